@@ -1,0 +1,200 @@
+//! One call's link to the program around it: its budget, deadline, threads and interrupts.
+
+use super::workers::Workers;
+use super::{Budget, Buf, Result, Stop};
+use std::cell::{Cell, RefCell};
+use std::ops::Range;
+use std::time::{Duration, Instant};
+
+/// Units of work between two looks at the clock and the host. A unit is a few nanoseconds.
+const POLL_WORK: u64 = 1 << 14;
+const BLOCK: usize = 1 << 12;
+/// Work that a call does alone before threads are worth starting.
+const THREAD_WORK: u64 = 2_000_000;
+
+/// The program that runs the engine. It is called on the caller's thread only.
+pub trait Host {
+    fn interrupt_pending(&self) -> bool {
+        false
+    }
+
+    /// Called with no other thread running. It cancels the call by unwinding, or never returning.
+    fn handle_interrupt(&self) {}
+
+    fn report(&self, _progress: Progress) {}
+
+    /// Must call `start`, which starts threads. They inherit the caller's signal mask.
+    fn start_threads(&self, start: &mut dyn FnMut()) {
+        start();
+    }
+}
+
+/// A host that never interrupts.
+pub struct Quiet;
+
+impl Host for Quiet {}
+
+/// How far a search has come, in the user's weights.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Progress {
+    pub elapsed: Duration,
+    pub best: Option<f64>,
+    /// No path that is still to be found is better.
+    pub bound: Option<f64>,
+}
+
+pub struct Control<'host> {
+    host: &'host dyn Host,
+    budget: Budget,
+    started: Instant,
+    deadline: Cell<Option<Instant>>,
+    work: Cell<u64>,
+    next_poll: Cell<u64>,
+    report_interval: Option<Duration>,
+    last_report: Cell<Duration>,
+    progress: Cell<Progress>,
+    threads: usize,
+    thread_work: u64,
+    threads_used: Cell<usize>,
+    workers: RefCell<Option<Workers>>,
+}
+
+impl<'host> Control<'host> {
+    /// One thread, no deadline and no progress reports.
+    pub fn new(host: &'host dyn Host, max_memory: usize) -> Self {
+        Self {
+            host,
+            budget: Budget::new(max_memory),
+            started: Instant::now(),
+            deadline: Cell::new(None),
+            work: Cell::new(0),
+            next_poll: Cell::new(0),
+            report_interval: None,
+            last_report: Cell::new(Duration::ZERO),
+            progress: Cell::default(),
+            threads: 1,
+            thread_work: THREAD_WORK,
+            threads_used: Cell::new(1),
+            workers: RefCell::new(None),
+        }
+    }
+
+    /// Allows this many threads, the caller's included.
+    pub fn with_threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Starts threads even for the shortest search, so that tests can cover them.
+    pub fn with_eager_threads(self) -> Self {
+        Self { thread_work: 0, ..self }
+    }
+
+    pub fn with_reports(self, report_interval: Option<Duration>) -> Self {
+        Self { report_interval, ..self }
+    }
+
+    pub fn budget(&self) -> &Budget {
+        &self.budget
+    }
+
+    pub fn deadline(&self) -> Option<Instant> {
+        self.deadline.get()
+    }
+
+    pub fn set_deadline(&self, deadline: Option<Instant>) {
+        self.deadline.set(deadline);
+    }
+
+    pub fn threads_used(&self) -> usize {
+        self.threads_used.get()
+    }
+
+    /// Work done so far. Unlike time it is the same on every run, so decisions may rest on it.
+    pub fn work(&self) -> u64 {
+        self.work.get()
+    }
+
+    pub fn set_progress(&self, best: Option<f64>, bound: Option<f64>) {
+        self.progress.set(Progress { best, bound, elapsed: Duration::ZERO });
+    }
+
+    /// Records work, and now and then lets the host and the deadline stop the call.
+    #[inline]
+    pub fn tick(&self, work: usize) -> Result<()> {
+        let total = self.work.get() + work as u64;
+        self.work.set(total);
+        if total < self.next_poll.get() { Ok(()) } else { self.poll() }
+    }
+
+    #[cold]
+    pub fn poll(&self) -> Result<()> {
+        self.next_poll.set(self.work.get() + POLL_WORK);
+        if self.host.interrupt_pending() {
+            self.workers.take();
+            self.host.handle_interrupt();
+        }
+        let now = Instant::now();
+        let elapsed = now - self.started;
+        if self.report_interval.is_some_and(|every| elapsed >= self.last_report.get() + every) {
+            self.last_report.set(elapsed);
+            // Writing to a client that has gone can end the process.
+            self.workers.take();
+            self.host.report(Progress { elapsed, ..self.progress.get() });
+        }
+        if self.deadline.get().is_some_and(|deadline| now >= deadline) {
+            self.next_poll.set(0);
+            return Err(Stop::TimeUp);
+        }
+        Ok(())
+    }
+
+    /// Splits `0..len` into ranges and ticks before each, for loops too tight to tick inside.
+    pub fn blocks(&self, len: usize) -> impl Iterator<Item = Result<Range<usize>>> {
+        (0..len).step_by(BLOCK).map(move |from| {
+            let block = from..len.min(from + BLOCK);
+            self.tick(block.len()).map(|()| block)
+        })
+    }
+
+    pub fn buf<T>(&self) -> Buf<T> {
+        Buf::new(&self.budget)
+    }
+
+    /// A buffer of `item(0)`, `item(1)` and so on.
+    pub fn tabulate<T>(&self, len: usize, mut item: impl FnMut(usize) -> T) -> Result<Buf<T>> {
+        let mut buf = Buf::with_capacity(&self.budget, len)?;
+        for block in self.blocks(len) {
+            buf.extend(block?.map(&mut item))?;
+        }
+        Ok(buf)
+    }
+
+    pub fn filled<T: Clone>(&self, len: usize, value: T) -> Result<Buf<T>> {
+        let mut buf = Buf::with_capacity(&self.budget, len)?;
+        for block in self.blocks(len) {
+            buf.resize(block?.end, value.clone())?;
+        }
+        Ok(buf)
+    }
+
+    /// Runs `task` on every item, on several threads once the call has proved long.
+    ///
+    /// Nothing is polled meanwhile: all the tasks together must take a few milliseconds at most.
+    pub fn for_each<T: Send>(
+        &self,
+        items: impl Iterator<Item = T> + Send,
+        task: impl Fn(T) + Sync,
+    ) {
+        let single = items.size_hint().1.is_some_and(|most| most < 2);
+        if single || self.threads < 2 || self.work.get() < self.thread_work {
+            return items.for_each(task);
+        }
+        let mut workers = self.workers.borrow_mut();
+        if workers.is_none() {
+            self.host.start_threads(&mut || *workers = Some(Workers::start(self.threads - 1)));
+        }
+        let workers = workers.get_or_insert_with(|| Workers::start(0));
+        self.threads_used.set(self.threads_used.get().max(workers.count() + 1));
+        workers.for_each(items, task);
+    }
+}
