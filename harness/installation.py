@@ -1,0 +1,124 @@
+"""Private copies of a PostgreSQL installation.
+
+PostgreSQL finds its libraries and scripts relative to its binary, so a copy can be given a new
+hpp while the system's stays as it is.
+"""
+
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from harness import ROOT
+
+PROGRAMS = (
+    "initdb",
+    "pg_basebackup",
+    "pg_config",
+    "pg_dump",
+    "pg_isready",
+    "pg_restore",
+    "pgbench",
+    "postgres",
+    "psql",
+)
+
+
+@dataclass(frozen=True)
+class Installation:
+    pg_config: Path
+
+    @classmethod
+    def from_environment(cls) -> "Installation":
+        """The one that PG_CONFIG names, or else the one on the path."""
+        name = os.environ.get("PG_CONFIG", "pg_config")
+        found = shutil.which(name)
+        if found is None:
+            raise FileNotFoundError(f"{name} is not a program; `make build` installs PostgreSQL")
+        return cls(Path(found).absolute())
+
+    @cached_property
+    def version(self) -> str:
+        return self._ask("--version")
+
+    @cached_property
+    def major(self) -> int:
+        return int(re.findall(r"\d+", self.version)[0])
+
+    @cached_property
+    def bindir(self) -> Path:
+        return Path(self._ask("--bindir"))
+
+    @cached_property
+    def pkglibdir(self) -> Path:
+        return Path(self._ask("--pkglibdir"))
+
+    @cached_property
+    def sharedir(self) -> Path:
+        return Path(self._ask("--sharedir"))
+
+    def has_extension(self, name: str) -> bool:
+        return (self.sharedir / "extension" / f"{name}.control").exists()
+
+    def run_script(self, name: str) -> None:
+        """Runs one of scripts/ for this installation."""
+        subprocess.run(
+            [ROOT / "scripts" / name],
+            env=os.environ | {"PG_CONFIG": str(self.pg_config), "DESTDIR": ""},
+            stdout=subprocess.DEVNULL,
+            check=True,
+        )
+
+    def _ask(self, option: str) -> str:
+        return subprocess.check_output([self.pg_config, option], text=True).strip()
+
+
+@contextmanager
+def private_installation() -> Iterator[Installation]:
+    """A temporary copy of the environment's PostgreSQL, with a fresh release build of hpp."""
+    original = Installation.from_environment()
+    original.run_script("build.sh")
+    with copy_without_hpp(original) as copy:
+        copy.run_script("install.sh")
+        yield copy
+
+
+@contextmanager
+def copy_without_hpp(original: Installation) -> Iterator[Installation]:
+    with tempfile.TemporaryDirectory(prefix="hpp-postgres-") as directory:
+        root = Path(directory).resolve()
+
+        def mirrored(path: Path) -> Path:
+            return root / os.path.normpath(path).lstrip("/")
+
+        programs = [original.bindir / name for name in PROGRAMS]
+        for file in [*programs, *_bundled_libraries(programs)]:
+            mirrored(file).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(file, mirrored(file))
+        for tree in (original.pkglibdir, original.sharedir):
+            shutil.copytree(
+                tree,
+                mirrored(tree),
+                ignore=shutil.ignore_patterns("hpp.*", "hpp--*"),
+                ignore_dangling_symlinks=True,
+                dirs_exist_ok=True,
+            )
+        # Under root the server runs as another user.
+        subprocess.run(["chmod", "-R", "a+rX", root], check=True)
+
+        copy = Installation(mirrored(original.bindir) / "pg_config")
+        if not (copy.pkglibdir.is_relative_to(root) and copy.sharedir.is_relative_to(root)):
+            raise RuntimeError(f"a copy of {original.bindir} still uses the original's files")
+        yield copy
+
+
+def _bundled_libraries(programs: list[Path]) -> set[Path]:
+    """The shared libraries that the programs find relative to themselves."""
+    listing = subprocess.check_output(["ldd", *programs], text=True)
+    return {Path(path) for path in re.findall(r"=> (.*/\.\./.*) \(0x", listing)}

@@ -1,0 +1,18 @@
+#!/usr/bin/env bash
+# Builds the library and the SQL scripts for the PostgreSQL that PG_CONFIG names.
+# shellcheck source=scripts/common.sh
+source "$(dirname "$0")/common.sh"
+shopt -s nullglob
+
+out=$(build_dir)
+mkdir -p "$out"
+
+# Every major's library is linked under one name, so builds take turns.
+exec {lock}>"$(target_dir)/build.lock"
+flock "$lock"
+scripts/cargo.sh build
+
+rm -f "$out"/hpp*
+cp "$(target_dir)/release/libhpp.so" "$out/hpp.so"
+cp hpp.control sql/hpp--*--*.sql "$out"
+cat /dev/null sql/hp[p].sql sql/communitie[s].sql >"$out/hpp--$(extension_version).sql"

@@ -1,0 +1,11 @@
+#!/usr/bin/env bash
+# Runs a cargo command in the release profile, for the PostgreSQL that PG_CONFIG names.
+# Usage: cargo.sh COMMAND [ARGUMENT...]
+# shellcheck source=scripts/common.sh
+source "$(dirname "$0")/common.sh"
+
+major=$(postgres_major)
+grep -q "^pg$major = " Cargo.toml || fail "hpp builds for PostgreSQL 15 to 18; $PG_CONFIG is of $major."
+
+PGRX_PG_CONFIG_PATH=$(command -v "$PG_CONFIG") \
+    exec cargo "$1" --release --locked --no-default-features --features "pg$major" "${@:2}"

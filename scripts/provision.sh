@@ -1,0 +1,79 @@
+#!/usr/bin/env bash
+# Installs the Debian packages that the named jobs need and this machine lacks.
+# Usage: provision.sh JOB...
+# shellcheck source=scripts/common.sh
+source "$(dirname "$0")/common.sh"
+
+missing=()
+
+# want PACKAGE CHECK...: the package is missing if the check fails.
+want() {
+    "${@:2}" &>/dev/null || [[ " ${missing[*]} " == *" $1 "* ]] || missing+=("$1")
+}
+
+want_program() {
+    want "$1" command -v "${2:-$1}"
+}
+
+has_postgres_file() {
+    test -e "$("$PG_CONFIG" "$1")/$2"
+}
+
+has_libclang() {
+    [[ -n ${LIBCLANG_PATH:-} ]] || compgen -G '/usr/lib*/llvm*/lib*/libclang*.so*' ||
+        compgen -G '/usr/lib*/libclang*.so*'
+}
+
+if [[ $PG_CONFIG != pg_config ]] && ! command -v "$PG_CONFIG" >/dev/null; then
+    fail "PG_CONFIG names $PG_CONFIG, which is not a program."
+fi
+major=$(postgres_major 2>/dev/null) || major=15
+
+want_for() {
+    case $1 in
+    compiler)
+        command -v cargo >/dev/null || fail "hpp needs Rust 1.95 or later: see https://rustup.rs"
+        want_program gcc cc
+        want libc6-dev test -e /usr/include/stdio.h
+        ;;
+    build)
+        want_for compiler
+        want "postgresql-server-dev-$major" has_postgres_file --includedir-server postgres.h
+        want libclang-dev has_libclang
+        ;;
+    server)
+        want "postgresql-$major" has_postgres_file --bindir initdb
+        want_program python3
+        ;;
+    venv)
+        want python3-venv python3 -c 'import ensurepip'
+        ;;
+    test)
+        want_for venv
+        want_program git
+        want_program graphviz dot
+        want_program chromium
+        # Debian's pg_cron fits Debian's servers only.
+        if [[ $("$PG_CONFIG" --bindir 2>/dev/null || echo /usr/bin) == /usr/@(bin|lib/postgresql/*) ]]; then
+            want "postgresql-$major-cron" has_postgres_file --pkglibdir pg_cron.so
+        fi
+        ;;
+    lint)
+        want_for venv
+        want_program shellcheck
+        ;;
+    *) fail "provision.sh: unknown job $1" ;;
+    esac
+}
+
+for job; do
+    want_for "$job"
+done
+((${#missing[@]})) || exit 0
+
+command -v apt-get >/dev/null || fail "Install your system's equivalents of: ${missing[*]}"
+echo "Installing missing packages: ${missing[*]}"
+# Neither upgrades nor needrestart may bounce a server that is already here.
+apt=(env DEBIAN_FRONTEND=noninteractive NEEDRESTART_SUSPEND=1 apt-get -qq -o DPkg::Lock::Timeout=300)
+as_root "${apt[@]}" update
+as_root "${apt[@]}" install --yes --no-upgrade --no-install-recommends "${missing[@]}" >/dev/null
