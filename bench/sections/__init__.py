@@ -1,0 +1,1 @@
+"""The benchmark's sections. Each has a `measure(run)` that gives its report."""
