@@ -5,7 +5,7 @@ export PG_CONFIG
 PYTHON := .venv/bin/python
 TYPED_PYTHON := harness $(wildcard bench)
 
-.PHONY: build install test test-engine test-sql bench lint format clean
+.PHONY: build install demo test test-engine test-sql bench lint format clean
 
 build:
 	@scripts/provision.sh build
@@ -13,6 +13,10 @@ build:
 
 install: build
 	scripts/install.sh
+
+demo:
+	@scripts/provision.sh build server
+	@python3 -m harness.demo
 
 test: test-engine test-sql
 

@@ -1,0 +1,32 @@
+"""`make demo`: a tour of hpp on a throwaway server, which ends in psql at a terminal."""
+
+import signal
+import subprocess
+import sys
+
+from harness import ROOT
+from harness.cluster import Cluster
+from harness.installation import private_installation
+
+EXAMPLES = ROOT / "examples" / "demo"
+
+
+def main() -> None:
+    with private_installation() as installation, Cluster(installation) as cluster:
+        database = cluster.create_database("demo")
+        for script in ("data.sql", "tour.sql"):
+            print(cluster.psql((EXAMPLES / script).read_text(), database=database), end="")
+        if sys.stdin.isatty() and sys.stdout.isatty():
+            open_psql(cluster, database)
+
+
+def open_psql(cluster: Cluster, database: str) -> None:
+    print("Your turn: try \\dt and \\df+ heavy_paths. \\q removes the server and its data.\n")
+    # Ctrl-C is for psql, where it cancels a query.
+    signal.signal(signal.SIGINT, lambda *_: None)
+    psql = cluster.installation.bindir / "psql"
+    subprocess.run([psql, "--no-psqlrc", cluster.conninfo(database)], check=False)
+
+
+if __name__ == "__main__":
+    main()
