@@ -1,0 +1,105 @@
+"""Large tables are read through their indexes, and only as far as the answer needs."""
+
+import pytest
+from support.paths import (
+    LONG_TAILED,
+    UNIFORM,
+    create_indexes,
+    create_random_edges,
+    heavy_paths,
+    stats,
+    weights,
+)
+
+from harness.client import connect
+
+ROWS = 400_000
+
+
+@pytest.fixture(scope="module")
+def large_database(shared_cluster):
+    with connect(shared_cluster, shared_cluster.create_database("large")) as db:
+        for table, weight in [("tailed", LONG_TAILED), ("flat", UNIFORM)]:
+            create_random_edges(db, ROWS, table=table, weight=weight)
+            create_indexes(db, table)
+        db.execute("""
+            CREATE VIEW renamed AS SELECT weight AS cost, source AS u, target AS v FROM tailed;
+            CREATE VIEW computed AS SELECT source, target, weight + 0 AS weight FROM tailed;
+            CREATE TABLE parts (LIKE tailed) PARTITION BY HASH (source);
+            CREATE TABLE part0 PARTITION OF parts FOR VALUES WITH (MODULUS 2, REMAINDER 0);
+            CREATE TABLE part1 PARTITION OF parts FOR VALUES WITH (MODULUS 2, REMAINDER 1);
+            INSERT INTO parts TABLE tailed
+        """)
+        create_indexes(db, "parts")
+    return "large"
+
+
+@pytest.fixture
+def db(cluster, large_database):
+    with connect(cluster, large_database) as connection:
+        yield connection
+
+
+def search_both_ways(db, l, k, table, **options):
+    """The stats of a search, whose weights must be those that a scan gives."""
+    scanned = heavy_paths(db, l, k, query=f"SELECT * FROM {table} OFFSET 0", **options)
+    assert stats(db)["access"] == "scan"
+    paths = heavy_paths(db, l, k, table=table, **options)
+    assert len(paths) > 0
+    assert weights(paths) == pytest.approx(weights(scanned), rel=1e-12)
+    return stats(db)
+
+
+@pytest.mark.parametrize("table", ["tailed", "renamed", "parts"])
+@pytest.mark.parametrize("options", [{}, {"directed": True}, {"aggregate": "product"}], ids=str)
+def test_heavy_edges_are_found_without_reading_the_rest(db, table, options):
+    report = search_both_ways(db, 2, 10, table, **options)
+    assert report["access"] == "index"
+    assert report["rows_read"] < ROWS / 10
+
+
+def test_rows_read_is_what_the_table_gave(db):
+    with db.transaction():
+        heavy_paths(db, 3, 10, table="tailed")
+        fetched = db.value("""SELECT seq_tup_read + idx_tup_fetch FROM pg_stat_xact_user_tables
+                              WHERE relname = 'tailed'""")
+    assert stats(db)["rows_read"] == pytest.approx(fetched, rel=0.1)
+
+
+@pytest.mark.parametrize("end", ["start_node", "end_node"])
+@pytest.mark.parametrize("directed", [False, True])
+def test_a_given_end_reads_only_its_surroundings(db, end, directed):
+    report = search_both_ways(db, 3, 10, "flat", directed=directed, **{end: 7})
+    assert report["access"] == "index"
+    assert report["rows_read"] < ROWS / 50
+
+
+@pytest.mark.parametrize(
+    ("table", "l", "options"),
+    [
+        ("flat", 1, {"lightest": True}),
+        ("flat", 3, {"aggregate": "bottleneck"}),
+        ("flat", 5, {}),
+        ("flat", 8, {"start_node": 7}),
+        ("tailed", 3, {"lightest": True}),
+        ("tailed", 3, {"disjoint": True}),
+        ("tailed", 2, {"algorithm": "rsa"}),
+        ("tailed", 6, {}),
+    ],
+    ids=str,
+)
+def test_indexes_never_read_much_more_than_a_scan(db, table, l, options):
+    assert search_both_ways(db, l, 10, table, **options)["rows_read"] < 1.5 * ROWS
+
+
+def test_a_weight_that_no_index_orders_is_scanned_once(db):
+    report = search_both_ways(db, 2, 10, "computed")
+    assert (report["access"], report["rows_read"]) == ("scan", ROWS)
+
+
+def test_a_parallel_scan_gives_the_same_rows(db):
+    serial = heavy_paths(db, 3, 20, table="computed")
+    for setting in ("parallel_setup_cost", "parallel_tuple_cost", "min_parallel_table_scan_size"):
+        db.set(setting, 0)
+    assert heavy_paths(db, 3, 20, table="computed") == serial
+    assert heavy_paths(db, 3, 20, query="TABLE computed") == serial

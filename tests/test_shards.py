@@ -1,0 +1,118 @@
+"""A partitioned table whose partitions are postgres_fdw tables on two other servers."""
+
+import psycopg
+import pytest
+from support.backends import in_background, wait_until
+from support.paths import (
+    LONG_TAILED,
+    call,
+    create_indexes,
+    create_random_edges,
+    heavy_paths,
+    stats,
+    weights,
+)
+
+from harness import client
+from harness.cluster import Cluster
+
+ROWS = 300_000
+SHARD_SETTINGS = {"shared_preload_libraries": "pg_stat_statements", "autovacuum": "off"}
+
+
+@pytest.fixture(scope="module")
+def shards(installation):
+    if not installation.has_extension("postgres_fdw"):
+        pytest.skip("this PostgreSQL has no postgres_fdw")
+    with (
+        Cluster(installation, SHARD_SETTINGS, loopback=True) as even,
+        Cluster(installation, SHARD_SETTINGS, loopback=True) as odd,
+    ):
+        for remainder, shard in enumerate([even, odd]):
+            with client.connect(shard) as db:
+                create_random_edges(db, ROWS, table="whole", weight=LONG_TAILED)
+                db.execute(f"""
+                    CREATE EXTENSION pg_stat_statements;
+                    CREATE TABLE edges AS SELECT * FROM whole WHERE source % 2 = {remainder}
+                """)
+                create_indexes(db)
+        yield [even, odd]
+
+
+@pytest.fixture(autouse=True)
+def sharded_edges(db, shards):
+    db.execute("""
+        CREATE EXTENSION postgres_fdw;
+        CREATE TABLE edges (source bigint, target bigint, weight float8)
+            PARTITION BY LIST ((source % 2))
+    """)
+    for number, shard in enumerate(shards):
+        db.execute(f"""
+            CREATE SERVER shard{number} FOREIGN DATA WRAPPER postgres_fdw OPTIONS
+                (host '127.0.0.1', port '{shard.port}', dbname 'postgres',
+                 use_remote_estimate 'true');
+            CREATE USER MAPPING FOR CURRENT_USER SERVER shard{number}
+                OPTIONS (password '{shard.password}');
+            CREATE FOREIGN TABLE edges{number} PARTITION OF edges FOR VALUES IN ({number})
+                SERVER shard{number} OPTIONS (table_name 'edges')
+        """)
+        shard.psql("SELECT pg_stat_statements_reset()")
+
+
+def rows_sent(shard):
+    with client.connect(shard) as db:
+        return db.value("SELECT sum(rows) FROM pg_stat_statements WHERE query LIKE 'FETCH%'")
+
+
+@pytest.mark.parametrize("options", [{}, {"directed": True}, {"start_node": 7}], ids=str)
+def test_few_rows_cross_the_wire(db, shards, options):
+    paths = heavy_paths(db, 2, 10, **options)
+    assert stats(db)["access"] == "index"
+    assert 0 < sum(rows_sent(shard) or 0 for shard in shards) < ROWS / 10
+
+    create_random_edges(db, ROWS, table="local", weight=LONG_TAILED)
+    assert weights(paths) == weights(heavy_paths(db, 2, 10, table="local", **options))
+    assert len(paths) == 10
+
+
+def test_ordering_and_lookups_run_on_the_shards(db, shards):
+    heavy_paths(db, 3, 10)
+    for shard in shards:
+        received = shard.psql("SELECT query FROM pg_stat_statements WHERE query LIKE 'DECLARE%'")
+        assert "ORDER BY weight DESC" in received
+        assert "source = ANY" in received
+        assert "target = ANY" in received
+
+
+def test_a_foreign_table_is_read_by_itself(db):
+    assert weights(heavy_paths(db, 1, 1, table="edges0")) == db.column(
+        "SELECT max(weight) FROM edges0 WHERE source <> target"
+    )
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "saa"], ids=["index", "scan"])
+def test_a_shard_that_dies_in_mid_query_is_an_error(db, shards, algorithm):
+    victim = shards[1]
+    # The shard sends its first 150 rows, and hangs on the next.
+    victim.psql("""
+        CREATE OR REPLACE FUNCTION stall(bigint) RETURNS boolean
+        LANGUAGE plpgsql STABLE COST 1 AS $$
+        DECLARE seen integer := coalesce(current_setting('stall.seen', true), '0');
+        BEGIN
+            PERFORM set_config('stall.seen', (seen + 1)::text, false);
+            PERFORM pg_sleep(600) WHERE seen >= 150;
+            RETURN true;
+        END $$;
+        CREATE OR REPLACE VIEW stalling AS SELECT * FROM edges WHERE stall(source)
+    """)
+    db.execute("ALTER FOREIGN TABLE edges1 OPTIONS (SET table_name 'stalling')")
+    with in_background(db, f"SELECT * FROM {call(3, 100, algorithm=algorithm)}") as running:
+        wait_until(lambda: "PgSleep" in victim.psql("SELECT wait_event FROM pg_stat_activity"))
+        victim.stop()
+        try:
+            error = running.exception(30)
+        finally:
+            victim.start()
+    assert isinstance(error, psycopg.Error)
+    assert error.sqlstate.startswith(("08", "57"))
+    assert len(heavy_paths(db, 2, 3, table="edges0")) == 3

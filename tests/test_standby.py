@@ -1,0 +1,76 @@
+"""A streaming hot standby answers as its primary does."""
+
+import psycopg
+import pytest
+from support.backends import in_background, wait_until
+from support.paths import (
+    LONG_TAILED,
+    call,
+    create_complete_graph,
+    create_indexes,
+    create_random_edges,
+    heavy_paths,
+    stats,
+)
+
+from harness.client import connect
+from harness.cluster import Cluster
+
+
+@pytest.fixture(scope="module")
+def servers(installation):
+    with Cluster(installation) as primary:
+        with connect(primary) as db:
+            db.execute("CREATE EXTENSION hpp")
+            create_random_edges(db, 20_000, weight=LONG_TAILED)
+            create_indexes(db)
+            create_complete_graph(db, 300, table="dense")
+        with Cluster(
+            installation, {"max_standby_streaming_delay": "0"}, primary=primary
+        ) as standby:
+            yield primary, standby
+
+
+@pytest.fixture
+def primary(servers):
+    with connect(servers[0]) as db:
+        yield db
+
+
+@pytest.fixture
+def standby(servers):
+    with connect(servers[1]) as db:
+        assert db.value("SELECT pg_is_in_recovery()")
+        yield db
+
+
+@pytest.mark.parametrize(("seqscan", "access"), [("on", "scan"), ("off", "index")])
+def test_a_table_is_searched(primary, standby, seqscan, access):
+    for db in (primary, standby):
+        db.set("enable_seqscan", seqscan)
+    assert heavy_paths(standby, 2, 10) == heavy_paths(primary, 2, 10)
+    assert stats(standby)["access"] == access
+
+
+def test_a_query_is_searched_and_its_paths_joined(primary, standby):
+    statement = f"SELECT * FROM {call(3, 5, query='TABLE edges')} AS p, path_steps(p)"
+    assert len(standby.rows(statement)) == 20
+    assert standby.rows(statement) == primary.rows(statement)
+
+
+def test_new_edges_arrive(primary, standby):
+    primary.execute("INSERT INTO edges VALUES (-1, -2, 1e12)")
+    wait_until(lambda: heavy_paths(standby, 1, 1)[0].nodes == ["-2", "-1"])
+
+
+def test_a_recovery_conflict_stops_a_search(primary, standby, servers):
+    locks = "SELECT count(*) FROM pg_locks WHERE relation = 'dense'::regclass"
+    with (
+        connect(servers[1]) as observer,
+        in_background(standby, f"SELECT * FROM {call(150, 10, table='dense')}") as running,
+    ):
+        wait_until(lambda: observer.value(locks))
+        primary.execute("DROP TABLE dense")
+        with pytest.raises(psycopg.errors.SerializationFailure, match="conflict with recovery"):
+            running.result(20)
+        assert observer.value("SELECT 1") == 1

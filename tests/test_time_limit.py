@@ -1,0 +1,72 @@
+"""time_limit: real paths early, and an honest `exact`."""
+
+import time
+
+import pytest
+from support.oracle import oracle_for_table
+from support.paths import (
+    ALGORITHMS,
+    ENDLESS_QUERY,
+    create_complete_graph,
+    create_random_edges,
+    heavy_paths,
+    stats,
+    weights,
+)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"lightest": True}, {"aggregate": "product"}, {"start_node": 7}, {"disjoint": True}],
+    ids=str,
+)
+def test_a_second_gives_paths_of_200_edges(db, options):
+    create_random_edges(db, 40_000)
+    started = time.monotonic()
+    paths = heavy_paths(db, 200, 3, time_limit="1 s", **options)
+    assert time.monotonic() - started < 4
+
+    assert [path.exact for path in paths] == [False] * 3
+    nodes = oracle_for_table(db, 200, **options).check_paths(paths)
+    if options.get("disjoint"):
+        assert len(set().union(*nodes)) == 3 * 201
+    bound, best = stats(db)["upper_bound"], paths[0].weight
+    assert bound < best if options.get("lightest") else bound > best
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_every_algorithm_stops_with_real_paths(db, algorithm):
+    create_complete_graph(db, 300)
+    paths = heavy_paths(db, 150, 5, time_limit="500 ms", algorithm=algorithm)
+    oracle_for_table(db, 150).check_paths(paths)
+    assert [path.exact for path in paths] == [False] * 5
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_exact_rows_and_the_bound_hold_wherever_the_search_stops(db, algorithm):
+    create_complete_graph(db, 40)
+    truth = heavy_paths(db, 8, 300)
+    for milliseconds in (1, 2, 4, 8, 16, 32, 64):
+        paths = heavy_paths(db, 8, 300, time_limit=f"{milliseconds} ms", algorithm=algorithm)
+        proven = [path for path in paths if path.exact]
+        assert proven == paths[: len(proven)]
+        assert weights(proven) == pytest.approx(weights(truth[: len(proven)]), rel=1e-12)
+        returned = [path.nodes for path in paths]
+        missed = [path.weight for path in truth if path.nodes not in returned]
+        if paths and missed:
+            assert stats(db)["upper_bound"] >= missed[0] * (1 - 1e-12)
+
+
+def test_time_that_runs_out_while_reading_gives_a_warning_and_no_rows(db):
+    assert heavy_paths(db, 2, 1, query=ENDLESS_QUERY, time_limit="100 ms") == []
+    (warning,) = db.notices
+    assert warning.severity == "WARNING"
+    assert "time_limit" in warning.message
+
+
+def test_an_end_out_of_reach_needs_no_search(db):
+    create_complete_graph(db, 200)
+    db.execute("INSERT INTO edges VALUES (1000, 1001, 1)")
+    db.set("statement_timeout", "20s")
+    assert heavy_paths(db, 30, 10, start_node=1, end_node=1000) == []
+    assert heavy_paths(db, 30, 10, end_node=1000) == []
