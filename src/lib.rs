@@ -1,1 +1,17 @@
+//! The extension: SQL functions around the engine.
+//!
+//! A call flows one way: arguments, a checked request, an edge table, the engine, rows.
+//! Only `pg` calls PostgreSQL, and it holds all the unsafe code.
+
+#![deny(unsafe_code)]
+
+mod functions;
+#[allow(unsafe_code)]
+mod pg;
+mod request;
+mod session;
+mod settings;
+mod table;
+
 pgrx::pg_module_magic!();
+pgrx::extension_sql_file!("../sql/hpp.sql", name = "hpp", bootstrap);

@@ -9,6 +9,8 @@ use std::time::{Duration, Instant};
 /// Units of work between two looks at the clock and the host. A unit is a few nanoseconds.
 const POLL_WORK: u64 = 1 << 14;
 const BLOCK: usize = 1 << 12;
+const CHUNK_WORK: usize = 1 << 13;
+const CHUNKS_PER_POLL: usize = 64;
 /// Work that a call does alone before threads are worth starting.
 const THREAD_WORK: u64 = 2_000_000;
 
@@ -118,6 +120,11 @@ impl<'host> Control<'host> {
         self.progress.set(Progress { best, bound, elapsed: Duration::ZERO });
     }
 
+    /// Ends the other threads. They are started again when needed.
+    pub fn join_threads(&self) {
+        self.workers.take();
+    }
+
     /// Records work, and now and then lets the host and the deadline stop the call.
     #[inline]
     pub fn tick(&self, work: usize) -> Result<()> {
@@ -130,7 +137,7 @@ impl<'host> Control<'host> {
     pub fn poll(&self) -> Result<()> {
         self.next_poll.set(self.work.get() + POLL_WORK);
         if self.host.interrupt_pending() {
-            self.workers.take();
+            self.join_threads();
             self.host.handle_interrupt();
         }
         let now = Instant::now();
@@ -138,7 +145,7 @@ impl<'host> Control<'host> {
         if self.report_interval.is_some_and(|every| elapsed >= self.last_report.get() + every) {
             self.last_report.set(elapsed);
             // Writing to a client that has gone can end the process.
-            self.workers.take();
+            self.join_threads();
             self.host.report(Progress { elapsed, ..self.progress.get() });
         }
         if self.deadline.get().is_some_and(|deadline| now >= deadline) {
@@ -196,5 +203,23 @@ impl<'host> Control<'host> {
         let workers = workers.get_or_insert_with(|| Workers::start(0));
         self.threads_used.set(self.threads_used.get().max(workers.count() + 1));
         workers.for_each(items, task);
+    }
+
+    /// Runs `task(offset, chunk)` over all of `items`, each of which takes about `work`.
+    pub fn for_chunks<T: Send>(
+        &self,
+        items: &mut [T],
+        work: usize,
+        task: impl Fn(usize, &mut [T]) + Sync,
+    ) -> Result<()> {
+        let chunk = (CHUNK_WORK / work).max(1);
+        for (batch, items) in items.chunks_mut(chunk * CHUNKS_PER_POLL).enumerate() {
+            self.tick(items.len() * work)?;
+            let chunks = items.chunks_mut(chunk).enumerate();
+            self.for_each(chunks, |(index, items)| {
+                task((batch * CHUNKS_PER_POLL + index) * chunk, items)
+            });
+        }
+        Ok(())
     }
 }

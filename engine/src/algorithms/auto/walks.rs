@@ -1,0 +1,198 @@
+//! Walk bounds: the best walks of each length from each node.
+//!
+//! Every simple path is a walk that never turns straight back, so the best such walk bounds it.
+//! To rule out turning back, each node keeps its two best walks that differ in their first step.
+
+use crate::algorithms::places::Places;
+use crate::edges::Side;
+use crate::graph::{Graph, NONE, Node};
+use crate::support::{Buf, Control, Result};
+
+const NO_WALK: f64 = f64::NEG_INFINITY;
+
+/// The two best walks from a node, and the nodes that they visit first.
+#[derive(Clone, Copy)]
+pub struct TwoBest {
+    values: [f64; 2],
+    via: [Node; 2],
+}
+
+impl TwoBest {
+    const EMPTY: Self = Self { values: [NO_WALK; 2], via: [NONE; 2] };
+
+    /// The best walk that does not start by going to `previous`.
+    #[inline]
+    pub fn avoiding(&self, previous: Node) -> f64 {
+        self.values[usize::from(self.via[0] == previous)]
+    }
+
+    /// Adds a walk whose first step differs from those of all added before.
+    #[inline]
+    fn add(&mut self, value: f64, via: Node) {
+        if value > self.values[1] {
+            if value > self.values[0] {
+                *self = Self { values: [value, self.values[0]], via: [via, self.via[0]] };
+            } else {
+                (self.values[1], self.via[1]) = (value, via);
+            }
+        }
+    }
+
+    /// Widens these bounds to cover the walks of `other`, each lowered by `shift`.
+    fn cover(&mut self, other: &Self, shift: f64) {
+        let other = Self { values: other.values.map(|value| value - shift), ..*other };
+        let best = if other.values[0] > self.values[0] { other } else { *self };
+        let second = self.avoiding(best.via[0]).max(other.avoiding(best.via[0]));
+        *self = Self { values: [best.values[0], second], ..best };
+    }
+}
+
+/// What walks are worth: a value for each edge, and optionally one for ending in each node.
+#[derive(Clone, Copy)]
+pub struct Values<'a> {
+    pub edges: &'a [f64],
+    pub ends: Option<&'a [f64]>,
+}
+
+/// Bounds for each side at which a path can grow, each number of edges and each node.
+///
+/// Short of memory, several lengths share one layer. It then holds the most that any of their
+/// walks gains over `slope` per edge.
+pub struct Walks {
+    nodes: usize,
+    length: usize,
+    /// A layer stands for `1 << shift` lengths.
+    shift: u32,
+    slope: f64,
+    /// One table, or one for each side where they differ.
+    tables: Vec<Buf<TwoBest>>,
+    scratch: Buf<TwoBest>,
+}
+
+impl Walks {
+    /// Tables for walks of fewer than `length` edges, within `bytes` if possible.
+    pub fn new(
+        control: &Control,
+        graph: &Graph,
+        places: &Places,
+        length: usize,
+        bytes: usize,
+    ) -> Result<Self> {
+        let nodes = graph.node_count();
+        let sides = if graph.is_directed() || places.root().is_some() { 2 } else { 1 };
+        let layers = |shift: u32| ((length - 1) >> shift) + 1;
+        let fits = |shift| sides * layers(shift) * nodes * size_of::<TwoBest>() <= bytes;
+        let shift = (0..).find(|&shift| fits(shift) || layers(shift) == 1).unwrap_or(0);
+        let table = |_| control.filled(layers(shift) * nodes, TwoBest::EMPTY);
+        let tables = (0..sides).map(table).collect::<Result<_>>()?;
+        let scratch = control.filled(if shift > 0 { 2 * nodes } else { 0 }, TwoBest::EMPTY)?;
+        Ok(Self { nodes, length, shift, slope: 0.0, tables, scratch })
+    }
+
+    pub fn length(&self) -> usize {
+        self.length
+    }
+
+    /// Whether one table serves both sides.
+    pub fn is_symmetric(&self) -> bool {
+        self.tables.len() == 1
+    }
+
+    /// Whether each length has its own layer, so that the bounds are those of real walks.
+    pub fn is_exact(&self) -> bool {
+        self.shift == 0
+    }
+
+    /// Fills the tables. `slope` should be about the mean value of an edge in a good path.
+    pub fn compute(
+        &mut self,
+        control: &Control,
+        graph: &Graph,
+        places: &Places,
+        values: Values,
+        slope: f64,
+    ) -> Result<()> {
+        let nodes = self.nodes;
+        self.slope = if self.is_exact() { 0.0 } else { slope };
+        for (table, side) in self.tables.iter_mut().zip([Side::Target, Side::Source]) {
+            let stepper = Stepper { control, graph, places, values, side };
+            if self.shift == 0 {
+                for edges in 0..self.length {
+                    let (shorter, layer) = table.split_at_mut(edges * nodes);
+                    stepper.step(
+                        &shorter[edges.saturating_sub(1) * nodes..],
+                        &mut layer[..nodes],
+                        edges,
+                    )?;
+                }
+                continue;
+            }
+            let (mut shorter, mut layer) = self.scratch.split_at_mut(nodes);
+            for edges in 0..self.length {
+                stepper.step(shorter, layer, edges)?;
+                let (is_first, shift) =
+                    (edges.trailing_zeros() >= self.shift, slope * edges as f64);
+                let shared = &mut table[(edges >> self.shift) * nodes..][..nodes];
+                control.for_chunks(shared, 2, |first, shared| {
+                    for (entry, walks) in shared.iter_mut().zip(&layer[first..]) {
+                        if is_first {
+                            *entry = TwoBest::EMPTY;
+                        }
+                        entry.cover(walks, shift);
+                    }
+                })?;
+                std::mem::swap(&mut shorter, &mut layer);
+            }
+        }
+        Ok(())
+    }
+
+    /// The walks of `edges` edges towards `side`, by node, and what to add to their values.
+    #[inline]
+    pub fn layer(&self, side: Side, edges: usize) -> (&[TwoBest], f64) {
+        let table = &self.tables[usize::from(side == Side::Source && self.tables.len() == 2)];
+        (&table[(edges >> self.shift) * self.nodes..][..self.nodes], self.slope * edges as f64)
+    }
+
+    /// A bound on `edges` more edges from `node` towards `side`, having come from `previous`.
+    #[inline]
+    pub fn bound(&self, side: Side, edges: usize, node: Node, previous: Node) -> f64 {
+        let (layer, offset) = self.layer(side, edges);
+        layer[node as usize].avoiding(previous) + offset
+    }
+}
+
+struct Stepper<'a> {
+    control: &'a Control<'a>,
+    graph: &'a Graph,
+    places: &'a Places,
+    values: Values<'a>,
+    side: Side,
+}
+
+impl Stepper<'_> {
+    /// Computes the walks of `edges` edges from those that are one edge `shorter`.
+    fn step(&self, shorter: &[TwoBest], layer: &mut [TwoBest], edges: usize) -> Result<()> {
+        let Self { control, graph, places, values, side } = *self;
+        let adjacency = graph.growing(side);
+        let arcs_per_node = (graph.edge_count() << usize::from(!graph.is_directed())) / layer.len();
+        control.for_chunks(layer, 2 + arcs_per_node, |first, layer| {
+            for (node, entry) in (first as Node..).zip(layer) {
+                let mut best = TwoBest::EMPTY;
+                if !places.allows_with(node, side, edges) {
+                } else if edges == 0 {
+                    best.values = [values.ends.map_or(0.0, |ends| ends[node as usize]); 2];
+                } else {
+                    for arc in adjacency.of(node) {
+                        best.add(
+                            values.edges[arc.edge as usize]
+                                + shorter[arc.to as usize].avoiding(node),
+                            arc.to,
+                        );
+                    }
+                }
+                *entry = best;
+            }
+        })
+    }
+}

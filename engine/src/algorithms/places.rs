@@ -1,0 +1,126 @@
+//! Where in a path each node may stand, given the path's end nodes and the banned ones.
+
+use crate::edges::Side;
+use crate::graph::{Edge, Graph, Node};
+use crate::search::Search;
+use crate::support::{Buf, Result};
+
+/// The distance of a node that no path can reach.
+const FAR: u16 = u16::MAX;
+
+pub struct Places {
+    length: usize,
+    /// For each node, the fewest edges that must lie before it and after it. Absent if all are zero.
+    margins: Option<Buf<[u16; 2]>>,
+    /// The given first and last node.
+    pub ends: [Option<Node>; 2],
+}
+
+impl Places {
+    /// `None` if the graph plainly has no path.
+    pub fn new(search: &Search, graph: &Graph) -> Result<Option<Self>> {
+        let (control, length) = (search.control, search.length());
+        let mut places = Self { length, margins: None, ends: [None; 2] };
+        if graph.node_count() <= length || graph.edge_count() < length {
+            return Ok(None);
+        }
+        let given = [search.query.start, search.query.end];
+        if given == [None; 2] && search.banned.is_none() {
+            return Ok(Some(places));
+        }
+        let mut margins = control.tabulate(graph.node_count(), |node| {
+            let banned = search.is_banned(graph.key(node as Node));
+            given.map(|end| if banned || end.is_some() { FAR } else { 0 })
+        })?;
+        for (end, key) in places.ends.iter_mut().zip(given) {
+            let Some(key) = key else { continue };
+            let Some(node) = graph.node_of(control, key)? else { return Ok(None) };
+            *end = Some(node);
+        }
+        for side in [Side::Source, Side::Target] {
+            places.measure_from(search, graph, side, &mut margins)?;
+        }
+        places.margins = Some(margins);
+        let [start, end] = places.ends;
+        let connected = start.is_none_or(|start| places.allows(start, 0))
+            && end.is_none_or(|end| places.allows(end, length));
+        Ok(connected.then_some(places))
+    }
+
+    /// Breadth-first search from the given node at `side`, if there is one.
+    fn measure_from(
+        &self,
+        search: &Search,
+        graph: &Graph,
+        side: Side,
+        margins: &mut [[u16; 2]],
+    ) -> Result<()> {
+        let Some(origin) = self.ends[side as usize] else { return Ok(()) };
+        let mut queue = search.control.buf();
+        queue.push(origin)?;
+        margins[origin as usize][side as usize] = 0;
+        let mut next = 0;
+        while let Some(&node) = queue.get(next) {
+            next += 1;
+            let distance = margins[node as usize][side as usize] + 1;
+            if usize::from(distance) > self.length {
+                break;
+            }
+            if Some(node) == self.ends[side.opposite() as usize] {
+                continue;
+            }
+            for arc in graph.growing(side.opposite()).of(node) {
+                search.control.tick(1)?;
+                let margin = &mut margins[arc.to as usize][side as usize];
+                if *margin == FAR && !search.is_banned(graph.key(arc.to)) {
+                    *margin = distance;
+                    queue.push(arc.to)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether `node` may have `position` edges before it.
+    #[inline]
+    pub fn allows(&self, node: Node, position: usize) -> bool {
+        let Some(margins) = &self.margins else { return true };
+        let [before, after] = margins[node as usize];
+        usize::from(before) <= position
+            && usize::from(after) <= self.length - position
+            && (position == 0 || self.ends[0] != Some(node))
+            && (position == self.length || self.ends[1] != Some(node))
+    }
+
+    /// Whether `node` may have `remaining` edges beyond it on `side`.
+    #[inline]
+    pub fn allows_with(&self, node: Node, side: Side, remaining: usize) -> bool {
+        self.allows(node, if side == Side::Source { remaining } else { self.length - remaining })
+    }
+
+    /// A node that every path ends in, and the side at which paths grow from there.
+    pub fn root(&self) -> Option<(Node, Side)> {
+        let [start, end] = self.ends;
+        start.map(|start| (start, Side::Target)).or(end.map(|end| (end, Side::Source)))
+    }
+
+    /// The nodes that paths start from when grown at one side only, and that side.
+    pub fn origins(&self, graph: &Graph) -> (impl Iterator<Item = Node>, Side) {
+        let (nodes, side) = match self.root() {
+            Some((root, side)) => (root..root + 1, side),
+            None => (0..graph.node_count() as Node, Side::Target),
+        };
+        (nodes.filter(move |&node| self.allows_with(node, side, self.length)), side)
+    }
+
+    /// The ways round in which `edge` can lie in a path that is not known from its reverse.
+    pub fn orientations(
+        &self,
+        graph: &Graph,
+        edge: Edge,
+    ) -> impl Iterator<Item = [Node; 2]> + use<> {
+        let [source, target] = graph.ends(edge);
+        let both = !graph.is_directed() && self.root().is_some();
+        [[source, target], [target, source]].into_iter().take(1 + usize::from(both))
+    }
+}

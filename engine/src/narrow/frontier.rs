@@ -1,0 +1,88 @@
+//! The nodes that random access has reached, and what paths through them can still become.
+
+use crate::edges::Key;
+use crate::search::Search;
+use crate::support::{Buf, Control, Numbering, Result, sort_by};
+
+/// What the paths that reach a node can still become.
+#[derive(Clone, Copy)]
+pub struct Promise {
+    /// Their score if every edge still missing scores `cap`.
+    pub bound: f64,
+    /// The score of the edge that they started from, which none of their edges exceeds.
+    pub cap: f64,
+}
+
+impl Promise {
+    pub fn after(self, search: &Search, score: f64) -> Self {
+        let bound =
+            if search.scoring.is_additive() { self.bound - self.cap + score } else { score };
+        Self { bound: bound.min(self.bound), ..self }
+    }
+
+    /// A next edge below this score cannot lead to a path that beats `cut`.
+    pub fn least_score(&self, search: &Search, cut: f64) -> f64 {
+        if !search.scoring.is_additive() {
+            return cut;
+        }
+        let rounding = 1e-9 * (self.bound.abs() + self.cap.abs() * search.length() as f64);
+        cut - self.bound + self.cap - rounding
+    }
+}
+
+/// The nodes reached so far. A node is fresh while its promise has grown since it was looked up.
+pub struct Frontier {
+    nodes: Numbering,
+    promises: Buf<(Promise, bool)>,
+    fresh: Buf<u32>,
+}
+
+impl Frontier {
+    pub fn new(control: &Control) -> Self {
+        Self { nodes: Numbering::new(control), promises: control.buf(), fresh: control.buf() }
+    }
+
+    pub fn raise(&mut self, control: &Control, key: Key, new: Promise) -> Result<()> {
+        let node = self.nodes.number(control, key)?;
+        if node as usize == self.promises.len() {
+            self.promises.push((Promise { bound: f64::NEG_INFINITY, ..new }, false))?;
+        }
+        let (old, is_fresh) = &mut self.promises[node as usize];
+        if new.bound > old.bound || new.cap < old.cap {
+            // The lower cap loses less on a poor edge, so the merged promise covers both.
+            *old = Promise { bound: old.bound.max(new.bound), cap: old.cap.min(new.cap) };
+            if !std::mem::replace(is_fresh, true) {
+                self.fresh.push(node)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The `width` most promising fresh nodes, and their promises by their numbers.
+    pub fn take_fresh(
+        &mut self,
+        control: &Control,
+        width: usize,
+    ) -> Result<(Numbering, Buf<Promise>)> {
+        let key_of = |node: u32| self.nodes.keys()[node as usize];
+        if self.fresh.len() > width {
+            let bound_of = |node: u32| self.promises[node as usize].0.bound;
+            let order = |a: &u32, b: &u32| {
+                bound_of(*b).total_cmp(&bound_of(*a)).then(key_of(*a).cmp(&key_of(*b)))
+            };
+            sort_by(control, &mut self.fresh, &order)?;
+        }
+        let (mut nodes, mut promises) = (Numbering::new(control), control.buf());
+        for (place, &node) in self.fresh.iter().enumerate() {
+            control.tick(8)?;
+            let (promise, is_fresh) = &mut self.promises[node as usize];
+            *is_fresh = false;
+            if place < width {
+                nodes.number(control, key_of(node))?;
+                promises.push(*promise)?;
+            }
+        }
+        self.fresh.clear();
+        Ok((nodes, promises))
+    }
+}

@@ -1,0 +1,262 @@
+//! Cuts a large table down to the part that can hold the answer.
+//!
+//! Sorted access reads a *band* of the best rows, and a heuristic finds paths in it. Once those
+//! beat every path made of lesser rows, the answer must touch the band's best edges or the given
+//! end node, and random access gathers their surroundings. If that is much of the table, or the
+//! table is small, the whole graph is built instead.
+
+mod frontier;
+
+use crate::algorithms;
+use crate::edges::{EdgeSource, Edges, Row, Side};
+use crate::graph::Graph;
+use crate::query::Algorithm;
+use crate::search::Search;
+use crate::support::{Buf, Control, Result, Stop, if_it_fits};
+use frontier::{Frontier, Promise};
+
+const BAND_GROWTH: usize = 4;
+/// Narrowing stops paying at about this share of the table.
+const TABLE_SHARE: usize = 6;
+/// Each lookup may cost a pass over the rows; this many cost as much as the whole graph.
+const MOST_LOOKUPS: usize = 40;
+/// RSA as published builds the whole graph. Only past this many rows does it narrow too.
+const RSA_SMALL_TABLE: usize = 1 << 19;
+/// Nodes per step that the search for a first path from a given node keeps.
+const SCOUT_WIDTH: usize = 32;
+
+pub fn run(search: &mut Search, edges: &mut Edges<impl EdgeSource>) -> Result<()> {
+    let query = search.query;
+    if query.count == 0 || (query.start.is_some() && query.start == query.end) {
+        return Ok(());
+    }
+    let small_table = match query.algorithm {
+        Algorithm::Auto => query.tuning.small_table,
+        Algorithm::Rsa => RSA_SMALL_TABLE,
+        _ => usize::MAX,
+    };
+    let is_large = |len: Option<usize>| len.unwrap_or(usize::MAX) > small_table;
+    if let Some(source) = edges.unread().filter(|source| is_large(source.known_len())) {
+        let narrowed = Narrowing { search, source, lookups: 0 }.run();
+        search.outside = f64::NEG_INFINITY;
+        if let Some(graph) = if_it_fits(narrowed)?.flatten() {
+            // The whole graph can replace the rows, so it may fit where this one has no room.
+            if if_it_fits(algorithms::solve(search, &graph))?.is_some() {
+                return Ok(());
+            }
+        }
+    }
+    algorithms::solve(search, edges.whole(search.control, search.layout())?)
+}
+
+struct Narrowing<'a, 'search, S> {
+    search: &'a mut Search<'search>,
+    source: &'a mut S,
+    lookups: usize,
+}
+
+impl<S: EdgeSource> Narrowing<'_, '_, S> {
+    /// A graph that holds every path which can still improve the answer, if a small one does.
+    fn run(&mut self) -> Result<Option<Graph>> {
+        let query = self.search.query;
+        let rows = match (query.start, query.end) {
+            (None, None) => self.around_best_rows()?,
+            _ => self.around_ends()?,
+        };
+        rows.map(|rows| self.graph_of(rows)).transpose()
+    }
+
+    fn graph_of(&self, rows: Buf<Row>) -> Result<Graph> {
+        Graph::from_rows(self.search.control, rows, self.search.layout())
+    }
+
+    fn is_too_much(&self, rows: usize) -> bool {
+        self.source.known_len().is_some_and(|len| rows > (len / TABLE_SHARE).max(16))
+    }
+
+    fn around_best_rows(&mut self) -> Result<Option<Buf<Row>>> {
+        let (control, scoring, length) =
+            (self.search.control, self.search.scoring, self.search.length());
+        let mut depth = (self.search.query.tuning.small_table / 64).max(2);
+        while !self.is_too_much(depth) {
+            let rows = self.source.best_rows(control, depth + 1)?;
+            let band = usable_rows(self.search, &rows[..depth.min(rows.len())], f64::NEG_INFINITY)?;
+            let Some(next) = rows.get(depth).map(|row| scoring.score(row.merit)) else {
+                return Ok(Some(band));
+            };
+            self.search.counters.reach_depth(depth);
+            let without_band = scoring.join_many(next, length - 1, next);
+            self.scout(band)?;
+            if self.search.cut() < without_band && self.has_outliers(next) {
+                // Paths through an outlier may be the best though their other edges are ordinary.
+                let Some(rows) = self.around_band(depth, without_band)? else { return Ok(None) };
+                self.scout(copy_of(control, &rows)?)?;
+                if self.search.cut() >= without_band {
+                    return Ok(Some(rows));
+                }
+            } else if self.search.cut() >= without_band {
+                return self.around_band(depth, self.search.cut());
+            }
+            depth *= BAND_GROWTH;
+        }
+        Ok(None)
+    }
+
+    /// Whether the best edge could nearly carry a path by itself, compared with edges of `score`.
+    fn has_outliers(&self, score: f64) -> bool {
+        let scoring = self.search.scoring;
+        scoring.is_additive() && score > 0.0 && scoring.top() > score * self.search.length() as f64
+    }
+
+    fn scout(&mut self, rows: Buf<Row>) -> Result<()> {
+        self.search.outside = f64::INFINITY;
+        let graph = self.graph_of(rows)?;
+        algorithms::scout(self.search, &graph)
+    }
+
+    /// The rows of all paths that beat `cut`, given that each has an edge in the band of `depth`.
+    fn around_band(&mut self, depth: usize, cut: f64) -> Result<Option<Buf<Row>>> {
+        let (control, scoring, length) =
+            (self.search.control, self.search.scoring, self.search.length());
+        let band = self.source.best_rows(control, depth + 1)?;
+        let with_best_edges =
+            |row: &Row| scoring.join_many(scoring.score(row.merit), length - 1, scoring.top());
+        if band.get(depth).is_none_or(|next| with_best_edges(next) <= cut) {
+            let useful = band.partition_point(|row| with_best_edges(row) > cut);
+            return usable_rows(self.search, &band[..useful], f64::NEG_INFINITY).map(Some);
+        }
+        let mut rows = usable_rows(self.search, band, cut)?;
+        let anchors = rows.len();
+        let sides = [Side::Target, Side::Source];
+        for side in &sides[..if self.search.query.directed { 2 } else { 1 }] {
+            let mut frontier = Frontier::new(control);
+            for anchor in &rows[..anchors] {
+                control.tick(8)?;
+                let cap = scoring.score(anchor.merit);
+                let promise = Promise { bound: scoring.join_many(cap, length - 1, cap), cap };
+                frontier.raise(control, anchor.ends[*side as usize], promise)?;
+                if !self.search.query.directed {
+                    frontier.raise(control, anchor.ends[side.opposite() as usize], promise)?;
+                }
+            }
+            if !self.sweep(frontier, *side, length - 1, cut, usize::MAX, &mut rows)? {
+                return Ok(None);
+            }
+        }
+        Ok(Some(rows))
+    }
+
+    fn around_ends(&mut self) -> Result<Option<Buf<Row>>> {
+        let (query, scoring) = (self.search.query, self.search.scoring);
+        if query.length > 2
+            && query.tuning.heuristics
+            && (query.start.is_none() || query.end.is_none())
+        {
+            let Some(rows) = self.sweep_from_ends(f64::NEG_INFINITY, SCOUT_WIDTH)? else {
+                return Ok(None);
+            };
+            self.scout(rows)?;
+        }
+        if scoring.join_many(scoring.empty(), query.length, scoring.top()) <= self.search.cut() {
+            return Ok(Some(self.search.control.buf()));
+        }
+        self.sweep_from_ends(self.search.cut(), usize::MAX)
+    }
+
+    /// With both ends given, each sweep goes half way.
+    fn sweep_from_ends(&mut self, cut: f64, width: usize) -> Result<Option<Buf<Row>>> {
+        let (control, query, scoring) =
+            (self.search.control, self.search.query, self.search.scoring);
+        let backwards = match (query.start, query.end) {
+            (_, None) => 0,
+            (None, _) => query.length,
+            _ => query.length / 2,
+        };
+        let bound = scoring.join_many(scoring.empty(), query.length, scoring.top());
+        let mut rows = control.buf();
+        for (end, side, steps) in [
+            (query.start, Side::Target, query.length - backwards),
+            (query.end, Side::Source, backwards),
+        ] {
+            let Some(key) = end else { continue };
+            let mut frontier = Frontier::new(control);
+            frontier.raise(control, key, Promise { bound, cap: scoring.top() })?;
+            if !self.sweep(frontier, side, steps, cut, width, &mut rows)? {
+                return Ok(None);
+            }
+        }
+        Ok(Some(rows))
+    }
+
+    /// Adds the rows by which paths that may beat `cut` grow at `side`, `steps` times over.
+    /// Returns false if they are too many.
+    fn sweep(
+        &mut self,
+        mut frontier: Frontier,
+        side: Side,
+        steps: usize,
+        cut: f64,
+        width: usize,
+        rows: &mut Buf<Row>,
+    ) -> Result<bool> {
+        let search = &*self.search;
+        let (control, scoring) = (search.control, search.scoring);
+        let sides = [side.opposite(), side];
+        let sides = &sides[..if search.query.directed { 1 } else { 2 }];
+        for _ in 0..steps {
+            let (nodes, promises) = frontier.take_fresh(control, width)?;
+            if nodes.keys().is_empty() {
+                break;
+            }
+            self.lookups += 1;
+            if self.lookups > MOST_LOOKUPS || self.is_too_much(rows.len()) {
+                return Ok(false);
+            }
+            let least_score = |promise: &Promise| promise.least_score(search, cut);
+            let least_merit =
+                scoring.least_merit(promises.iter().map(least_score).fold(f64::MAX, f64::min));
+            let room =
+                self.source.known_len().map_or(usize::MAX, |len| (len / TABLE_SHARE).max(16));
+            let mut visit = |row: Row| {
+                control.tick(16)?;
+                let score = scoring.score(row.merit);
+                let mut useful = false;
+                for &from in sides {
+                    let to = row.ends[from.opposite() as usize];
+                    let promise =
+                        nodes.get(row.ends[from as usize]).map(|node| promises[node as usize]);
+                    if let Some(promise) = promise
+                        .filter(|promise| score >= least_score(promise) && !search.is_banned(to))
+                    {
+                        useful = true;
+                        frontier.raise(control, to, promise.after(search, score))?;
+                    }
+                }
+                if useful {
+                    rows.push(row)?;
+                }
+                // Giving up looks to the caller like running out of memory: both mean the whole graph.
+                if rows.len() > room { Err(Stop::MemoryLimit { needed: 0 }) } else { Ok(()) }
+            };
+            self.source.rows_at(control, nodes.keys(), side.opposite(), least_merit, &mut visit)?;
+        }
+        Ok(!self.is_too_much(rows.len()))
+    }
+}
+
+fn copy_of(control: &Control, rows: &[Row]) -> Result<Buf<Row>> {
+    control.tabulate(rows.len(), |row| rows[row])
+}
+
+/// The rows that touch no banned node and could be the best edge of a path that beats `cut`.
+fn usable_rows(search: &Search, rows: &[Row], cut: f64) -> Result<Buf<Row>> {
+    let mut usable = search.control.buf();
+    for block in search.control.blocks(rows.len()) {
+        usable.extend(rows[block?].iter().copied().filter(|row| {
+            let score = search.scoring.score(row.merit);
+            search.scoring.join_many(score, search.length() - 1, score) > cut
+                && !row.ends.iter().any(|&key| search.is_banned(key))
+        }))?;
+    }
+    Ok(usable)
+}

@@ -1,0 +1,6 @@
+//! Every algorithm and option against brute force.
+
+mod case;
+mod oracle;
+mod properties;
+mod scenarios;

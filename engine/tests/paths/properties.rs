@@ -1,0 +1,155 @@
+//! Seeded random cases. `HPP_SEEDS` multiplies how many are drawn.
+
+use crate::case::{ALGORITHMS, Case, NO_SHORTCUTS, PLENTY};
+use crate::oracle::Oracle;
+use hpp_engine::support::Quiet;
+use hpp_engine::{Algorithm, Control, Host, Stop, Tuning};
+use std::cell::{Cell, OnceCell};
+use std::time::Instant;
+
+fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..count * std::env::var("HPP_SEEDS").map_or(1, |factor| factor.parse().unwrap())
+}
+
+fn tunings() -> [Tuning; 4] {
+    let plain_bounds = Tuning { hard_effort: u64::MAX, ..NO_SHORTCUTS };
+    [Tuning::default(), NO_SHORTCUTS, Tuning { heuristics: true, ..NO_SHORTCUTS }, plain_bounds]
+}
+
+#[test]
+fn every_algorithm_and_option_equals_brute_force() {
+    for seed in seeds(2500) {
+        let case = Case::draw(seed, 9, 5, 6);
+        let oracle = Oracle::new(&case);
+        for algorithm in ALGORITHMS {
+            oracle.check(
+                &case.with(algorithm, Tuning::default()).run(),
+                &format!("seed {seed}, {algorithm:?}"),
+            );
+        }
+    }
+}
+
+fn check_auto(seed: u64, case: &Case) {
+    let oracle = Oracle::new(case);
+    for tuning in tunings() {
+        oracle
+            .check(&case.with(Algorithm::Auto, tuning).run(), &format!("seed {seed}, {tuning:?}"));
+    }
+}
+
+#[test]
+fn bounds_lose_no_path_in_dense_graphs() {
+    seeds(800).for_each(|seed| check_auto(seed, &Case::draw(seed, 9, 9, 8)));
+}
+
+#[test]
+fn bounds_lose_no_long_path_in_sparse_graphs() {
+    seeds(500).for_each(|seed| check_auto(seed, &Case::draw(seed, 28, 4, 14)));
+}
+
+#[test]
+fn narrowing_loses_no_path() {
+    seeds(500).for_each(|seed| check_auto(seed, &Case::draw(seed, 500, 4, 4)));
+}
+
+#[test]
+fn threads_and_row_order_change_nothing() {
+    for seed in seeds(250) {
+        let drawn =
+            if seed % 2 == 0 { Case::draw(seed, 24, 7, 10) } else { Case::draw(seed, 400, 5, 4) };
+        for tuning in tunings() {
+            let mut case = drawn.with(Algorithm::Auto, tuning);
+            let alone = case.run();
+            fastrand::Rng::with_seed(seed).shuffle(&mut case.rows);
+            let control = Control::new(&Quiet, PLENTY)
+                .with_threads(2 + seed as usize % 3)
+                .with_eager_threads();
+            assert_eq!(case.run_under(&control).unwrap(), alone, "seed {seed}, {tuning:?}");
+        }
+    }
+}
+
+#[test]
+fn a_tight_memory_limit_gives_the_answer_or_an_error() {
+    let mut refusals = 0;
+    for seed in seeds(400) {
+        let case = Case::draw(seed, 30, 4, 9);
+        let oracle = Oracle::new(&case);
+        let limit = 500 + 37 * (seed as usize % 400);
+        for algorithm in ALGORITHMS {
+            let control = Control::new(&Quiet, limit);
+            match case.with(algorithm, NO_SHORTCUTS).run_under(&control) {
+                Ok(rows) if case.query.disjoint => assert!(rows.iter().all(|row| row.exact)),
+                Ok(rows) => oracle.check(&rows, &format!("seed {seed}, {algorithm:?}")),
+                Err(stop) => {
+                    assert!(matches!(stop, Stop::MemoryLimit { .. }), "seed {seed}");
+                    refusals += 1;
+                }
+            }
+            assert!(control.budget().peak() <= limit);
+            assert_eq!(control.budget().available(), limit, "all memory is given back");
+        }
+    }
+    assert!(refusals > 0);
+}
+
+#[test]
+fn auto_needs_room_for_the_edges_and_the_answer_only() {
+    for seed in seeds(300) {
+        let mut case = Case::draw(seed, 120, 4, 8);
+        case.query.disjoint = false;
+        let nodes = 120;
+        let limit = 2048 + 48 * case.rows.len() + 32 * nodes + case.query.count * 400;
+        let rows = case
+            .run_under(&Control::new(&Quiet, limit))
+            .unwrap_or_else(|stop| panic!("seed {seed}: {stop:?}"));
+        Oracle::new(&case).check(&rows, &format!("seed {seed}"));
+    }
+}
+
+/// Moves the deadline to now at a chosen poll, so that every phase gets to be the one cut short.
+struct Alarm<'a> {
+    polls_left: Cell<u64>,
+    control: OnceCell<&'a Control<'a>>,
+}
+
+impl Host for Alarm<'_> {
+    fn interrupt_pending(&self) -> bool {
+        self.polls_left.set(self.polls_left.get().saturating_sub(1));
+        if let Some(control) = self
+            .control
+            .get()
+            .filter(|control| self.polls_left.get() == 0 && control.deadline().is_some())
+        {
+            control.set_deadline(Some(Instant::now()));
+        }
+        false
+    }
+}
+
+#[test]
+fn a_deadline_leaves_real_paths_and_honest_flags() {
+    let (mut proven, mut unproven) = (0, 0);
+    for seed in seeds(300) {
+        let mut case = Case::draw(seed, 16, 8, 8);
+        case.query.count *= 5;
+        let oracle = Oracle::new(&case);
+        for (algorithm, tuning) in
+            ALGORITHMS.into_iter().flat_map(|a| [(a, Tuning::default()), (a, NO_SHORTCUTS)])
+        {
+            let alarm = Box::leak(Box::new(Alarm {
+                polls_left: Cell::new(2 + seed % 5),
+                control: OnceCell::new(),
+            }));
+            let control = &*Box::leak(Box::new(Control::new(alarm, PLENTY)));
+            alarm.control.get_or_init(|| control);
+            control.set_deadline(Some(Instant::now() + std::time::Duration::from_secs(3600)));
+            let rows = case.with(algorithm, tuning).run_under(control).unwrap();
+            oracle.check_honest(&rows, &format!("seed {seed}, {algorithm:?}"));
+            proven += rows.iter().filter(|row| row.exact).count();
+            unproven += rows.iter().filter(|row| !row.exact).count();
+        }
+    }
+    assert!(proven > 0 && unproven > 0);
+}

@@ -1,0 +1,94 @@
+//! Cases with known answers, each run through every algorithm that can finish it.
+
+use crate::case::{ALGORITHMS, Case, PLENTY};
+use hpp_engine::support::Quiet;
+use hpp_engine::{Aggregate, Algorithm, Control, Key, Query, Tuning, exact_sum};
+
+fn paper_example(length: usize, count: usize) -> Case {
+    let weights = [93, 87, 73, 70, 76, 93, 77, 73, 70, 73, 70, 66, 69, 58, 72];
+    let pairs = (1..=6).flat_map(|a| (a + 1..=6).map(move |b| (a, b)));
+    let rows = pairs.zip(weights).map(|((a, b), weight)| (a, b, f64::from(weight) / 100.0));
+    Case { rows: rows.collect(), query: Query::new(length, count) }
+}
+
+fn chain(weights: &[f64], query: Query) -> Case {
+    Case {
+        rows: (0..).zip(weights).map(|(node, &weight)| (node, node + 1, weight)).collect(),
+        query,
+    }
+}
+
+#[test]
+fn known_best_paths() {
+    let product = |length| Query { aggregate: Aggregate::Product, ..Query::new(length, 1) };
+    let table: [(Case, &[Key], f64); 7] = [
+        (paper_example(4, 1), &[4, 3, 2, 1, 6], 3.35),
+        (paper_example(3, 1), &[3, 2, 1, 6], 2.62),
+        (chain(&[1e18, 1.0, -1e18, -2e18, 0.1, 0.2, 0.3], Query::new(3, 1)), &[0, 1, 2, 3], 1.0),
+        (chain(&[1e308, 1e308, -1.5e308, 0.0], Query::new(3, 1)), &[0, 1, 2, 3], 5e307),
+        (chain(&[1e-200, 1e-200, 2e-200, 0.0], product(2)), &[1, 2, 3], 0.0),
+        (chain(&[1e300, 1e300, 1e-300, 1e-300], product(4)), &[0, 1, 2, 3, 4], 1.0),
+        (chain(&[2.0, 3.0, 0.0], Query { lightest: true, ..product(2) }), &[1, 2, 3], 0.0),
+    ];
+    for (case, nodes, weight) in table {
+        for algorithm in ALGORITHMS {
+            let rows = case.with(algorithm, Tuning::default()).run();
+            assert_eq!(rows[0].nodes, nodes, "{algorithm:?}");
+            assert!((rows[0].weight - weight).abs() <= 1e-12 * weight, "{algorithm:?}: {rows:?}");
+        }
+    }
+}
+
+#[test]
+fn saa_stops_at_the_depth_that_the_paper_gives() {
+    let case = paper_example(3, 1).with(Algorithm::Saa, Tuning::default());
+    assert_eq!(case.answer(&Control::new(&Quiet, PLENTY)).unwrap().counters.sorted_depth, 5);
+}
+
+#[test]
+fn equal_weights_are_not_all_listed() {
+    for (weight, aggregate) in [
+        (1.0, Aggregate::Sum),
+        (1.0 / 3.0, Aggregate::Sum),
+        (0.3, Aggregate::Product),
+        (2.0, Aggregate::Bottleneck),
+    ] {
+        let rows = (0..300).flat_map(|a| (0..a).map(move |b| (a, b, weight))).collect();
+        let case = Case { rows, query: Query { aggregate, ..Query::new(40, 100) } };
+        for algorithm in [Algorithm::Auto, Algorithm::Rsa] {
+            let answer = case
+                .with(algorithm, Tuning::default())
+                .answer(&Control::new(&Quiet, PLENTY))
+                .unwrap();
+            assert_eq!(answer.len(), 100);
+            assert!(answer.counters.edge_reads < 1_000_000, "{algorithm:?}, {aggregate:?}");
+        }
+    }
+}
+
+#[test]
+fn the_longest_paths_need_no_deep_stack() {
+    let weights: Vec<_> = (0..1200).map(|edge| f64::from(edge * 7 % 10)).collect();
+    let best = weights.windows(1000).map(|path| path.iter().sum()).fold(0.0, f64::max);
+    let case = chain(&weights, Query::new(1000, 1));
+    let small_stack = std::thread::Builder::new().stack_size(1 << 18);
+    let run_all =
+        move || ALGORITHMS.map(|algorithm| case.with(algorithm, Tuning::default()).run()[0].weight);
+    assert_eq!(small_stack.spawn(run_all).unwrap().join().unwrap(), [best; 5]);
+}
+
+#[test]
+fn sums_are_rounded_once() {
+    let sum = |values: &[f64]| exact_sum(values.iter().copied());
+    assert_eq!(sum(&[1e300, 1e150, 1.0, -1e150, -1e300]), 1.0);
+    assert_eq!(sum(&[0.1; 10]), 1.0);
+    assert_eq!(sum(&[1.0, f64::EPSILON / 2.0, 1e-200]), 1.0 + f64::EPSILON);
+    let mut rng = fastrand::Rng::with_seed(1);
+    for _ in 0..2000 {
+        let whole: Vec<i128> = (0..8).map(|_| i128::from(rng.i32(..)) << rng.u32(..90)).collect();
+        assert_eq!(
+            exact_sum(whole.iter().map(|&value| value as f64)),
+            whole.iter().sum::<i128>() as f64
+        );
+    }
+}

@@ -1,0 +1,111 @@
+//! An edge table that is open for searching. Several searches can share one reading of it.
+
+use super::stats::{self, Stats};
+use crate::pg::report::{Code, Report};
+use crate::request::Request;
+use crate::session::fail;
+use crate::table::{Input, NodeIds, TableSource};
+use crate::text;
+use hpp_engine::{Algorithm, Answer, Control, Counters, Edges, Path, Query, Stop};
+use std::cell::{Ref, RefCell};
+use std::rc::Rc;
+use std::time::Instant;
+
+pub struct Searcher<'a> {
+    control: &'a Control<'a>,
+    edges: Edges<TableSource>,
+    ids: Rc<RefCell<NodeIds>>,
+    /// The request's query, with its end nodes.
+    pub query: Query,
+    started: Instant,
+    deadline: Option<Instant>,
+    counters: Counters,
+}
+
+impl<'a> Searcher<'a> {
+    /// Checks the columns and the end nodes, and starts the clock of `time_limit`.
+    pub fn open(control: &'a Control<'a>, input: &Input, request: &Request) -> Self {
+        let started = Instant::now();
+        let source = TableSource::new(control, input, &request.columns, &request.query);
+        let ids = source.ids();
+        let [start, end] = [(request.start_node, "start_node"), (request.end_node, "end_node")]
+            .map(|(node, argument)| {
+                let key = ids.borrow_mut().key_of_argument(control, node?, argument);
+                Some(key.unwrap_or_else(|stop| fail(stop, "pass a shorter node id")))
+            });
+        Self {
+            control,
+            edges: Edges::new(source),
+            ids,
+            query: Query { start, end, ..request.query },
+            started,
+            deadline: request.time_limit.and_then(|limit| started.checked_add(limit)),
+            counters: Counters::default(),
+        }
+    }
+
+    pub fn ids(&self) -> Ref<'_, NodeIds> {
+        self.ids.borrow()
+    }
+
+    /// Runs `query`, which may differ from `self.query` in length and count, and records its stats.
+    pub fn search(&mut self, query: &Query) -> Answer {
+        let control = self.control;
+        control.set_deadline(self.deadline);
+        let order = |a, b| self.ids.borrow().order(a, b);
+        let outcome = hpp_engine::heavy_paths(control, &mut self.edges, query, &order);
+        control.set_deadline(None);
+        // Interrupts are handled anywhere from here on.
+        control.join_threads();
+        let answer = outcome.unwrap_or_else(|stop| self.fail(stop, query));
+        for path in answer.paths() {
+            control.tick(1).unwrap_or_else(|stop| self.fail(stop, query));
+            self.check_weight(path);
+        }
+        if !answer.complete && answer.is_empty() {
+            Report::new(Code::ERRCODE_WARNING, "time_limit ran out before any path was found")
+                .hint("There may still be paths. Raise time_limit, which includes the time to read the table.")
+                .warn();
+        }
+        self.counters.add(answer.counters);
+        let read = self.edges.source().stats();
+        stats::record(Stats {
+            algorithm: query.algorithm,
+            read,
+            counters: self.counters,
+            paths: answer.len(),
+            complete: answer.complete,
+            upper_bound: answer.upper_bound,
+            peak_memory_bytes: control.budget().peak(),
+            threads: control.threads_used(),
+            search_ms: self.started.elapsed().as_secs_f64() * 1e3 - read.read_ms,
+        });
+        answer
+    }
+
+    fn fail(&self, stop: Stop, query: &Query) -> ! {
+        let remedy = match query.algorithm {
+            Algorithm::Auto => "ask for fewer paths, or pass fewer edges",
+            _ => "use algorithm => 'auto', which needs room only for the edges and the result",
+        };
+        fail(stop, remedy)
+    }
+
+    fn check_weight(&self, path: Path) {
+        if !path.weight.is_finite() {
+            let [first, last] =
+                [0, path.edge_weights.len()].map(|end| self.ids().print(path.nodes[end]));
+            let message = text![
+                "the weight of a path from ",
+                first,
+                " to ",
+                last,
+                " is out of range for float8"
+            ];
+            Report::new(Code::ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE, message)
+                .detail(format!("Its edges weigh {:?}.", path.edge_weights))
+                .hint("Scale the weights down in a view or in heavy_paths_query; for a product, sum their logarithms.")
+                .raise();
+        }
+    }
+}

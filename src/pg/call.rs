@@ -1,0 +1,124 @@
+//! A call of one of our SQL functions, and its arguments.
+
+use super::text::{Text, from_c, from_varlena};
+use super::types::{Type, Value};
+use pgrx::pg_sys::{self, Datum, FunctionCallInfo, Oid};
+
+/// Exports `fn $body(&Call) -> Option<Value>` as the C function `$name`. `None` is NULL.
+#[macro_export]
+macro_rules! sql_function {
+    ($name:ident, $info:ident, $body:path) => {
+        #[allow(unsafe_code)]
+        const _: () = {
+            #[unsafe(no_mangle)]
+            extern "C" fn $info() -> &'static pgrx::pg_sys::Pg_finfo_record {
+                &pgrx::pg_sys::Pg_finfo_record { api_version: 1 }
+            }
+
+            #[unsafe(no_mangle)]
+            unsafe extern "C-unwind" fn $name(
+                info: pgrx::pg_sys::FunctionCallInfo,
+            ) -> pgrx::pg_sys::Datum {
+                // SAFETY: PostgreSQL calls this, with its call record, on the backend's thread.
+                unsafe { $crate::pg::call::Call::guard(info, $body) }
+            }
+        };
+    };
+}
+
+/// Arguments are found by their names in the function's SQL definition, and checked for their
+/// types. One that is NULL, or that the function does not have, is `None`.
+pub struct Call {
+    pub(super) info: FunctionCallInfo,
+    parameters: Vec<(Text, Type)>,
+}
+
+impl Call {
+    /// # Safety
+    /// `info` is the record of the call that PostgreSQL is making, and no frame with a destructor
+    /// lies between this and PostgreSQL.
+    pub unsafe fn guard(info: FunctionCallInfo, body: fn(&Call) -> Option<Value>) -> Datum {
+        // SAFETY: the caller's promise.
+        unsafe {
+            pg_sys::panic::pgrx_extern_c_guard(move || {
+                let result =
+                    body(&Self { info, parameters: parameters_of((*(*info).flinfo).fn_oid) });
+                (*info).isnull = result.is_none();
+                result.map_or(Datum::from(0), |value| value.datum)
+            })
+        }
+    }
+
+    /// The argument at `position`, whatever its type.
+    pub fn at(&self, position: usize) -> Option<Value> {
+        let declared = self.parameters.get(position)?.1;
+        // SAFETY: the record has `nargs` arguments, each of its declared type or, under "any", of
+        // the type that the call's expression gives.
+        unsafe {
+            let argument = (*self.info)
+                .args
+                .as_slice((*self.info).nargs as usize)
+                .get(position)
+                .filter(|argument| !argument.isnull)?;
+            let type_ = match declared.0 {
+                pg_sys::ANYOID => {
+                    Type(pg_sys::get_fn_expr_argtype((*self.info).flinfo, position as i32)).base()
+                }
+                _ => declared,
+            };
+            Some(Value::new(argument.value, type_))
+        }
+    }
+
+    pub fn any(&self, name: &str) -> Option<Value> {
+        self.at(self.parameters.iter().position(|parameter| parameter.0 == name.as_bytes())?)
+    }
+
+    fn typed(&self, name: &str, type_: Oid) -> Option<Datum> {
+        let value = self.any(name)?;
+        assert!(value.type_().0 == type_, "the argument {name} is declared with another type");
+        Some(value.datum)
+    }
+
+    pub fn integer(&self, name: &str) -> Option<i32> {
+        self.typed(name, pg_sys::INT4OID).map(|datum| datum.value() as i32)
+    }
+
+    pub fn boolean(&self, name: &str) -> Option<bool> {
+        self.typed(name, pg_sys::BOOLOID).map(|datum| datum.value() as u8 != 0)
+    }
+
+    pub fn relation(&self, name: &str) -> Option<Oid> {
+        self.typed(name, pg_sys::REGCLASSOID).map(|datum| Oid::from(datum.value() as u32))
+    }
+
+    pub fn text(&self, name: &str) -> Option<Text> {
+        // SAFETY: the argument is text, and is copied at once.
+        self.typed(name, pg_sys::TEXTOID).map(|datum| unsafe { from_varlena(datum) }.to_vec())
+    }
+
+    /// An interval, with months of 30 days as in PostgreSQL's own comparisons.
+    pub fn microseconds(&self, name: &str) -> Option<i128> {
+        // SAFETY: an interval is passed as a pointer to this struct.
+        let interval =
+            unsafe { *self.typed(name, pg_sys::INTERVALOID)?.cast_mut_ptr::<pg_sys::Interval>() };
+        let days = i128::from(interval.month) * 30 + i128::from(interval.day);
+        Some(days * 86_400_000_000 + i128::from(interval.time))
+    }
+}
+
+/// Output parameters, which follow the inputs in our definitions, are listed too.
+fn parameters_of(function: Oid) -> Vec<(Text, Type)> {
+    let (mut types, mut names, mut modes) =
+        (std::ptr::null_mut(), std::ptr::null_mut(), std::ptr::null_mut());
+    // SAFETY: the row is pinned while it is read. There are `count` types, and as many names or none.
+    unsafe {
+        let row =
+            pg_sys::SearchSysCache1(pg_sys::SysCacheIdentifier::PROCOID as _, function.into());
+        assert!(!row.is_null(), "cache lookup failed for function {function:?}");
+        let count = pg_sys::get_func_arg_info(row, &mut types, &mut names, &mut modes);
+        pg_sys::ReleaseSysCache(row);
+        let name = |index| if names.is_null() { Text::new() } else { from_c(*names.add(index)) };
+        (0..count as usize).map(|index| (name(index), Type(*types.add(index)))).collect()
+    }
+}

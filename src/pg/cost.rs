@@ -1,0 +1,76 @@
+//! What the planner expects of a statement.
+
+use super::members;
+use super::spi::Statement;
+use pgrx::pg_sys::{self, NodeTag, Plan};
+
+/// The planner prices each index page as a read from disk, and most are in memory.
+const INDEX_DISCOUNT: f64 = 0.25;
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Estimate {
+    pub rows: f64,
+    pub total_cost: f64,
+    /// The cost on this server, leaving out rows that come in order from an index under a LIMIT.
+    pub fixed_cost: f64,
+    /// Whether another server does part of the work.
+    pub is_remote: bool,
+}
+
+impl Statement {
+    /// Plans the statement. Running it then uses this plan.
+    pub fn estimate(&self) -> Estimate {
+        // SAFETY: the cached plan is a list of planned statements, held until it is released. The
+        // statement is not saved, so no resource owner knows of it.
+        unsafe {
+            let cached = pg_sys::SPI_plan_get_cached_plan(self.plan);
+            assert!(!cached.is_null(), "the text is one statement");
+            let mut estimate = Estimate::default();
+            for statement in members::<pg_sys::PlannedStmt>((*cached).stmt_list) {
+                let plan = (*statement).planTree;
+                (estimate.rows, estimate.total_cost) = ((*plan).plan_rows, (*plan).total_cost);
+                add_costs(plan, &mut estimate);
+            }
+            pg_sys::ReleaseCachedPlan(cached, std::ptr::null_mut());
+            estimate
+        }
+    }
+}
+
+/// # Safety
+/// `root` is a plan node.
+unsafe fn add_costs(root: *mut Plan, estimate: &mut Estimate) {
+    let mut pending = vec![(root, false)];
+    while let Some((node, limited)) = pending.pop() {
+        // SAFETY: a plan's children are plans, and each is cast only to the type that its tag names.
+        unsafe {
+            let Some(plan) = node.as_ref() else { continue };
+            let mut descend =
+                |list| pending.extend(members::<Plan>(list).map(|child| (child, limited)));
+            match plan.type_ {
+                NodeTag::T_Append => descend((*node.cast::<pg_sys::Append>()).appendplans),
+                NodeTag::T_MergeAppend => descend((*node.cast::<pg_sys::MergeAppend>()).mergeplans),
+                NodeTag::T_SubqueryScan => {
+                    pending.push(((*node.cast::<pg_sys::SubqueryScan>()).subplan, limited))
+                }
+                NodeTag::T_Result | NodeTag::T_Gather | NodeTag::T_GatherMerge => {
+                    pending.push((plan.lefttree, limited))
+                }
+                NodeTag::T_Limit => pending.push((plan.lefttree, true)),
+                NodeTag::T_ForeignScan => {
+                    estimate.is_remote = true;
+                    // Conditions that stay here mean that every row is fetched.
+                    estimate.fixed_cost += if plan.qual.is_null() { 0.0 } else { plan.total_cost };
+                }
+                NodeTag::T_IndexScan
+                | NodeTag::T_IndexOnlyScan
+                | NodeTag::T_BitmapHeapScan
+                | NodeTag::T_NestLoop => {
+                    estimate.fixed_cost +=
+                        INDEX_DISCOUNT * if limited { plan.startup_cost } else { plan.total_cost };
+                }
+                _ => estimate.fixed_cost += plan.total_cost,
+            }
+        }
+    }
+}

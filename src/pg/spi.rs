@@ -1,0 +1,217 @@
+//! Runs read-only queries under the caller's snapshot, and streams their rows.
+//!
+//! pgrx's own SPI wrapper keeps every row, and takes a new snapshot once the transaction has written.
+
+use super::backend::ReadOnly;
+use super::catalog::{Column, columns_of};
+use super::context::Scratch;
+use super::members;
+use super::text::to_c;
+use super::types::{Type, Value};
+use pgrx::pg_sys::{self, DestReceiver, NodeTag, TupleTableSlot};
+
+/// Why a user's SQL is not one read-only query.
+pub enum Refusal {
+    StatementCount(usize),
+    NotAQuery,
+    Writes,
+}
+
+/// Checks that `sql` is one query that neither writes nor locks rows, without running it.
+/// Returns its text without the closing semicolon, and its columns.
+pub fn check_query(sql: &[u8]) -> Result<(&[u8], Vec<Column>), Refusal> {
+    // SAFETY: the parser takes a terminated string, and gives a list of raw statements.
+    let statements: Vec<*mut pg_sys::RawStmt> = unsafe {
+        members(pg_sys::raw_parser(to_c(sql), pg_sys::RawParseMode::RAW_PARSE_DEFAULT)).collect()
+    };
+    let [statement] = statements[..] else { return Err(Refusal::StatementCount(statements.len())) };
+    // SAFETY: as above.
+    let (statement, is_select) =
+        unsafe { (*statement, pgrx::is_a((*statement).stmt, NodeTag::T_SelectStmt)) };
+    if !is_select {
+        return Err(Refusal::NotAQuery);
+    }
+    let text = &sql[statement.stmt_location.max(0) as usize..];
+    let text = if statement.stmt_len > 0 { &text[..statement.stmt_len as usize] } else { text };
+    let query = Statement::prepare(text, None);
+    let only_reads = |query: &pg_sys::Query| {
+        query.commandType == pg_sys::CmdType::CMD_SELECT
+            && !query.hasModifyingCTE
+            && query.rowMarks.is_null()
+    };
+    if query.rewritten().all(only_reads) {
+        Ok((text, query.columns()))
+    } else {
+        Err(Refusal::Writes)
+    }
+}
+
+/// One prepared query, with the SPI connection that owns it. What PostgreSQL allocates while it
+/// exists is freed with it.
+pub struct Statement {
+    pub(super) plan: pg_sys::SPIPlanPtr,
+    parameter: Option<Type>,
+    _read_only: ReadOnly,
+}
+
+impl Statement {
+    /// `sql` is one statement. With a parameter, one plan serves all its values.
+    pub fn prepare(sql: &[u8], parameter: Option<Type>) -> Self {
+        let read_only = ReadOnly::begin();
+        let mut types = [parameter.map_or(pg_sys::Oid::INVALID, |type_| type_.0)];
+        let options = match parameter {
+            Some(_) => pg_sys::CURSOR_OPT_GENERIC_PLAN,
+            None => pg_sys::CURSOR_OPT_GENERIC_PLAN | pg_sys::CURSOR_OPT_PARALLEL_OK,
+        };
+        // SAFETY: SPI copies the text and the types. `drop` or the transaction's abort disconnects.
+        let plan = unsafe {
+            assert!(pg_sys::SPI_connect() == pg_sys::SPI_OK_CONNECT as i32);
+            pg_sys::SPI_prepare_cursor(
+                to_c(sql),
+                parameter.is_some().into(),
+                types.as_mut_ptr(),
+                options as i32,
+            )
+        };
+        assert!(!plan.is_null(), "SPI_prepare failed");
+        Self { plan, parameter, _read_only: read_only }
+    }
+
+    fn source(&self) -> &pg_sys::CachedPlanSource {
+        // SAFETY: the plan and its list of sources live as long as the connection.
+        let first = unsafe {
+            members::<pg_sys::CachedPlanSource>(pg_sys::SPI_plan_get_plan_sources(self.plan)).next()
+        };
+        // SAFETY: as above.
+        unsafe { &*first.expect("the text is one statement") }
+    }
+
+    fn rewritten(&self) -> impl Iterator<Item = &pg_sys::Query> {
+        // SAFETY: the list holds queries, and changes only when the statement is planned.
+        unsafe { members::<pg_sys::Query>(self.source().query_list).map(|query| &*query) }
+    }
+
+    fn columns(&self) -> Vec<Column> {
+        let descriptor = self.source().resultDesc;
+        // SAFETY: a statement that returns rows has a descriptor.
+        if descriptor.is_null() { Vec::new() } else { unsafe { columns_of(descriptor) } }
+    }
+
+    /// Whether running it twice could give other rows, as with `random()`.
+    pub fn is_volatile(&self) -> bool {
+        // SAFETY: the walker only reads the tree, views and row security included.
+        self.rewritten().any(|query| unsafe {
+            pg_sys::contain_volatile_functions(std::ptr::from_ref(query).cast_mut().cast())
+        })
+    }
+
+    /// Calls `visit` for each row until it returns false. The query must have `COLUMNS` columns.
+    /// Their values have their types under any domains, and last until `visit` returns.
+    pub fn for_each<const COLUMNS: usize, F>(&self, argument: Option<Value>, visit: F)
+    where
+        F: FnMut([Option<Value>; COLUMNS]) -> bool,
+    {
+        assert!(argument.map(Value::type_) == self.parameter);
+        let mut receiver = Receiver {
+            callbacks: DestReceiver {
+                receiveSlot: Some(receive::<COLUMNS, F>),
+                rStartup: Some(start::<COLUMNS, F>),
+                rShutdown: Some(ignore),
+                rDestroy: Some(ignore),
+                // SPI treats `DestNone` and `DestSPI` specially.
+                mydest: pg_sys::CommandDest::DestTuplestore,
+            },
+            types: [Type::INT8; COLUMNS],
+            scratch: Scratch::new(),
+            visit,
+        };
+        let mut options = pg_sys::SPIExecuteOptions {
+            read_only: true,
+            dest: (&raw mut receiver).cast(),
+            ..Default::default()
+        };
+        // SAFETY: the list has room for one parameter. The receiver starts with PostgreSQL's
+        // struct, and outlives the execution.
+        let outcome = unsafe {
+            if let Some(argument) = argument {
+                options.params = pg_sys::makeParamList(1);
+                let parameter = pg_sys::ParamExternData {
+                    value: argument.datum,
+                    isnull: false,
+                    pflags: pg_sys::PARAM_FLAG_CONST as u16,
+                    ptype: argument.type_().0,
+                };
+                (*options.params).params.as_mut_ptr().write(parameter);
+            }
+            pg_sys::SPI_execute_plan_extended(self.plan, &options)
+        };
+        assert!(outcome >= 0, "SPI_execute failed with code {outcome}");
+    }
+}
+
+impl Drop for Statement {
+    fn drop(&mut self) {
+        // After an error the abort of the transaction disconnects.
+        if !std::thread::panicking() {
+            // SAFETY: statements are dropped in the reverse order of their making.
+            unsafe { pg_sys::SPI_finish() };
+        }
+    }
+}
+
+#[repr(C)]
+struct Receiver<const COLUMNS: usize, F> {
+    callbacks: DestReceiver,
+    types: [Type; COLUMNS],
+    scratch: Scratch,
+    visit: F,
+}
+
+unsafe extern "C-unwind" fn start<const COLUMNS: usize, F>(
+    receiver: *mut DestReceiver,
+    _: i32,
+    descriptor: pg_sys::TupleDesc,
+) {
+    // SAFETY: PostgreSQL passes back the receiver of `for_each`, with the rows' descriptor.
+    unsafe {
+        pg_sys::panic::pgrx_extern_c_guard(|| {
+            let types: Vec<_> =
+                columns_of(descriptor).iter().map(|column| column.type_.base()).collect();
+            (*receiver.cast::<Receiver<COLUMNS, F>>()).types =
+                types.try_into().expect("the query has as many columns as its reader");
+        });
+    }
+}
+
+unsafe extern "C-unwind" fn receive<const COLUMNS: usize, F>(
+    slot: *mut TupleTableSlot,
+    receiver: *mut DestReceiver,
+) -> bool
+where
+    F: FnMut([Option<Value>; COLUMNS]) -> bool,
+{
+    // SAFETY: PostgreSQL passes back the receiver of `for_each`, with a row of the types that
+    // `start` recorded. Its first `tts_nvalid` values are filled in.
+    unsafe {
+        // Outside the guard an error simply jumps past this frame, which owns nothing. That
+        // saves a sigsetjmp for each row.
+        if ((*slot).tts_nvalid as usize) < COLUMNS {
+            slot_getsomeattrs_int(slot, COLUMNS as i32);
+        }
+        pg_sys::panic::pgrx_extern_c_guard(|| {
+            let receiver = &mut *receiver.cast::<Receiver<COLUMNS, F>>();
+            let value = |column: usize| {
+                (!*(*slot).tts_isnull.add(column))
+                    .then(|| Value::new(*(*slot).tts_values.add(column), receiver.types[column]))
+            };
+            let row = std::array::from_fn(value);
+            receiver.scratch.run(|| (receiver.visit)(row))
+        })
+    }
+}
+
+unsafe extern "C-unwind" {
+    fn slot_getsomeattrs_int(slot: *mut TupleTableSlot, count: i32);
+}
+
+extern "C-unwind" fn ignore(_: *mut DestReceiver) {}

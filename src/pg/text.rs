@@ -1,0 +1,83 @@
+//! Text in the server's encoding.
+
+use pgrx::pg_sys::{self, Datum};
+use std::ffi::{CStr, c_char};
+
+pub type Text = Vec<u8>;
+
+/// Joins strings and server text.
+#[macro_export]
+macro_rules! text {
+    ($($part:expr),+ $(,)?) => {
+        [$(AsRef::<[u8]>::as_ref(&$part)),+].concat()
+    };
+}
+
+/// A terminated copy in the current memory context.
+pub(super) fn to_c(text: &[u8]) -> *mut c_char {
+    // SAFETY: palloc0 gives a zeroed block of that size or raises an error.
+    unsafe {
+        let copy = pg_sys::palloc0(text.len() + 1).cast::<u8>();
+        copy.copy_from_nonoverlapping(text.as_ptr(), text.len());
+        copy.cast()
+    }
+}
+
+/// # Safety
+/// `string` is null, which gives empty text, or terminated.
+pub(super) unsafe fn from_c(string: *const c_char) -> Text {
+    // SAFETY: the caller's promise.
+    if string.is_null() {
+        Text::new()
+    } else {
+        unsafe { CStr::from_ptr(string) }.to_bytes().to_vec()
+    }
+}
+
+/// A variable-length datum with this content, in the current memory context.
+pub(super) fn to_varlena(content: &[u8]) -> Datum {
+    let size = pg_sys::VARHDRSZ + content.len();
+    // SAFETY: palloc refuses sizes that the header could not hold, and the block has room for both.
+    unsafe {
+        let value = pg_sys::palloc(size).cast::<u8>();
+        pgrx::set_varsize_4b(value.cast(), size as i32);
+        value.add(pg_sys::VARHDRSZ).copy_from_nonoverlapping(content.as_ptr(), content.len());
+        Datum::from(value)
+    }
+}
+
+/// The content of a variable-length datum, unpacked into the current memory context if need be.
+///
+/// # Safety
+/// `datum` is such a datum, and both it and that context live for `'a`.
+#[inline]
+pub(super) unsafe fn from_varlena<'a>(datum: Datum) -> &'a [u8] {
+    let mut value = datum.cast_mut_ptr::<pg_sys::varlena>();
+    // SAFETY: the caller's promise. Plain values, the usual case, skip the call.
+    unsafe {
+        if pgrx::varatt_is_1b_e(value) || pgrx::varatt_is_4b_c(value) {
+            value = pg_sys::pg_detoast_datum_packed(value);
+        }
+        pgrx::varlena_to_byte_slice(value)
+    }
+}
+
+pub fn quote_identifier(name: &[u8]) -> Text {
+    // SAFETY: takes and gives a terminated string.
+    unsafe { from_c(pg_sys::quote_identifier(to_c(name))) }
+}
+
+pub fn quote_literal(value: &[u8]) -> Text {
+    // SAFETY: takes and gives a terminated string.
+    unsafe { from_c(pg_sys::quote_literal_cstr(to_c(value))) }
+}
+
+/// At most about `most` bytes of whole characters, for a message.
+pub fn abbreviate(value: &[u8], most: usize) -> Text {
+    if value.len() <= most {
+        return value.to_vec();
+    }
+    // SAFETY: reads no more than the length given, which is within `value`.
+    let kept = unsafe { pg_sys::pg_mbcliplen(value.as_ptr().cast(), most as i32 + 1, most as i32) };
+    text![value[..kept as usize], "..."]
+}

@@ -1,0 +1,349 @@
+//! Types, values of any type, and their comparison.
+
+use super::report::Code;
+use super::text::{Text, from_c, from_varlena, to_c, to_varlena};
+use pgrx::PgTryBuilder;
+use pgrx::pg_sys::panic::CaughtError;
+use pgrx::pg_sys::{self, Datum, Oid};
+use std::cmp::Ordering;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Type(pub Oid);
+
+impl Type {
+    pub const BYTEA: Self = Self(pg_sys::BYTEAOID);
+    pub const CHAR_N: Self = Self(pg_sys::BPCHAROID);
+    pub const FLOAT4: Self = Self(pg_sys::FLOAT4OID);
+    pub const FLOAT8: Self = Self(pg_sys::FLOAT8OID);
+    pub const INT2: Self = Self(pg_sys::INT2OID);
+    pub const INT4: Self = Self(pg_sys::INT4OID);
+    pub const INT8: Self = Self(pg_sys::INT8OID);
+    pub const INTERVAL: Self = Self(pg_sys::INTERVALOID);
+    pub const MONEY: Self = Self(pg_sys::MONEYOID);
+    pub const NUMERIC: Self = Self(pg_sys::NUMERICOID);
+    pub const TEXT: Self = Self(pg_sys::TEXTOID);
+    pub const UUID: Self = Self(pg_sys::UUIDOID);
+    pub const VARCHAR: Self = Self(pg_sys::VARCHAROID);
+
+    /// The type under any domains.
+    pub fn base(self) -> Self {
+        // SAFETY: raises an error for an unknown type.
+        Self(unsafe { pg_sys::getBaseType(self.0) })
+    }
+
+    pub fn is_integer(self) -> bool {
+        [Self::INT2, Self::INT4, Self::INT8].contains(&self)
+    }
+
+    /// Its name, for a message.
+    pub fn name(self) -> Text {
+        // SAFETY: gives a terminated string or raises an error.
+        unsafe { from_c(pg_sys::format_type_be(self.0)) }
+    }
+
+    pub fn array(self) -> Option<Self> {
+        // SAFETY: gives no type for an unknown one.
+        Some(Self(unsafe { pg_sys::get_array_type(self.0) }))
+            .filter(|array| array.0 != Oid::INVALID)
+    }
+
+    /// The type that UNION would give columns of both types.
+    pub fn common_with(self, other: Self) -> Option<Self> {
+        // SAFETY: the list holds two expressions. Without a context a mismatch is no error.
+        unsafe {
+            let null_of = |type_: Self| pg_sys::makeNullConst(type_.0, -1, Oid::INVALID).cast();
+            let both = pg_sys::lappend(
+                pg_sys::lappend(std::ptr::null_mut(), null_of(self)),
+                null_of(other),
+            );
+            let common = pg_sys::select_common_type(
+                std::ptr::null_mut(),
+                both,
+                std::ptr::null(),
+                std::ptr::null_mut(),
+            );
+            let implicit = pg_sys::CoercionContext::COERCION_IMPLICIT;
+            let fits = common != Oid::INVALID
+                && pg_sys::can_coerce_type(
+                    2,
+                    [self.0, other.0].as_ptr(),
+                    [common; 2].as_ptr(),
+                    implicit,
+                );
+            fits.then_some(Self(common))
+        }
+    }
+
+    pub fn storage(self) -> Storage {
+        let (mut length, mut by_value, mut alignment) = (0, false, 0);
+        // SAFETY: writes the three outputs or raises an error.
+        unsafe { pg_sys::get_typlenbyvalalign(self.0, &mut length, &mut by_value, &mut alignment) };
+        Storage { type_: self, length, by_value, alignment }
+    }
+
+    /// Reads `text` as this type, or raises the type's own error.
+    pub fn parse(self, text: &[u8]) -> Value {
+        let (mut function, mut parameter) = (Oid::INVALID, Oid::INVALID);
+        // SAFETY: the input function gets a terminated string, and gives a value of this type.
+        unsafe {
+            pg_sys::getTypeInputInfo(self.0, &mut function, &mut parameter);
+            Value::new(pg_sys::OidInputFunctionCall(function, to_c(text), parameter, -1), self)
+        }
+    }
+
+    /// Like `parse`, but gives the code of a data error, and the caller must then raise its own.
+    pub fn try_parse(self, text: &[u8]) -> Result<Value, Code> {
+        let is_data_error = |code: Code| code as i32 & 0xFFF == Code::ERRCODE_DATA_EXCEPTION as i32;
+        PgTryBuilder::new(|| Ok(self.parse(text)))
+            .catch_others(|caught| match &caught {
+                CaughtError::PostgresError(error) if is_data_error(error.sql_error_code()) => {
+                    Err(error.sql_error_code())
+                }
+                _ => caught.rethrow(),
+            })
+            .execute()
+    }
+}
+
+/// A value that is not NULL. It lasts as long as the row, call or memory context that it is from.
+#[derive(Clone, Copy)]
+pub struct Value {
+    pub(super) datum: Datum,
+    type_: Type,
+}
+
+impl Value {
+    /// # Safety
+    /// `datum` is a value of `type_`.
+    #[inline]
+    pub(super) unsafe fn new(datum: Datum, type_: Type) -> Self {
+        Self { datum, type_ }
+    }
+
+    pub fn integer(value: i32) -> Self {
+        Self { datum: value.into(), type_: Type::INT4 }
+    }
+
+    pub fn bigint(value: i64) -> Self {
+        Self { datum: value.into(), type_: Type::INT8 }
+    }
+
+    pub fn float(value: f64) -> Self {
+        Self { datum: value.to_bits().into(), type_: Type::FLOAT8 }
+    }
+
+    pub fn boolean(value: bool) -> Self {
+        Self { datum: value.into(), type_: Type(pg_sys::BOOLOID) }
+    }
+
+    pub fn text(value: &[u8]) -> Self {
+        Self { datum: to_varlena(value), type_: Type::TEXT }
+    }
+
+    pub fn jsonb(json: &[u8]) -> Self {
+        Type(pg_sys::JSONBOID).parse(json)
+    }
+
+    #[inline]
+    pub fn type_(self) -> Type {
+        self.type_
+    }
+
+    #[inline]
+    pub fn as_integer(self) -> Option<i64> {
+        let bits = self.datum.value();
+        match self.type_ {
+            Type::INT8 => Some(bits as i64),
+            Type::INT4 => Some((bits as i32).into()),
+            Type::INT2 => Some((bits as i16).into()),
+            _ => None,
+        }
+    }
+
+    /// A float or an integer as a `float8`.
+    #[inline]
+    pub fn as_float(self) -> Option<f64> {
+        match self.type_ {
+            Type::FLOAT8 => Some(f64::from_bits(self.datum.value() as u64)),
+            Type::FLOAT4 => Some(f32::from_bits(self.datum.value() as u32).into()),
+            _ => self.as_integer().map(|integer| integer as f64),
+        }
+    }
+
+    /// The value as its type prints it.
+    pub fn print(self) -> Text {
+        // SAFETY: each output function gets a value of its type, and gives a terminated string.
+        unsafe {
+            if self.type_ == Type::NUMERIC {
+                let printed =
+                    pgrx::direct_function_call_as_datum(pg_sys::numeric_out, &[Some(self.datum)]);
+                return printed.map_or(Text::new(), |printed| from_c(printed.cast_mut_ptr()));
+            }
+            let (mut function, mut is_varlena) = (Oid::INVALID, false);
+            pg_sys::getTypeOutputInfo(self.type_.0, &mut function, &mut is_varlena);
+            from_c(pg_sys::OidOutputFunctionCall(function, self.datum))
+        }
+    }
+}
+
+/// How a type's values are laid out. A value's *image* is its bytes, unpacked and without a header.
+#[derive(Clone, Copy)]
+pub struct Storage {
+    pub type_: Type,
+    length: i16,
+    by_value: bool,
+    alignment: std::ffi::c_char,
+}
+
+impl Storage {
+    /// False for C strings, which only pseudo-types are.
+    pub fn has_images(&self) -> bool {
+        self.length >= -1
+    }
+
+    #[inline]
+    pub fn with_image<T>(&self, value: Value, read: impl FnOnce(&[u8]) -> T) -> T {
+        assert!(value.type_ == self.type_ && self.has_images());
+        if self.by_value {
+            // The bits above a short value are not always the same.
+            let unused = 64 - 8 * self.length as u32;
+            return read(&(((value.datum.value() as i64) << unused) >> unused).to_ne_bytes());
+        }
+        // SAFETY: the value has this layout, and is only read during this call.
+        read(unsafe {
+            match self.length {
+                -1 => from_varlena(value.datum),
+                length => std::slice::from_raw_parts(value.datum.cast_mut_ptr(), length as usize),
+            }
+        })
+    }
+
+    /// The value of an image that `with_image` gave, in the current memory context.
+    pub fn value_of(&self, image: &[u8]) -> Value {
+        let datum = match image.try_into() {
+            Ok(bytes) if self.by_value => i64::from_ne_bytes(bytes).into(),
+            _ if self.length == -1 => to_varlena(image),
+            _ => to_c(image).into(),
+        };
+        Value { datum, type_: self.type_ }
+    }
+
+    /// A one-dimensional array in the current memory context. The type must have an array type.
+    pub fn array_of(&self, values: impl ExactSizeIterator<Item = Value>) -> Value {
+        let count = values.len();
+        let type_ = match self.type_ {
+            Type::TEXT => Type(pg_sys::TEXTARRAYOID),
+            Type::FLOAT8 => Type(pg_sys::FLOAT8ARRAYOID),
+            other => other.array().expect("the type has an array type"),
+        };
+        // SAFETY: the block has room for `count` datums, of which `filled` are values of this type.
+        unsafe {
+            let datums = pg_sys::palloc(count * size_of::<Datum>()).cast::<Datum>();
+            let mut filled = 0;
+            for value in values.take(count) {
+                assert!(value.type_ == self.type_);
+                datums.add(filled).write(value.datum);
+                filled += 1;
+            }
+            let array = pg_sys::construct_array(
+                datums,
+                filled as i32,
+                self.type_.0,
+                self.length.into(),
+                self.by_value,
+                self.alignment,
+            );
+            Value { datum: array.into(), type_ }
+        }
+    }
+}
+
+/// A type's own equality, hash and order.
+pub struct Comparison {
+    entry: *mut pg_sys::TypeCacheEntry,
+    collation: Oid,
+}
+
+impl Comparison {
+    /// `None` if the type has no equality.
+    pub fn of(type_: Type, collation: Oid) -> Option<Self> {
+        let wanted = pg_sys::TYPECACHE_EQ_OPR
+            | pg_sys::TYPECACHE_EQ_OPR_FINFO
+            | pg_sys::TYPECACHE_CMP_PROC_FINFO
+            | pg_sys::TYPECACHE_HASH_PROC_FINFO
+            | pg_sys::TYPECACHE_HASH_EXTENDED_PROC_FINFO;
+        // SAFETY: raises an error for an unknown type. An entry lasts as long as the backend.
+        let comparison =
+            Self { entry: unsafe { pg_sys::lookup_type_cache(type_.0, wanted as i32) }, collation };
+        (comparison.operator() != Oid::INVALID).then_some(comparison)
+    }
+
+    pub fn operator(&self) -> Oid {
+        // SAFETY: an entry lasts as long as the backend.
+        unsafe { (*self.entry).eq_opr }
+    }
+
+    /// Calls one of the entry's functions, if the type has it.
+    ///
+    /// # Safety
+    /// `function` points into the entry, and takes `value` and perhaps `second`.
+    unsafe fn call(
+        &self,
+        function: *mut pg_sys::FmgrInfo,
+        collation: Oid,
+        value: Value,
+        second: Option<Datum>,
+    ) -> Option<usize> {
+        // SAFETY: the caller's promise.
+        unsafe {
+            assert!(value.type_.0 == (*self.entry).type_id);
+            let result = match second {
+                _ if (*function).fn_oid == Oid::INVALID => return None,
+                Some(second) => pg_sys::FunctionCall2Coll(function, collation, value.datum, second),
+                None => pg_sys::FunctionCall1Coll(function, collation, value.datum),
+            };
+            Some(result.value())
+        }
+    }
+
+    pub fn equal(&self, a: Value, b: Value) -> bool {
+        assert!(a.type_ == b.type_);
+        // SAFETY: equality takes two values of the type.
+        let result = unsafe {
+            self.call(&raw mut (*self.entry).eq_opr_finfo, self.collation, a, Some(b.datum))
+        };
+        result.is_some_and(|result| result as u8 != 0)
+    }
+
+    pub fn hash(&self, value: Value) -> Option<u64> {
+        // SAFETY: the extended hash takes a value and a seed, the plain one a value.
+        unsafe {
+            let extended = self.call(
+                &raw mut (*self.entry).hash_extended_proc_finfo,
+                self.collation,
+                value,
+                Some(0i64.into()),
+            );
+            let plain = || {
+                self.call(&raw mut (*self.entry).hash_proc_finfo, self.collation, value, None)
+                    .map(|hash| u64::from(hash as u32))
+            };
+            extended.map(|hash| hash as u64).or_else(plain)
+        }
+    }
+
+    /// Strings are ordered by their bytes, whatever the column's collation.
+    pub fn order(&self, a: Value, b: Value) -> Option<Ordering> {
+        assert!(a.type_ == b.type_);
+        // SAFETY: a comparison takes two values of the type.
+        let result = unsafe {
+            self.call(
+                &raw mut (*self.entry).cmp_proc_finfo,
+                pg_sys::C_COLLATION_OID,
+                a,
+                Some(b.datum),
+            )
+        };
+        result.map(|result| (result as i32).cmp(&0))
+    }
+}

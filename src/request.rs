@@ -1,0 +1,103 @@
+//! Checks a call's arguments.
+
+use crate::pg::call::Call;
+use crate::pg::report::{Code, Report};
+use crate::pg::types::Value;
+use crate::table::ColumnChoice;
+use crate::text;
+use hpp_engine::{Aggregate, Algorithm, Query};
+use std::ops::RangeInclusive;
+use std::time::Duration;
+
+const LENGTHS: RangeInclusive<i32> = 1..=1000;
+const COUNTS: RangeInclusive<i32> = 0..=10_000_000;
+const AGGREGATES: [(&str, Aggregate); 3] = [
+    ("sum", Aggregate::Sum),
+    ("product", Aggregate::Product),
+    ("bottleneck", Aggregate::Bottleneck),
+];
+const ALGORITHMS: [(&str, Algorithm); 5] = [
+    ("auto", Algorithm::Auto),
+    ("rsa", Algorithm::Rsa),
+    ("saa", Algorithm::Saa),
+    ("dp", Algorithm::Dp),
+    ("dfs", Algorithm::Dfs),
+];
+
+pub struct Request {
+    /// Without its end nodes, which only the table can turn into keys.
+    pub query: Query,
+    pub start_node: Option<Value>,
+    pub end_node: Option<Value>,
+    pub time_limit: Option<Duration>,
+    pub columns: ColumnChoice,
+}
+
+impl Request {
+    /// Reads `l`, `k` and whichever options of `heavy_paths` the function has. `None` if `l` or
+    /// `k` is NULL.
+    pub fn read(call: &Call) -> Option<Self> {
+        let (length, count) = (call.integer("l")?, call.integer("k")?);
+        let flag = |name| call.boolean(name).unwrap_or(false);
+        let query = Query {
+            directed: flag("directed"),
+            lightest: flag("lightest"),
+            disjoint: flag("disjoint"),
+            aggregate: choose(call, "aggregate", &AGGREGATES),
+            algorithm: choose(call, "algorithm", &ALGORITHMS),
+            ..Query::new(
+                check_range("l", length, LENGTHS, "the number of edges in a path"),
+                check_range("k", count, COUNTS, "the number of paths wanted"),
+            )
+        };
+        Some(Self {
+            query,
+            start_node: call.any("start_node"),
+            end_node: call.any("end_node"),
+            time_limit: time_limit(call),
+            columns: ["source_column", "target_column", "weight_column"]
+                .map(|name| call.text(name)),
+        })
+    }
+}
+
+pub fn check_range(name: &str, value: i32, range: RangeInclusive<i32>, meaning: &str) -> usize {
+    if !range.contains(&value) {
+        Report::new(
+            Code::ERRCODE_INVALID_PARAMETER_VALUE,
+            format!("{name} is out of range: {value}"),
+        )
+        .hint(format!("Pass {meaning}, from {} to {}.", range.start(), range.end()))
+        .raise();
+    }
+    value as usize
+}
+
+/// The choice that the text argument `name` names, in any letter case. The first is the default.
+pub fn choose<T: Copy>(call: &Call, name: &str, choices: &[(&str, T)]) -> T {
+    let Some(given) = call.text(name) else { return choices[0].1 };
+    let known = choices.iter().find(|choice| given.eq_ignore_ascii_case(choice.0.as_bytes()));
+    known.map(|choice| choice.1).unwrap_or_else(|| {
+        let names: Vec<_> = choices.iter().map(|choice| format!("'{}'", choice.0)).collect();
+        Report::new(
+            Code::ERRCODE_INVALID_PARAMETER_VALUE,
+            text!["unknown ", name, ": \"", given, "\""],
+        )
+        .hint(format!("Use one of {}.", names.join(", ")))
+        .raise()
+    })
+}
+
+fn time_limit(call: &Call) -> Option<Duration> {
+    let microseconds = call.microseconds("time_limit")?;
+    if microseconds <= 0 {
+        let given = call.any("time_limit")?.print();
+        Report::new(
+            Code::ERRCODE_INVALID_PARAMETER_VALUE,
+            text!["time_limit is not positive: ", given],
+        )
+        .hint("Pass an interval such as '1 second', or NULL for no limit.")
+        .raise();
+    }
+    Some(Duration::from_micros(u64::try_from(microseconds).unwrap_or(u64::MAX)))
+}

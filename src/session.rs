@@ -1,0 +1,92 @@
+//! One call's use of the engine: its limits, its interrupts and its failures.
+
+use crate::pg::backend;
+use crate::pg::report::{Code, Report};
+use crate::{settings, text};
+use hpp_engine::{Control, Host, Progress, Stop};
+use std::ops::Deref;
+
+/// After a call that used this much, the allocator is asked to give free memory back.
+const TRIM_BYTES: usize = 4 << 20;
+
+struct Backend;
+
+impl Host for Backend {
+    fn interrupt_pending(&self) -> bool {
+        backend::interrupt_pending()
+    }
+
+    fn handle_interrupt(&self) {
+        backend::check_for_interrupts();
+    }
+
+    fn report(&self, progress: Progress) {
+        let show =
+            |weight: Option<f64>| weight.map_or("none".into(), |weight| format!("{weight:?}"));
+        let (seconds, best, bound) =
+            (progress.elapsed.as_secs_f64(), show(progress.best), show(progress.bound));
+        let message = format!(
+            "hpp: searching for {seconds:.1} s; best weight so far: {best}; bound on what is left: {bound}"
+        );
+        Report::new(Code::ERRCODE_SUCCESSFUL_COMPLETION, message).notice();
+    }
+
+    fn start_threads(&self, start: &mut dyn FnMut()) {
+        backend::with_signals_blocked(start);
+    }
+}
+
+/// The engine's `Control` under the current settings. Make it before what it pays for, so that
+/// it is dropped last.
+pub struct Session(Control<'static>);
+
+impl Session {
+    pub fn new() -> Self {
+        let control = Control::new(&Backend, settings::max_memory());
+        Self(control.with_threads(settings::threads()).with_reports(settings::progress_interval()))
+    }
+}
+
+impl Deref for Session {
+    type Target = Control<'static>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.0
+    }
+}
+
+impl Drop for Session {
+    fn drop(&mut self) {
+        self.0.join_threads();
+        if self.0.budget().peak() >= TRIM_BYTES {
+            backend::trim_heap();
+        }
+    }
+}
+
+/// Raises the error for `stop`. `remedy` says how else the call could need less memory.
+pub fn fail(stop: Stop, remedy: &str) -> ! {
+    let kilobytes = |bytes: usize| bytes.div_ceil(1024);
+    match stop {
+        Stop::MemoryLimit { needed } => {
+            let limit = kilobytes(settings::max_memory());
+            Report::new(
+                Code::ERRCODE_CONFIGURATION_LIMIT_EXCEEDED,
+                format!("this call needs more than hpp.max_memory ({limit} kB)"),
+            )
+            .detail(format!(
+                "It stopped when it needed {} kB, and may need more.",
+                kilobytes(needed)
+            ))
+            .hint(text!["Raise hpp.max_memory, or ", remedy, "."])
+        }
+        Stop::AllocationFailed { bytes } => {
+            Report::new(Code::ERRCODE_OUT_OF_MEMORY, "out of memory")
+                .detail(format!("The system refused hpp a request of {} kB.", kilobytes(bytes)))
+                .hint(text!["Lower hpp.max_memory to what the server can give, or ", remedy, "."])
+        }
+        Stop::TimeUp => Report::new(Code::ERRCODE_QUERY_CANCELED, "time_limit ran out")
+            .hint("Raise time_limit."),
+    }
+    .raise()
+}

@@ -1,0 +1,310 @@
+//! Gives node ids of any type the engine's 64-bit keys, and turns keys back into ids.
+//!
+//! An integer is its own key. Any other id's key is its hash, moved on if another id has it, so
+//! keys do not depend on the order of the rows.
+
+use crate::pg::catalog::{self, Column};
+use crate::pg::context::Scratch;
+use crate::pg::report::{Code, Report};
+use crate::pg::text::Text;
+use crate::pg::types::{Comparison, Storage, Type, Value};
+use crate::text;
+use hpp_engine::support::{Table, mix};
+use hpp_engine::{Buf, Control, Key, Result};
+use pgrx::pg_sys::Oid;
+use std::cmp::Ordering;
+use xxhash_rust::xxh3::xxh3_64;
+
+/// Flipping it makes the keys' order that of the integers.
+const SIGN_BIT: u64 = 1 << 63;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Integer,
+    /// Equal, and ordered, as their bytes are.
+    Bytes,
+    /// Left to the type's own functions.
+    Typed,
+}
+
+/// One way of writing an id. Its bytes end where the next one's begin.
+#[derive(Clone, Copy)]
+struct Spelling {
+    key: Key,
+    end: usize,
+}
+
+pub struct NodeIds {
+    kind: Kind,
+    storage: Storage,
+    comparison: Comparison,
+    bytes: Buf<u8>,
+    spellings: Buf<Spelling>,
+    /// For each key the spelling that is printed: the table's least, by bytes.
+    by_key: Table<u32>,
+    /// The spellings met in the table, for typed ids only.
+    by_image: Table<u32>,
+    scratch: Scratch,
+}
+
+impl NodeIds {
+    /// For ids that come from any of `columns`, each cast to `type_()` where `needs_cast` says so.
+    pub fn new(control: &Control, columns: &[&Column]) -> Self {
+        let type_ = common_type(columns);
+        let collations = || {
+            columns
+                .iter()
+                .map(|column| column.collation)
+                .filter(|&collation| collation != Oid::INVALID)
+        };
+        let loose = collations().find(|&collation| !catalog::is_deterministic(collation));
+        let storage = type_.storage();
+        let collation =
+            loose.or(collations().next()).unwrap_or(pgrx::pg_sys::DEFAULT_COLLATION_OID);
+        let Some(comparison) = Comparison::of(type_, collation).filter(|_| storage.has_images())
+        else {
+            let message = text![
+                "column \"",
+                columns[0].name,
+                "\" is of type ",
+                type_.name(),
+                ", which has no equality"
+            ];
+            Report::new(Code::ERRCODE_DATATYPE_MISMATCH, message)
+                .hint("Cast the node ids, for example to text, in a view or a query.")
+                .raise()
+        };
+        let kind = match type_ {
+            Type::INT8 => Kind::Integer,
+            Type::TEXT | Type::VARCHAR | Type::BYTEA | Type::UUID if loose.is_none() => Kind::Bytes,
+            _ => Kind::Typed,
+        };
+        let (by_key, by_image) = (Table::new(control), Table::new(control));
+        Self {
+            kind,
+            storage,
+            comparison,
+            bytes: control.buf(),
+            spellings: control.buf(),
+            by_key,
+            by_image,
+            scratch: Scratch::new(),
+        }
+    }
+
+    pub fn type_(&self) -> Type {
+        self.storage.type_
+    }
+
+    /// `expression`, which is of type `type_`, as SQL that `key` can read.
+    pub fn cast(&self, expression: Text, type_: Type) -> Text {
+        // An integer keeps its width, so that its index still applies.
+        let wanted = if self.kind == Kind::Integer { type_.base() } else { self.type_() };
+        if type_ == wanted {
+            expression
+        } else {
+            text!["CAST(", expression, " AS ", catalog::qualified_type(wanted), ")"]
+        }
+    }
+
+    pub fn equality_operator(&self) -> Text {
+        catalog::qualified_operator(self.comparison.operator())
+    }
+
+    /// The key of an id from the table.
+    #[inline]
+    pub fn key(&mut self, control: &Control, id: Value) -> Result<Key> {
+        match id.as_integer() {
+            Some(integer) => Ok(integer as u64 ^ SIGN_BIT),
+            None => self.intern(control, id, true),
+        }
+    }
+
+    /// The key of a value of any type, read as an id. `argument` names it in errors.
+    pub fn key_of_argument(
+        &mut self,
+        control: &Control,
+        value: Value,
+        argument: &str,
+    ) -> Result<Key> {
+        let id = if value.type_() == self.type_() { value } else { self.convert(value, argument) };
+        if self.kind == Kind::Integer {
+            self.key(control, id)
+        } else {
+            self.intern(control, id, false)
+        }
+    }
+
+    fn convert(&self, value: Value, argument: &str) -> Value {
+        let printed = value.print();
+        // As a cast would, drop the padding of char(n) and the zero decimals of a whole number.
+        let trimmed = match (value.type_(), printed.iter().position(|&byte| byte == b'.')) {
+            (Type::CHAR_N, _) => {
+                &printed
+                    [..printed.iter().rposition(|&byte| byte != b' ').map_or(0, |last| last + 1)]
+            }
+            (Type::NUMERIC, Some(point))
+                if self.kind == Kind::Integer
+                    && printed[point + 1..].iter().all(|&digit| digit == b'0') =>
+            {
+                &printed[..point]
+            }
+            _ => &printed,
+        };
+        self.type_().try_parse(trimmed).unwrap_or_else(|code| {
+            let type_ = self.type_().name();
+            Report::new(
+                code,
+                text![argument, " \"", printed, "\" is not a valid node id of type ", type_],
+            )
+            .hint(text!["Pass a value that the table's id columns could hold."])
+            .raise()
+        })
+    }
+
+    fn intern(&mut self, control: &Control, id: Value, in_table: bool) -> Result<Key> {
+        let storage = self.storage;
+        storage.with_image(id, |image| {
+            control.tick(4 + image.len() / 16)?;
+            let image_hash = xxh3_64(image);
+            if self.kind == Kind::Bytes {
+                return match self.probe(image_hash, |spelling| self.image(spelling) == image) {
+                    (key, Some(_)) => Ok(key),
+                    (key, None) => self.add(control, key, image, true, false),
+                };
+            }
+            if let Some(spelling) =
+                self.by_image.find(image_hash, |&spelling| self.image(spelling) == image)
+            {
+                return Ok(self.spellings[spelling as usize].key);
+            }
+            let hash = self.comparison.hash(id).unwrap_or_else(|| xxh3_64(&id.print()));
+            let (key, printed) = self.probe(hash, |spelling| {
+                self.comparison.equal(id, storage.value_of(self.image(spelling)))
+            });
+            let replaces = printed.is_none_or(|old| {
+                let from_argument =
+                    self.by_image.find(xxh3_64(self.image(old)), |&other| other == old).is_none();
+                in_table && (from_argument || image < self.image(old))
+            });
+            self.add(control, key, image, replaces, in_table)
+        })
+    }
+
+    /// The key that an id with this hash has or would get, and its spelling if it has one.
+    #[inline]
+    fn probe(&self, hash: u64, is_it: impl Fn(u32) -> bool) -> (Key, Option<u32>) {
+        let mut key = hash;
+        loop {
+            match self.spelling_of(key) {
+                Some(spelling) if !is_it(spelling) => key = key.wrapping_add(1),
+                spelling => return (key, spelling),
+            }
+        }
+    }
+
+    fn add(
+        &mut self,
+        control: &Control,
+        key: Key,
+        image: &[u8],
+        is_printed: bool,
+        is_cached: bool,
+    ) -> Result<Key> {
+        let spelling = u32::try_from(self.spellings.len())
+            .map_err(|_| hpp_engine::Stop::AllocationFailed { bytes: self.bytes.len() })?;
+        self.spellings.reserve(1)?;
+        self.bytes.extend_from_slice(image)?;
+        self.spellings.push(Spelling { key, end: self.bytes.len() })?;
+        let (bytes, spellings) = (&self.bytes, &self.spellings);
+        if is_printed {
+            self.by_key.remove(mix(key), |&other| spellings[other as usize].key == key);
+            self.by_key.insert(control, spelling, |&other| mix(spellings[other as usize].key))?;
+        }
+        if is_cached {
+            self.by_image
+                .insert(control, spelling, |&other| xxh3_64(image_in(bytes, spellings, other)))?;
+        }
+        Ok(key)
+    }
+
+    #[inline]
+    fn spelling_of(&self, key: Key) -> Option<u32> {
+        self.by_key.find(mix(key), |&spelling| self.spellings[spelling as usize].key == key)
+    }
+
+    #[inline]
+    fn image(&self, spelling: u32) -> &[u8] {
+        image_in(&self.bytes, &self.spellings, spelling)
+    }
+
+    fn image_of(&self, key: Key) -> &[u8] {
+        self.image(self.spelling_of(key).expect("every key was given out here"))
+    }
+
+    /// The id, in the current memory context.
+    fn value(&self, key: Key) -> Value {
+        match self.kind {
+            Kind::Integer => Value::bigint((key ^ SIGN_BIT) as i64),
+            _ => self.storage.value_of(self.image_of(key)),
+        }
+    }
+
+    /// An array of the ids, in the current memory context. The type must have an array type.
+    pub fn array(&self, keys: &[Key]) -> Value {
+        self.storage.array_of(keys.iter().map(|&key| self.value(key)))
+    }
+
+    /// The id as its type prints it.
+    pub fn print(&self, key: Key) -> Text {
+        match self.type_() {
+            Type::INT8 => ((key ^ SIGN_BIT) as i64).to_string().into(),
+            Type::TEXT | Type::VARCHAR => self.image_of(key).to_vec(),
+            _ => self.scratch.run(|| self.value(key).print()),
+        }
+    }
+
+    /// The id type's own order, and that of the bytes for text or where it has none.
+    pub fn order(&self, a: Key, b: Key) -> Ordering {
+        let by_bytes = || self.image_of(a).cmp(self.image_of(b));
+        match self.kind {
+            Kind::Integer => a.cmp(&b),
+            Kind::Bytes => by_bytes(),
+            Kind::Typed => self
+                .scratch
+                .run(|| self.comparison.order(self.value(a), self.value(b)))
+                .unwrap_or(Ordering::Equal)
+                .then_with(by_bytes),
+        }
+    }
+}
+
+#[inline]
+fn image_in<'a>(bytes: &'a [u8], spellings: &[Spelling], spelling: u32) -> &'a [u8] {
+    let start = spelling.checked_sub(1).map_or(0, |before| spellings[before as usize].end);
+    &bytes[start..spellings[spelling as usize].end]
+}
+
+/// The columns' type under any domains, with `bigint` for all integers.
+fn common_type(columns: &[&Column]) -> Type {
+    let first = columns[0];
+    let common = columns.iter().fold(first.type_.base(), |common, column| {
+        common.common_with(column.type_.base()).unwrap_or_else(|| {
+            let describe =
+                |column: &Column| text!["\"", column.name, "\" (", column.type_.name(), ")"];
+            Report::new(
+                Code::ERRCODE_DATATYPE_MISMATCH,
+                text![
+                    "the types of columns ",
+                    describe(first),
+                    " and ",
+                    describe(column),
+                    " cannot be matched"
+                ],
+            )
+            .hint("Cast both to one type, for example text, in a view or a query.")
+            .raise()
+        })
+    });
+    if common.is_integer() { Type::INT8 } else { common }
+}

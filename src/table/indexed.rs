@@ -1,0 +1,185 @@
+//! Sorted and random access through whatever indexes the planner finds.
+//!
+//! Each query is planned first, and charged against an allowance that is a share of one scan.
+//! A method returns `None` once the allowance would be exceeded, and the caller then scans.
+
+use super::reader::Reader;
+use crate::pg::backend;
+use crate::pg::cost::Estimate;
+use crate::pg::spi::Statement;
+use crate::pg::types::Value;
+use hpp_engine::support::sort_by;
+use hpp_engine::{Buf, Control, Key, Reading, Result, Row, Side};
+
+/// The share of a scan that may be lost on index access that does not settle the search.
+const ALLOWANCE: f64 = 0.35;
+/// A smaller table is scanned in the time that a few queries take to plan.
+const LEAST_ROWS: f64 = 50_000.0;
+/// Foreign tables often have no statistics, and are then taken to be tiny.
+const LEAST_REMOTE_ROWS: f64 = 250_000.0;
+/// Costs in scanned rows: of a query, of a row that it fetches, and of an id that it looks up.
+const QUERY_COST: f64 = 1000.0;
+const ROW_COST: f64 = 12.0;
+const LOOKUP_COST: f64 = 16.0;
+/// A scan of a foreign table is slower by about this much, which makes index access cheaper.
+const REMOTE_SCAN_COST: f64 = 3.0;
+const LOOKUP_BATCH: usize = 4096;
+
+pub struct Indexed {
+    reading: Reading,
+    scan_cost: f64,
+    /// The work of a scan, and what is left of the allowance, in scanned rows.
+    scan_work: f64,
+    allowance: f64,
+    /// The table's first rows in the engine's order.
+    best: Buf<Row>,
+    has_all: bool,
+}
+
+impl Indexed {
+    /// `None` if the table is better scanned whatever its indexes.
+    pub fn new(control: &Control, reading: Reading, scan: &Statement) -> Option<Self> {
+        if scan.is_volatile() {
+            return None;
+        }
+        let Estimate { rows, total_cost, is_remote, .. } = scan.estimate();
+        let scan_work =
+            if is_remote { rows.max(LEAST_REMOTE_ROWS) * REMOTE_SCAN_COST } else { rows };
+        let forced = !backend::sequential_scans_enabled();
+        let allowance = if forced { f64::INFINITY } else { ALLOWANCE * scan_work };
+        let indexed = Self {
+            reading,
+            scan_cost: total_cost,
+            scan_work,
+            allowance,
+            best: control.buf(),
+            has_all: false,
+        };
+        (forced || scan_work >= LEAST_ROWS).then_some(indexed)
+    }
+
+    /// Whether `statement` can be run, with `work` more for what it is sure to fetch. Charges for it.
+    fn afford(&mut self, statement: &Statement, work: f64) -> bool {
+        let share = statement.estimate().fixed_cost / self.scan_cost.max(f64::MIN_POSITIVE);
+        self.allowance -= QUERY_COST + share * self.scan_work;
+        self.allowance >= work && (share < 0.9 || self.allowance.is_infinite())
+    }
+
+    /// Runs `statement`, charging for each row. Returns false if the allowance ran out.
+    fn read(
+        &mut self,
+        control: &Control,
+        reader: &mut Reader,
+        statement: &Statement,
+        argument: Option<Value>,
+        visit: impl FnMut(Key, Key, f64) -> Result<()>,
+    ) -> Result<bool> {
+        let before = reader.rows_read;
+        let finished =
+            reader.read(control, statement, argument, (self.allowance / ROW_COST) as u64, visit)?;
+        self.allowance -= (reader.rows_read - before) as f64 * ROW_COST;
+        Ok(finished)
+    }
+
+    /// The least and the greatest merit. Reading them also finds any weight that is an error.
+    pub fn merit_range(
+        &mut self,
+        control: &Control,
+        reader: &mut Reader,
+    ) -> Result<Option<(f64, f64)>> {
+        let probes = [(true, None), (false, None), (true, Some("<")), (false, Some(">"))];
+        let (mut least, mut greatest) = (f64::MAX, f64::MIN);
+        for &(descending, comparison) in
+            &probes[..if reader.weights_can_underflow() { 4 } else { 2 }]
+        {
+            let statement = reader.sorted_rows(descending, 1, comparison);
+            let sign = self.reading.sign();
+            let widen = |_, _, weight: f64| {
+                (least, greatest) = (least.min(weight * sign), greatest.max(weight * sign));
+                Ok(())
+            };
+            if !self.afford(&statement, 0.0)
+                || !self.read(control, reader, &statement, None, widen)?
+            {
+                return Ok(None);
+            }
+        }
+        Ok(Some(if least > greatest { (0.0, 0.0) } else { (least, greatest) }))
+    }
+
+    /// Makes `best_rows` hold at least `count` rows, or the whole table.
+    pub fn fetch_best(
+        &mut self,
+        control: &Control,
+        reader: &mut Reader,
+        count: usize,
+    ) -> Result<Option<()>> {
+        let mut limit = count + count / 8 + 8;
+        while self.best.len() < count && !self.has_all {
+            let statement = reader.sorted_rows(!self.reading.lightest, limit, None);
+            let (reading, mut rows, mut fetched, mut last_merit) =
+                (self.reading, control.buf(), 0, 0.0);
+            let collect = |source, target, weight| {
+                (fetched, last_merit) = (fetched + 1, weight * reading.sign());
+                rows.extend(reading.row(source, target, weight))
+            };
+            if !self.afford(&statement, limit as f64 * ROW_COST)
+                || !self.read(control, reader, &statement, None, collect)?
+            {
+                return Ok(None);
+            }
+            sort_by(control, &mut rows, &Row::order)?;
+            self.has_all = fetched < limit;
+            if !self.has_all {
+                // Which of the rows that tie with the last one came depends on the table's order.
+                rows.truncate(rows.partition_point(|row| row.merit > last_merit));
+            }
+            self.best = rows;
+            limit = limit.saturating_mul(4);
+        }
+        Ok(Some(()))
+    }
+
+    pub fn best_rows(&self) -> &[Row] {
+        &self.best
+    }
+
+    /// Visits the rows that have one of `nodes` on `side`, or on either side if undirected.
+    pub fn rows_at(
+        &mut self,
+        control: &Control,
+        reader: &mut Reader,
+        nodes: &[Key],
+        side: Side,
+    ) -> Result<Option<Buf<Row>>> {
+        let (reading, mut rows) = (self.reading, control.buf());
+        let sides = [side, side.opposite()];
+        let sides = &sides[..if reading.directed { 1 } else { 2 }];
+        let lookups = (nodes.len() * sides.len()) as f64;
+        self.allowance -= lookups * LOOKUP_COST;
+        for &side in sides {
+            let Some(statement) = reader.rows_at(side) else { return Ok(None) };
+            for (index, batch) in nodes.chunks(LOOKUP_BATCH).enumerate() {
+                // The first batch shows how many rows the others will bring.
+                let expected = match index {
+                    0 => batch.len() as f64,
+                    _ => {
+                        rows.len() as f64 / (index * LOOKUP_BATCH) as f64
+                            * (nodes.len() - index * LOOKUP_BATCH) as f64
+                            / sides.len() as f64
+                    }
+                };
+                if !self.afford(&statement, expected * ROW_COST) {
+                    return Ok(None);
+                }
+                let ids = reader.ids.borrow().array(batch);
+                let collect =
+                    |source, target, weight| rows.extend(reading.row(source, target, weight));
+                if !self.read(control, reader, &statement, Some(ids), collect)? {
+                    return Ok(None);
+                }
+            }
+        }
+        Ok(Some(rows))
+    }
+}

@@ -1,0 +1,90 @@
+//! What rows are read from: a relation, or a user's query.
+
+use crate::pg::catalog::{Column, Relation};
+use crate::pg::report::{Code, Report};
+use crate::pg::spi::{Refusal, check_query};
+use crate::pg::text::{Text, abbreviate, quote_identifier};
+use crate::text;
+use pgrx::pg_sys::Oid;
+
+pub struct Input {
+    /// What messages call it.
+    pub description: Text,
+    /// An item for FROM.
+    pub from: Text,
+    pub columns: Vec<Column>,
+    /// `None` for a query, whose columns `from` names by position, as their own names may repeat.
+    relation: Option<Text>,
+}
+
+impl Input {
+    pub fn relation(oid: Oid) -> Self {
+        let hint = "Pass a table, a view, a materialized view or a foreign table.";
+        let Some(relation) = Relation::lock(oid) else {
+            Report::new(
+                Code::ERRCODE_UNDEFINED_TABLE,
+                format!("relation with OID {} does not exist", oid.to_u32()),
+            )
+            .hint(hint)
+            .raise()
+        };
+        let description = text!["\"", relation.name, "\""];
+        if !relation.holds_rows {
+            Report::new(
+                Code::ERRCODE_WRONG_OBJECT_TYPE,
+                text![description, " is not a table or a view"],
+            )
+            .hint(hint)
+            .raise();
+        }
+        Self {
+            description,
+            from: text![relation.qualified_name, " AS input"],
+            columns: relation.columns,
+            relation: Some(relation.qualified_name),
+        }
+    }
+
+    /// `argument` is the name of the argument that `sql` came in.
+    pub fn query(sql: &[u8], argument: &str) -> Self {
+        let (statement, columns) = check_query(sql).unwrap_or_else(|refusal| {
+            let problem = match refusal {
+                Refusal::StatementCount(count) => format!("has {count} statements"),
+                Refusal::NotAQuery => "is not a query".into(),
+                Refusal::Writes => "writes or locks rows".into(),
+            };
+            Report::new(
+                Code::ERRCODE_INVALID_PARAMETER_VALUE,
+                text![argument, " ", problem, ": \"", abbreviate(sql, 200), "\""],
+            )
+            .hint("Pass one read-only SELECT, TABLE or VALUES statement.")
+            .raise()
+        });
+        let names: Vec<_> = (0..columns.len()).map(|position| format!("c{position}")).collect();
+        let names =
+            if names.is_empty() { String::new() } else { format!("({})", names.join(", ")) };
+        // The line break ends a closing comment.
+        let from = text!["(", statement, "\n) AS input", names];
+        Self { description: text!["the query in ", argument], from, columns, relation: None }
+    }
+
+    /// The SQL for the column at `position`.
+    pub fn column(&self, position: usize) -> Text {
+        match self.relation {
+            Some(_) => text!["input.", quote_identifier(&self.columns[position].name)],
+            None => format!("input.c{position}").into(),
+        }
+    }
+
+    /// How a hint's SQL refers to it.
+    pub fn name_for_hints(&self) -> &[u8] {
+        self.relation.as_deref().unwrap_or(b"(...) AS edges")
+    }
+
+    /// A sentence that lists the columns.
+    pub fn list_columns(&self) -> Text {
+        let names: Vec<_> =
+            self.columns.iter().map(|column| quote_identifier(&column.name)).collect();
+        text!["Its columns are: ", names.join(&b", "[..]), "."]
+    }
+}
