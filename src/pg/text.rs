@@ -26,12 +26,11 @@ pub(super) fn to_c(text: &[u8]) -> *mut c_char {
 /// # Safety
 /// `string` is null, which gives empty text, or terminated.
 pub(super) unsafe fn from_c(string: *const c_char) -> Text {
-    // SAFETY: the caller's promise.
     if string.is_null() {
-        Text::new()
-    } else {
-        unsafe { CStr::from_ptr(string) }.to_bytes().to_vec()
+        return Text::new();
     }
+    // SAFETY: the caller's promise.
+    unsafe { CStr::from_ptr(string) }.to_bytes().to_vec()
 }
 
 /// A variable-length datum with this content, in the current memory context.

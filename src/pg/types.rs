@@ -273,8 +273,8 @@ impl Comparison {
             | pg_sys::TYPECACHE_HASH_PROC_FINFO
             | pg_sys::TYPECACHE_HASH_EXTENDED_PROC_FINFO;
         // SAFETY: raises an error for an unknown type. An entry lasts as long as the backend.
-        let comparison =
-            Self { entry: unsafe { pg_sys::lookup_type_cache(type_.0, wanted as i32) }, collation };
+        let entry = unsafe { pg_sys::lookup_type_cache(type_.0, wanted as i32) };
+        let comparison = Self { entry, collation };
         (comparison.operator() != Oid::INVALID).then_some(comparison)
     }
 

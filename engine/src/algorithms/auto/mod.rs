@@ -123,15 +123,14 @@ impl State {
             search.lower_ceiling(through.iter().copied().fold(f64::MIN, f64::max));
             let keep = |edge: Edge| edge >= self.finished && through[edge as usize] > cut;
             let kept = (0..graph.edge_count() as Edge).filter(|&edge| keep(edge)).count();
-            if kept < graph.edge_count() - graph.edge_count() / 8 || self.finished > 0 {
-                if let Some(smaller) =
+            if (kept < graph.edge_count() - graph.edge_count() / 8 || self.finished > 0)
+                && let Some(smaller) =
                     if_it_fits(graph.subgraph(control, graph.edge_count(), keep))?
-                {
-                    return Ok(match Places::new(search, &smaller)? {
-                        Some(places) => Outcome::Reduced(Box::new(smaller), places),
-                        None => Outcome::Solved,
-                    });
-                }
+            {
+                return Ok(match Places::new(search, &smaller)? {
+                    Some(places) => Outcome::Reduced(Box::new(smaller), places),
+                    None => Outcome::Solved,
+                });
             }
         }
         let mut tree = Anchored {
