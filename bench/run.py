@@ -35,7 +35,7 @@ class Form:
 
 
 FULL = Form("full", search_limit=1, peer_limit=1, every_graph=True, large_rows=10_000_000)
-QUICK = Form("quick", search_limit=0.25, peer_limit=0.08, every_graph=False, large_rows=1_000_000)
+QUICK = Form("quick", search_limit=0.25, peer_limit=0.06, every_graph=False, large_rows=1_000_000)
 
 
 @dataclass

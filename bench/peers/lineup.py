@@ -15,6 +15,8 @@ QUERY_PEERS = [*POSTGRES_QUERIES, *EMBEDDED_MODULES]
 ALGORITHM_SHARES = {"rsa": 1.0, "saa": 0.25, "dp": 0.25}
 # A length is not started when it is predicted to take this many times the limit.
 HOPELESS = 1.5
+# A shorter time is too much start-up, such as that of parallel workers, to predict from.
+TELLING_SECONDS = 0.1
 
 Climb = dict[int, Answer]
 
@@ -24,7 +26,7 @@ def predicted_seconds(seconds: list[float], walks: list[float]) -> float:
 
     Taking differences leaves out the fixed costs, which would predict too much.
     """
-    if len(seconds) < 2 or walks[-2] <= walks[-3]:
+    if len(seconds) < 2 or seconds[-1] < TELLING_SECONDS or walks[-2] <= walks[-3]:
         return 0.0
     per_walk = (seconds[-1] - seconds[-2]) / (walks[-2] - walks[-3])
     return seconds[-1] + per_walk * (walks[-1] - walks[-2])

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from bench.graphs import DENSE
+from bench.graphs import DENSE, REAL
 from bench.peers.embedded import embedded_peer
 from bench.question import Answer, Outcome, Question
 from bench.report import Report, Table, duration, target
@@ -29,7 +29,10 @@ def _is_won(ours: Outcome, theirs: Outcome) -> bool:
 
 
 def measure(run: Run) -> Report:
-    questions = [question for question in run.referee.expected if question.k == 1]
+    left_out = {subject.graph for subject in REAL if subject not in run.costly_subjects}
+    questions = [
+        each for each in run.referee.expected if each.k == 1 and each.graph not in left_out
+    ]
     if not run.real_graphs:
         questions = [Question(DENSE.graph, l, k=1) for l in (DENSE.milestone, DENSE.goal)]
     header = ["Query", "hpp", "CP-SAT"]

@@ -52,14 +52,14 @@ def _longest_table(run: Run, climbs: Climbs) -> Table:
     def longest(climb: Climb) -> str:
         return f"{max(climb)} in {duration(climb[max(climb)])}" if climb else "none"
 
-    shorter = ", ".join(
-        f"{duration(share * run.peer_limit)} for `{name}`"
+    shorter = " and ".join(
+        f"`{name}` {duration(share * run.peer_limit)}"
         for name, share in ALGORITHM_SHARES.items()
         if share != 1
     )
     peers = [*QUERY_PEERS, *ALGORITHM_SHARES]
     return Table(
-        caption=f"The longest l solved at k = 10 within {duration(run.peer_limit)} ({shorter}).",
+        caption=f"The longest l solved at k = 10 within {duration(run.peer_limit)}, giving {shorter}.",
         header=["Graph", *peers],
         rows=[
             [graph.table, *(longest(by_peer[peer]) for peer in peers)]
