@@ -87,3 +87,7 @@ def complete_graph(db: Connection, name: str, nodes: int, weight: str) -> Graph:
     """
     create_table(db, name, query)
     return Graph(name)
+
+
+def equal_weights(db: Connection) -> Graph:
+    return complete_graph(db, "equal_weights", 300, "1")

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import psycopg
 
 from bench.extension import heavy_paths_call
-from bench.graphs import complete_graph, large_graph
+from bench.graphs import complete_graph, equal_weights, large_graph
 from bench.question import Question
 from bench.report import Report, Table, duration, target
 from bench.run import Run
@@ -55,7 +55,8 @@ def _phases(run: Run) -> list[Phase]:
         200,
         "sqrt(source) + sqrt(target) + (hashint4(source * 1000 + target) & 1023) / 1e5",
     )
-    many_rows = _counting(Question(hard, 3, k=rows // 20))
+    # Tied paths are found at once, which leaves most of the time to returning them.
+    many_rows = _counting(Question(equal_weights(run.db), 10, k=rows // 20))
     _, found, returned = _phase_ends(run, many_rows)
     return [
         Phase(f"Reading {rows:,} rows", on_large, 0, read),

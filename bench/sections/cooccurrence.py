@@ -3,10 +3,13 @@
 from dataclasses import dataclass
 
 from bench.graphs import create_table
+from bench.peers.embedded import MEMORY_BYTES
+from bench.peers.postgres import tune_for_joins
 from bench.referee import WrongAnswerError, same_weight
 from bench.report import Report, Table, duration, figure, target
 from bench.run import Run
 from bench.timing import statement_seconds
+from harness.client import Connection
 from harness.graphs import load_graph
 
 PATIENCE_SECONDS = 1.0
@@ -46,18 +49,18 @@ GENERATED_MEMBERS = """
 """
 
 
-def _edges(run: Run, query: str) -> list[tuple[list[str], float]]:
-    rows = run.db.execute(query)
+def _edges(db: Connection, query: str) -> list[tuple[list[str], float]]:
+    rows = db.execute(query)
     return sorted((sorted((str(one), str(other))), weight) for one, other, weight in rows)
 
 
-def _check(run: Run, case: Case) -> None:
+def _check(run: Run, tuned: Connection, case: Case) -> None:
     references = {"the self-join": case.self_join()}
     if case.known_edges:
         references[case.known_edges] = f"TABLE {load_graph(run.db, case.known_edges)}"
-    ours = _edges(run, case.function_call())
+    ours = _edges(run.db, case.function_call())
     for name, query in references.items():
-        theirs = _edges(run, query)
+        theirs = _edges(tuned, query)
         if len(ours) != len(theirs):
             raise WrongAnswerError(f"{case}: {len(ours)} edges, but {name} has {len(theirs)}")
         for one, other in zip(ours, theirs, strict=True):
@@ -71,9 +74,11 @@ def measure(run: Run) -> Report:
     rows, ratios = [], []
     for case in REAL if run.real_graphs else GENERATED:
         load_graph(run.db, case.members)
-        _check(run, case)
+        with run.connect() as tuned:
+            tune_for_joins(tuned, MEMORY_BYTES)
+            _check(run, tuned, case)
+            theirs = statement_seconds(tuned, case.self_join(), PATIENCE_SECONDS)
         ours = statement_seconds(run.db, case.function_call(), PATIENCE_SECONDS)
-        theirs = statement_seconds(run.db, case.self_join(), PATIENCE_SECONDS)
         ratios.append(ours / theirs)
         rows.append(
             [case.members, case.measure, duration(ours), duration(theirs), figure(ratios[-1])]

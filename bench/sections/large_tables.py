@@ -18,6 +18,7 @@ SHOWCASE_SHAPE, SHOWCASE_L = "pareto", 3
 MEMORY_L = 4
 BEST_WEIGHTS = {Question(Graph("pareto_10000000"), 4): 30954.37231328915}
 LIMIT_SCANS = 20
+PATIENCE_SCANS = 3
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ def _scan_seconds(run: Run, graph: Graph) -> float:
 
 def _search(run: Run, question: Question, access: str, scan: float) -> Outcome:
     attempt = partial(ask_once, run.db, question, max(LIMIT_SCANS * scan, 1))
-    outcome = run.measure(f"auto, {access}", question, attempt, patience=min(2 * scan, 1))
+    outcome = run.measure(f"auto, {access}", question, attempt, patience=PATIENCE_SCANS * scan)
     best = BEST_WEIGHTS.get(question)
     if best and isinstance(outcome, Answer):
         found = outcome.paths[0].weight if outcome.paths else 0

@@ -3,7 +3,7 @@
 import os
 
 from bench.graphs import Subject
-from bench.question import Answer, Question
+from bench.question import Answer, Outcome, Question
 from bench.report import Report, Table, duration, figure, target
 from bench.run import Run
 from bench.sections.reach import ladder
@@ -12,7 +12,8 @@ LONG_SECONDS = 1.0
 WANTED_SPEEDUP = 1.7
 # A search that takes the default threads this long takes one thread about LONG_SECONDS or more.
 LIKELY_SECONDS = 0.6
-MOST_HALVINGS = 2
+MOST_HALVINGS = 3
+MOST_SEARCHES = 6
 
 
 def _long_search(run: Run, subject: Subject) -> Question | None:
@@ -40,6 +41,13 @@ def _long_search(run: Run, subject: Subject) -> Question | None:
     return None
 
 
+def _two_threads(run: Run, question: Question, limit: float) -> Outcome:
+    by_default = run.hpp(question, limit)
+    if isinstance(by_default, Answer) and by_default.stats["threads"] == 2:
+        return by_default
+    return run.hpp(question, limit, threads=2)
+
+
 def measure(run: Run) -> Report:
     if len(os.sched_getaffinity(0)) < 2:
         return Report(targets=[], tables=[], skipped=["everything, as there is only one core"])
@@ -51,9 +59,11 @@ def measure(run: Run) -> Report:
         if question is None or not isinstance(one, Answer) or one.seconds <= LONG_SECONDS:
             without.append(subject.graph.table)
             continue
-        two = run.hpp(question, limit, threads=2)
+        two = _two_threads(run, question, limit)
         speedups.append(one.seconds / two.seconds if isinstance(two, Answer) else 0.0)
         rows.append([str(question), duration(one), duration(two), figure(speedups[-1])])
+        if len(rows) == MOST_SEARCHES:
+            break
 
     claim = "Times as fast on two threads as on one, at the least"
     return Report(

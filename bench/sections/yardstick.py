@@ -1,6 +1,6 @@
 """hpp against the self-join that sets the unit of time."""
 
-from bench.graphs import complete_graph
+from bench.graphs import equal_weights
 from bench.question import Question
 from bench.report import Report, Table, duration, figure, target, time_ratio, worst
 from bench.run import YARDSTICK_L, Run
@@ -9,7 +9,7 @@ from bench.run import YARDSTICK_L, Run
 def measure(run: Run) -> Report:
     same_as_join = Question(run.yardstick_graph, YARDSTICK_L)
     eight_edges = [Question(subject.graph, 8) for subject in run.subjects]
-    all_tied = Question(complete_graph(run.db, "equal_weights", 300, "1"), 40, k=100)
+    all_tied = Question(equal_weights(run.db), 40, k=100)
 
     def in_yardsticks(question: Question) -> float | None:
         return time_ratio(run.hpp(question), run.yardstick)
