@@ -18,6 +18,7 @@ from bench.timing import set_statement_timeout, timed_rows
 MEANS = {"statement_timeout": 0.25, "pg_cancel_backend": 0.5, "pg_terminate_backend": 0.75}
 ENDLESS_SEARCH_SECONDS = 1.0
 GIVE_UP_SECONDS = 30.0
+MOST_TRIES = 3
 
 
 @dataclass(frozen=True)
@@ -34,13 +35,18 @@ def _counting(question: Question, algorithm: str = "auto") -> str:
     return f"SELECT count(*) FROM {heavy_paths_call(question, algorithm)}"
 
 
-def _phase_ends(run: Run, statement: str) -> tuple[float, float, float]:
-    """When the reading, the search and the whole statement end, from a rehearsal."""
+def _rehearse(run: Run, statement: str) -> tuple[float, float, float]:
+    """When the reading, the search and the whole statement end."""
     set_statement_timeout(run.db, GIVE_UP_SECONDS)
     seconds, _ = timed_rows(run.db, statement)
     set_statement_timeout(run.db, 0)
     stats = run.db.value("SELECT heavy_paths_stats()")
     return stats["read_ms"] / 1000, (stats["read_ms"] + stats["search_ms"]) / 1000, seconds
+
+
+def _phase_ends(run: Run, statement: str) -> tuple[float, float, float]:
+    # A first run is often slow, and aiming by it would miss the end of the statement.
+    return min((_rehearse(run, statement) for _ in range(2)), key=lambda ends: ends[-1])
 
 
 def _phases(run: Run) -> list[Phase]:
@@ -74,7 +80,7 @@ def _phases(run: Run) -> list[Phase]:
     ]
 
 
-def _latency(run: Run, phase: Phase, means: str) -> float | None:
+def _try_to_stop(run: Run, phase: Phase, means: str) -> float | None:
     """None if the statement ended before it was told to."""
     delay = phase.start + MEANS[means] * (phase.end - phase.start)
     with run.connect() as victim:
@@ -103,6 +109,11 @@ def _latency(run: Run, phase: Phase, means: str) -> float | None:
             timer.cancel()
             timer.join()
     return ended_at - told_at[0] if told_at and told_at[0] < ended_at else None
+
+
+def _latency(run: Run, phase: Phase, means: str) -> float | None:
+    tries = (_try_to_stop(run, phase, means) for _ in range(MOST_TRIES))
+    return next((latency for latency in tries if latency is not None), None)
 
 
 def measure(run: Run) -> Report:

@@ -59,7 +59,8 @@ def _longest_table(run: Run, climbs: Climbs) -> Table:
     )
     peers = [*QUERY_PEERS, *ALGORITHM_SHARES]
     return Table(
-        caption=f"The longest l solved at k = 10 within {duration(run.peer_limit)}, giving {shorter}.",
+        caption=f"The longest l solved at k = 10 within {duration(run.peer_limit)},"
+        f" giving {shorter}.",
         header=["Graph", *peers],
         rows=[
             [graph.table, *(longest(by_peer[peer]) for peer in peers)]
