@@ -5,10 +5,13 @@
 mod algorithms;
 mod answer;
 mod best;
+pub mod communities;
+pub mod cooccurrence;
 mod disjoint;
 mod edges;
 mod graph;
 mod narrow;
+pub mod pictures;
 mod query;
 mod score;
 mod search;

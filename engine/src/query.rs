@@ -3,7 +3,8 @@
 use crate::edges::{Key, Reading};
 use serde::Serialize;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Aggregate {
     Sum,
     Product,

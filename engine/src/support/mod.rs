@@ -2,6 +2,7 @@
 
 mod buf;
 mod control;
+mod distinct;
 mod heap;
 mod memory;
 mod sort;
@@ -10,6 +11,7 @@ mod workers;
 
 pub use buf::Buf;
 pub use control::{Control, Host, Progress, Quiet};
+pub use distinct::sort_distinct;
 pub use heap::Heap;
 pub use memory::{Budget, Reservation};
 pub use sort::sort_by;

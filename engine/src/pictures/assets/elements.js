@@ -1,0 +1,33 @@
+// Small tools for building the page. Users' text only ever becomes text nodes.
+
+const byId = (id) => document.getElementById(id);
+
+function fill(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  for (const child of children) element.append(child);
+  return element;
+}
+
+const html = (tag, attributes = {}, children = []) =>
+  fill(document.createElement(tag), attributes, children);
+
+const svg = (tag, attributes = {}, children = []) =>
+  fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+
+function refill(element, children) {
+  element.replaceChildren();
+  fill(element, {}, children);
+}
+
+const counted = (count, one, many = `${one}s`) =>
+  `${count.toLocaleString("en")} ${count === 1 ? one : many}`;
+
+function formatWeight(weight) {
+  // JSON has no number for a weight that overflows.
+  if (weight === null) return "out of range";
+  const size = Math.abs(weight);
+  if (size !== 0 && (size < 1e-4 || size >= 1e12)) return weight.toExponential(3);
+  return weight.toLocaleString("en", size < 1000 ? { maximumSignificantDigits: 5 } : { maximumFractionDigits: 1 });
+}
+
+const clamp = (value, least, most) => Math.max(least, Math.min(most, value));

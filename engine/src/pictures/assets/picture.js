@@ -1,0 +1,164 @@
+// Draws a view, and lights up parts of it.
+
+const MOST_COLOURS = 6;
+const STRIPE = 9;
+const BEND = 18;
+
+function drawPicture(data, view, places, frame) {
+  const small = frame.width < 600;
+  const margin = { x: Math.min(80, frame.width / 10), y: 30 };
+  const scale = small ? 0.7 : 1;
+  const nodeRoles = rolesOf(view.communities, "nodes");
+  const edgeRoles = rolesOf(view.communities, "edges");
+
+  const marks = new Map();
+  for (const id of view.nodes) {
+    const role = nodeRoles(id);
+    const core = role.name === "core";
+    marks.set(id, {
+      id,
+      role,
+      core,
+      x: margin.x + places[id].x * (frame.width - 2 * margin.x),
+      y: margin.y + places[id].y * (frame.height - 2 * margin.y),
+      radius: (core ? 9 : 5) * scale,
+      text: shortened(data.labels[id]),
+      size: (core ? 13 : 11.5) - (small ? 1.5 : 0),
+      weight: core ? 600 : 400,
+    });
+  }
+  const lineOf = (edge) => endsOf(data, edge).map((id) => marks.get(id));
+  // Only edges that go both ways between two nodes need to bend apart.
+  const pairs = new Set([...view.edges].map((edge) => endsOf(data, edge).join()));
+  const courseOf = (edge) => course(...lineOf(edge), pairs.has(endsOf(data, edge).reverse().join()) ? BEND * scale : 0);
+
+  const bands = view.communities.map(({ core, colour }, index) =>
+    svg("path", {
+      class: "band",
+      "data-community": index,
+      style: `--colour: ${colour}`,
+      "stroke-width": 34 * scale,
+      d: core.edges.map((edge) => courseOf(edge).outline(0, 1)).join(""),
+    }),
+  );
+  const edges = [...view.edges]
+    .sort((a, b) => edgeRoles(a).layer - edgeRoles(b).layer)
+    .map((edge) => drawEdge(data, edge, edgeRoles(edge), courseOf(edge), scale));
+  const byImportance = [...marks.values()].sort((a, b) => b.role.layer - a.role.layer);
+  const lines = [...view.edges].map((edge) => ({
+    ends: lineOf(edge),
+    cost: data.edges[edge].width * (edgeRoles(edge).name === "core" ? 4 : 1),
+  }));
+  const boxes = placeLabels(byImportance, lines, frame);
+
+  const picture = fill(byId("picture"), frame, []);
+  refill(picture, [
+    ...bands.reverse(),
+    ...edges,
+    ...byImportance.map((mark) => drawNode(mark, data.labels[mark.id])).reverse(),
+    ...byImportance.map((mark, index) => drawLabel(mark, boxes[index])),
+  ]);
+}
+
+// Maps a node or an edge to its role, and to the colours of the communities that give it the role.
+function rolesOf(communities, part) {
+  const roles = new Map();
+  for (const [name, layer] of [["core", 2], ["member", 1]]) {
+    for (const community of communities) {
+      for (const id of name === "core" ? community.core[part] : community[part]) {
+        if (!roles.has(id)) roles.set(id, { name, layer, colours: [] });
+        const role = roles.get(id);
+        if (role.name === name && role.colours.length < MOST_COLOURS) role.colours.push(community.colour);
+      }
+    }
+  }
+  return (id) => roles.get(id) ?? { name: "plain", layer: 0, colours: ["none"] };
+}
+
+// A curve between two nodes, whose points are named by the fraction of the way.
+function course(from, to, bend) {
+  const length = Math.hypot(to.x - from.x, to.y - from.y) || 1;
+  const middle = {
+    x: (from.x + to.x) / 2 + (bend * (to.y - from.y)) / length,
+    y: (from.y + to.y) / 2 - (bend * (to.x - from.x)) / length,
+  };
+  const blend = (s, t, axis) => (1 - s) * (1 - t) * from[axis] + (s + t - 2 * s * t) * middle[axis] + s * t * to[axis];
+  const point = (s, t = s) => ({ x: blend(s, t, "x"), y: blend(s, t, "y") });
+  return {
+    point,
+    targetRadius: to.radius,
+    length,
+    outline: (s, t) => `M${coordinates(point(s))}Q${coordinates(point(s, t))} ${coordinates(point(t))}`,
+  };
+}
+
+const coordinates = ({ x, y }) => `${x.toFixed(1)},${y.toFixed(1)}`;
+
+function drawEdge(data, edge, role, way, scale) {
+  const { source, target, weight } = data.edges[edge];
+  const width = (data.edges[edge].width * 1.3 + 0.1) * scale;
+  const name = `${data.labels[source]}${joint(data)}${data.labels[target]}: ${formatWeight(weight)}`;
+  const parts = [svg("title", {}, [name])];
+  let end = 1;
+  if (data.settings.directed) {
+    const tip = Math.max(0.5, 1 - (way.targetRadius + 1) / way.length);
+    end = Math.max(0.1, tip - (7 * scale + 1.4 * width) / way.length);
+    parts.push(drawArrow(way.point(end), way.point(tip)));
+  }
+  const line = { class: "line", d: way.outline(0, end), "stroke-width": width };
+  parts.push(svg("path", line));
+  // An edge of several cores is striped in their colours.
+  const stripes = role.name === "core" ? role.colours.slice(1) : [];
+  for (const [index, colour] of stripes.entries()) {
+    const dashes = { "stroke-dasharray": `${STRIPE} ${STRIPE * stripes.length}`, "stroke-dashoffset": STRIPE * index };
+    parts.push(svg("path", { ...line, ...dashes, class: "line stripe", style: `--colour: ${colour}` }));
+  }
+  return svg("g", { class: `edge ${role.name}`, "data-edge": edge, style: `--colour: ${role.colours[0]}` }, parts);
+}
+
+const joint = (data) => (data.settings.directed ? " \u2192 " : " \u2013 ");
+
+function drawArrow(base, tip) {
+  const corner = (side) => ({ x: base.x + side * (tip.y - base.y), y: base.y - side * (tip.x - base.x) });
+  return svg("polygon", { class: "arrow", points: [tip, corner(0.48), corner(-0.48)].map(coordinates).join(" ") });
+}
+
+function drawNode({ id, x, y, radius, role, core }, label) {
+  const parts = [svg("title", {}, [label]), svg("circle", { cx: x, cy: y, r: radius })];
+  if (core && role.colours.length > 1) {
+    const rim = (index) => {
+      const angle = (2 * Math.PI * index) / role.colours.length;
+      return coordinates({ x: x + radius * Math.sin(angle), y: y - radius * Math.cos(angle) });
+    };
+    for (const [index, colour] of role.colours.entries()) {
+      const d = `M${x},${y}L${rim(index)}A${radius},${radius} 0 0 1 ${rim(index + 1)}Z`;
+      parts.push(svg("path", { class: "slice", d, style: `--colour: ${colour}` }));
+    }
+  }
+  return svg("g", { class: `node ${role.name}`, "data-node": id, style: `--colour: ${role.colours[0]}` }, parts);
+}
+
+function drawLabel({ id, text, size, weight, role }, { x, y, crowded }) {
+  const attributes = {
+    class: `label ${role.name}${crowded ? " crowded" : ""}`,
+    "data-node": id,
+    x,
+    y: y + size * 0.35,
+    "text-anchor": "middle",
+    "font-size": size,
+    "font-weight": weight,
+  };
+  return svg("text", attributes, [text]);
+}
+
+// Dims all but `subject`, which has nodes and edges, and maybe a community's number and colour.
+function lightUp(subject) {
+  const picture = byId("picture");
+  picture.classList.toggle("dimmed", Boolean(subject));
+  picture.style.setProperty("--light", subject?.colour ?? "");
+  const lit = { node: new Set(subject?.nodes), edge: new Set(subject?.edges), community: new Set([subject?.number]) };
+  for (const element of picture.children) {
+    const [[kind, id]] = Object.entries(element.dataset);
+    element.classList.toggle("lit", lit[kind].has(Number(id)));
+  }
+}

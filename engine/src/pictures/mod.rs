@@ -1,0 +1,29 @@
+//! Pictures of paths: Graphviz text, and a page for a browser.
+
+mod document;
+mod dot;
+mod labels;
+mod page;
+
+pub use dot::dot;
+pub use labels::Labels;
+pub use page::Page;
+
+use crate::communities::Link;
+use crate::support::{Control, Result};
+
+/// Maps a weight of these links to a line's width, from 1 for the lightest to 7 for the heaviest.
+fn line_widths(control: &Control, links: &[Link]) -> Result<impl Fn(f64) -> f64 + use<>> {
+    let (mut least, mut most) = (f64::INFINITY, f64::NEG_INFINITY);
+    for block in control.blocks(links.len()) {
+        for link in &links[block?] {
+            (least, most) = (least.min(link.weight), most.max(link.weight));
+        }
+    }
+    // The difference of two halves cannot overflow.
+    let span = most / 2.0 - least / 2.0;
+    Ok(move |weight: f64| {
+        let share = if span > 0.0 { (weight / 2.0 - least / 2.0) / span } else { 0.2 };
+        (100.0 + 600.0 * share).round() / 100.0
+    })
+}

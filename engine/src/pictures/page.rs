@@ -1,0 +1,150 @@
+//! A page that draws the top paths and their communities, and needs no other file.
+
+use super::document::Document;
+use super::{Labels, line_widths};
+use crate::answer::Answer;
+use crate::communities::{Core, Cores, Link, PathGraph, Ranking, Zooms};
+use crate::query::{Aggregate, Query};
+use crate::support::{Buf, Control, Result};
+use serde::Serialize;
+
+const MARKUP: &str = include_str!("assets/page.html");
+const STYLE: &str = include_str!("assets/page.css");
+const LIBRARY_LICENCE: &str = include_str!("vendor/LICENSE");
+const LIBRARY: &[&str] = &[
+    include_str!("vendor/d3-dispatch.min.js"),
+    include_str!("vendor/d3-quadtree.min.js"),
+    include_str!("vendor/d3-timer.min.js"),
+    include_str!("vendor/d3-force.min.js"),
+];
+/// These share one scope.
+const SCRIPTS: &[&str] = &[
+    include_str!("assets/elements.js"),
+    include_str!("assets/view.js"),
+    include_str!("assets/layout.js"),
+    include_str!("assets/labels.js"),
+    include_str!("assets/picture.js"),
+    include_str!("assets/curve.js"),
+    include_str!("assets/lists.js"),
+    include_str!("assets/main.js"),
+];
+
+pub struct Page<'a> {
+    /// Read as a label is.
+    pub title: &'a [u8],
+    pub query: &'a Query,
+    pub support: u32,
+    /// The query's answer for each length from 1 to its own.
+    pub answers: &'a [Answer],
+    /// The union of all the answers.
+    pub graph: &'a PathGraph,
+    pub labels: &'a Labels,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct SettingsData<'a> {
+    title: &'a str,
+    directed: bool,
+    lightest: bool,
+    aggregate: Aggregate,
+    k: usize,
+    support: u32,
+    least_support: u32,
+}
+
+#[derive(Serialize)]
+struct EdgeData {
+    source: u32,
+    target: u32,
+    weight: f64,
+    width: f64,
+}
+
+#[derive(Serialize)]
+struct PathData<'a> {
+    weight: f64,
+    nodes: &'a [u32],
+    edges: &'a [u32],
+}
+
+impl Page<'_> {
+    /// ASCII.
+    pub fn html(&self, control: &Control) -> Result<Buf<u8>> {
+        let (head, rest) = MARKUP.split_once("<!-- style -->").expect("page.html has this mark");
+        let (body, end) = rest.split_once("<!-- scripts -->").expect("page.html has this mark");
+        let mut html = Document::new(control);
+        write!(html, "{head}<style>\n{STYLE}</style>{body}")?;
+        html.push(r#"<script id="data" type="application/json">"#)?;
+        self.push_data(control, &mut html)?;
+        write!(html, "</script>\n<script>\n/*\n{LIBRARY_LICENCE}*/\n{}", LIBRARY.join("\n"))?;
+        write!(html, "</script>\n<script type=\"module\">\n{}</script>{end}", SCRIPTS.join("\n"))?;
+        Ok(html.into_bytes())
+    }
+
+    /// The slider stops short of 0, at which every path is a core, unless that was asked for.
+    fn least_support(&self) -> u32 {
+        self.support.min(1)
+    }
+
+    fn push_data(&self, control: &Control, json: &mut Document) -> Result<()> {
+        json.push(r#"{"settings":"#)?;
+        json.push_json(&SettingsData {
+            title: &String::from_utf8_lossy(self.title),
+            directed: self.query.directed,
+            lightest: self.query.lightest,
+            aggregate: self.query.aggregate,
+            k: self.query.count,
+            support: self.support,
+            least_support: self.least_support(),
+        })?;
+        json.push(r#","labels":"#)?;
+        json.push_array(self.graph.keys(), |json, &key| {
+            json.push_json(&self.labels.get(key).map(String::from_utf8_lossy))
+        })?;
+        json.push(r#","edges":"#)?;
+        let width_of = line_widths(control, self.graph.links())?;
+        json.push_array(self.graph.links(), |json, &Link { source, target, weight }| {
+            json.push_json(&EdgeData { source, target, weight, width: width_of(weight) })
+        })?;
+        json.push(r#","lengths":"#)?;
+        json.push_array((1..).zip(self.answers), |json, (length, answer)| {
+            self.push_length(control, json, length, answer)
+        })?;
+        json.push("}")
+    }
+
+    fn push_length(
+        &self,
+        control: &Control,
+        json: &mut Document,
+        length: usize,
+        answer: &Answer,
+    ) -> Result<()> {
+        let ranking = Ranking::new(control, self.graph, length, answer.paths())?;
+        json.push(r#"{"paths":"#)?;
+        json.push_array(answer.paths().zip(ranking.paths()), |json, (path, (nodes, edges))| {
+            json.push_json(&PathData { weight: path.weight, nodes, edges })
+        })?;
+        json.push(r#","communities":"#)?;
+        let zooms = Zooms::All { least_support: self.least_support() };
+        let cores = Cores::find(control, &ranking, zooms, self.query)?;
+        json.push_array(cores.iter(), |json, core| {
+            push_community(json, &core, &ranking.community(control, &core)?.links)
+        })?;
+        json.push("}")
+    }
+}
+
+/// `links` are the community's at the largest k. At a smaller one, those still drawn remain.
+fn push_community(json: &mut Document, core: &Core, links: &[u32]) -> Result<()> {
+    json.push(r#"{"core":"#)?;
+    json.push_json(&PathData { weight: core.weight, nodes: core.nodes, edges: core.links })?;
+    json.push(r#","edges":"#)?;
+    json.push_json(links)?;
+    json.push(r#","sightings":"#)?;
+    json.push_array(core.sightings, |json, seen| {
+        json.push_json(&[seen.first_k, seen.last_k, seen.least_support, seen.holders])
+    })?;
+    json.push("}")
+}
