@@ -15,3 +15,4 @@ mod table;
 
 pgrx::pg_module_magic!();
 pgrx::extension_sql_file!("../sql/hpp.sql", name = "hpp", bootstrap);
+pgrx::extension_sql_file!("../sql/communities.sql", name = "communities");

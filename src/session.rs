@@ -45,6 +45,11 @@ impl Session {
         let control = Control::new(&Backend, settings::max_memory());
         Self(control.with_threads(settings::threads()).with_reports(settings::progress_interval()))
     }
+
+    /// For a call that runs no search, and so has no progress to report.
+    pub fn without_reports() -> Self {
+        Self(Control::new(&Backend, settings::max_memory()))
+    }
 }
 
 impl Deref for Session {

@@ -1,5 +1,10 @@
 //! The SQL functions. Their definitions are in `sql/`.
 
+mod communities;
+mod cooccurrence;
+mod dot;
 mod heavy_paths;
+mod page;
+mod picture_text;
 mod search;
 mod stats;

@@ -91,7 +91,7 @@ impl<'a> Searcher<'a> {
         fail(stop, remedy)
     }
 
-    fn check_weight(&self, path: Path) {
+    pub fn check_weight(&self, path: Path) {
         if !path.weight.is_finite() {
             let [first, last] =
                 [0, path.edge_weights.len()].map(|end| self.ids().print(path.nodes[end]));

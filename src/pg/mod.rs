@@ -4,11 +4,15 @@
 //! turns an error that PostgreSQL raises into a panic, which unwinds to that function's guard.
 //! Text is bytes in the server's encoding throughout, as pgrx's strings insist on UTF-8.
 
+pub mod aggregate;
 pub mod backend;
 pub mod call;
 pub mod catalog;
+mod containers;
 pub mod context;
 pub mod cost;
+pub mod encoding;
+pub mod jsonb;
 pub mod report;
 pub mod rows;
 pub mod spi;

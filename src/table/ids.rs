@@ -135,6 +135,21 @@ impl NodeIds {
         }
     }
 
+    /// Like `key_of_argument`, but keeps nothing: an id not seen so far may give `None`.
+    pub fn find(&self, value: Value, argument: &str) -> Option<Key> {
+        let fits = value.type_() == self.type_()
+            || (self.kind == Kind::Integer && value.type_().is_integer());
+        let id = if fits { value } else { self.convert(value, argument) };
+        let (key, spelling) = match self.kind {
+            Kind::Integer => return id.as_integer().map(|integer| integer as u64 ^ SIGN_BIT),
+            Kind::Bytes => self.storage.with_image(id, |image| {
+                self.probe(xxh3_64(image), |spelling| self.image(spelling) == image)
+            }),
+            Kind::Typed => self.probe_typed(id),
+        };
+        spelling.map(|_| key)
+    }
+
     fn convert(&self, value: Value, argument: &str) -> Value {
         let printed = value.print();
         // As a cast would, drop the padding of char(n) and the zero decimals of a whole number.
@@ -178,10 +193,7 @@ impl NodeIds {
             {
                 return Ok(self.spellings[spelling as usize].key);
             }
-            let hash = self.comparison.hash(id).unwrap_or_else(|| xxh3_64(&id.print()));
-            let (key, printed) = self.probe(hash, |spelling| {
-                self.comparison.equal(id, storage.value_of(self.image(spelling)))
-            });
+            let (key, printed) = self.probe_typed(id);
             let replaces = printed.is_none_or(|old| {
                 let from_argument =
                     self.by_image.find(xxh3_64(self.image(old)), |&other| other == old).is_none();
@@ -201,6 +213,13 @@ impl NodeIds {
                 spelling => return (key, spelling),
             }
         }
+    }
+
+    fn probe_typed(&self, id: Value) -> (Key, Option<u32>) {
+        let hash = self.comparison.hash(id).unwrap_or_else(|| xxh3_64(&id.print()));
+        self.probe(hash, |spelling| {
+            self.comparison.equal(id, self.storage.value_of(self.image(spelling)))
+        })
     }
 
     fn add(

@@ -4,6 +4,7 @@ mod columns;
 mod ids;
 mod indexed;
 mod input;
+mod pairs;
 mod reader;
 mod source;
 mod weights;

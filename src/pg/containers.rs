@@ -1,0 +1,49 @@
+//! The parts of rows and arrays.
+
+use super::types::{Type, Value};
+use pgrx::pg_sys::{self, Oid};
+use std::ffi::CStr;
+
+impl Value {
+    /// A field of a value of a named row type, unless it is NULL.
+    pub fn field(self, name: &CStr) -> Option<Value> {
+        // SAFETY: only a row type has a relation with attributes, so the datum is such a row, and
+        // the field has its attribute's type.
+        unsafe {
+            let relation = pg_sys::get_typ_typrelid(self.type_().0);
+            let number = pg_sys::get_attnum(relation, name.as_ptr());
+            assert!(number > 0, "the row type has been altered");
+            let row = pg_sys::pg_detoast_datum(self.datum.cast_mut_ptr());
+            let mut is_null = false;
+            let field = pg_sys::GetAttributeByNum(row.cast(), number, &mut is_null);
+            (!is_null).then(|| Value::new(field, Type(pg_sys::get_atttype(relation, number))))
+        }
+    }
+
+    /// An array's elements in storage order, unpacked into the current memory context.
+    pub fn elements(self) -> impl ExactSizeIterator<Item = Option<Value>> + Clone {
+        let (mut datums, mut nulls, mut count) = (std::ptr::null_mut(), std::ptr::null_mut(), 0);
+        let (mut length, mut by_value, mut alignment) = (0, false, 0);
+        // SAFETY: only an array type has an element type, so the datum is such an array.
+        let type_ = unsafe {
+            let element = pg_sys::get_element_type(self.type_().0);
+            assert!(element != Oid::INVALID, "the value is not an array");
+            pg_sys::get_typlenbyvalalign(element, &mut length, &mut by_value, &mut alignment);
+            pg_sys::deconstruct_array(
+                pg_sys::pg_detoast_datum(self.datum.cast_mut_ptr()).cast(),
+                element,
+                length.into(),
+                by_value,
+                alignment,
+                &mut datums,
+                &mut nulls,
+                &mut count,
+            );
+            Type(element)
+        };
+        // SAFETY: both lists have `count` entries, and last as long as the values do.
+        (0..count as usize).map(move |index| unsafe {
+            (!*nulls.add(index)).then(|| Value::new(*datums.add(index), type_))
+        })
+    }
+}
