@@ -1,23 +1,28 @@
 //! One call's use of the engine: its limits, its interrupts and its failures.
 
-use crate::pg::backend;
 use crate::pg::report::{Code, Report};
+use crate::pg::{backend, heap};
 use crate::{settings, text};
 use hpp_engine::{Control, Host, Progress, Stop};
 use std::ops::Deref;
 
 /// After a call that used this much, the allocator is asked to give free memory back.
 const TRIM_BYTES: usize = 4 << 20;
+/// Ample for a thread's stack and its first allocations.
+const THREAD_BYTES: usize = 2 << 20;
 
 struct Backend;
 
 impl Host for Backend {
     fn interrupt_pending(&self) -> bool {
-        backend::interrupt_pending()
+        backend::interrupt_pending() || heap::reserve_is_spent()
     }
 
     fn handle_interrupt(&self) {
         backend::check_for_interrupts();
+        if heap::reserve_is_spent() {
+            heap::out_of_memory();
+        }
     }
 
     fn report(&self, progress: Progress) {
@@ -32,7 +37,10 @@ impl Host for Backend {
     }
 
     fn start_threads(&self, start: &mut dyn FnMut()) {
-        backend::with_signals_blocked(start);
+        // glibc ends the process if a new thread cannot have its thread-local storage.
+        if heap::has_room(settings::threads() * THREAD_BYTES) {
+            backend::with_signals_blocked(start);
+        }
     }
 }
 
@@ -64,7 +72,7 @@ impl Drop for Session {
     fn drop(&mut self) {
         self.0.join_threads();
         if self.0.budget().peak() >= TRIM_BYTES {
-            backend::trim_heap();
+            heap::trim();
         }
     }
 }

@@ -130,6 +130,19 @@ def test_an_error_in_the_table_is_passed_on(db):
         heavy_paths(db, 2, 1)
 
 
+def test_an_error_keeps_its_own_sqlstate_fields_and_context(db):
+    db.execute("""
+        CREATE FUNCTION objector() RETURNS integer LANGUAGE plpgsql STABLE AS $$
+            BEGIN RAISE 'no' USING ERRCODE = 'ZZ123', COLUMN = 'price'; END $$;
+        CREATE VIEW edges (source, target, weight) AS SELECT 1, 2, objector()
+    """)
+    with refused(db, "ZZ123", has_hint=False) as caught:
+        db.execute(f"DO $$ BEGIN PERFORM FROM {call(1, 1, query='TABLE edges')}; END $$")
+    report = caught.value.diag
+    assert report.column_name == "price"
+    assert [report.context.count(frame) for frame in ("objector()", "inline_code_block")] == [1, 1]
+
+
 def test_errors_can_be_caught_in_plpgsql(db):
     create_edges(db, PAPER_EDGES)
     create_edges(db, [(1, 2, 1), (2, 3, "NaN")], table="bad")

@@ -66,7 +66,7 @@ def test_a_null_query_gives_no_rows(db):
 
 def test_a_search_can_read_another_search(db):
     inner = f"SELECT nodes[1], nodes[2], weight FROM {call(1, 4)}"
-    assert routes(heavy_paths(db, 3, 1, query=inner)) == ["3-1-2-4"]
+    assert routes(heavy_paths(db, 3, 5, query=inner)) == ["1-3-2-4", "3-1-2-4"]
 
 
 def test_endless_nesting_is_an_error(db):
@@ -88,7 +88,6 @@ def test_endless_nesting_is_an_error(db):
         "WITH gone AS (DELETE FROM edges RETURNING *) SELECT * FROM gone",
         "SELECT * INTO copied FROM edges",
         "SELECT * FROM edges FOR UPDATE",
-        "SELECT * FROM (SELECT * FROM edges FOR SHARE) AS locked",
         "SELECT * FROM edges; SELECT * FROM edges",
         "SELECT * FROM edges; DROP TABLE edges",
         "DROP TABLE edges",
@@ -136,6 +135,7 @@ def test_the_transaction_can_write_afterwards(db):
         ("edges", "42601"),
         ("SELECT * FROM nonesuch", "42P01"),
         ("SELECT * FROM edges WHERE weight > $1", "42P02"),
+        ("SELECT * FROM (SELECT * FROM edges FOR SHARE) AS locked", "0A000"),
         ("SELECT", "42703"),
         ("SELECT source, target FROM edges", "42703"),
         ("SELECT source, target, weight, weight FROM edges", "42702"),
@@ -145,3 +145,13 @@ def test_the_transaction_can_write_afterwards(db):
 def test_a_faulty_query_gets_its_sqlstate(db, query, sqlstate):
     with refused(db, sqlstate, has_hint=False):
         heavy_paths(db, 1, 1, query=query)
+
+
+@pytest.mark.parametrize("query", ["SELECT 1, 2, 3 FROM ,oops", "SELECT 1, 2, oops"])
+def test_an_error_points_into_the_query(db, query):
+    with pytest.raises(psycopg.ProgrammingError) as caught:
+        heavy_paths(db, 1, 1, query=query)
+    report = caught.value.diag
+    assert (report.statement_position, report.internal_query) == (None, query)
+    assert query[int(report.internal_position) - 1 :].endswith("oops")
+    assert len(query) - int(report.internal_position) < 5

@@ -1,4 +1,4 @@
-//! The backend process: its interrupts, signals, heap and settings.
+//! The backend process: its interrupts, signals and settings.
 
 use pgrx::pg_sys;
 use std::mem::MaybeUninit;
@@ -36,15 +36,6 @@ pub fn with_signals_blocked(start: &mut dyn FnMut()) {
         Restore(before.assume_init())
     };
     start();
-}
-
-/// glibc keeps freed memory for reuse, which an idle connection has no need of.
-pub fn trim_heap() {
-    #[cfg(target_env = "gnu")]
-    // SAFETY: it only releases memory that is already free.
-    unsafe {
-        libc::malloc_trim(0);
-    }
 }
 
 pub fn max_parallel_workers_per_gather() -> usize {

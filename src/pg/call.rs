@@ -2,6 +2,8 @@
 
 use super::text::{Text, from_c, from_varlena};
 use super::types::{Type, Value};
+use super::{guard, heap};
+use crate::text;
 use pgrx::pg_sys::{self, Datum, FunctionCallInfo, Oid};
 
 /// Exports `fn $body(&Call) -> Option<Value>` as the C function `$name`. `None` is NULL.
@@ -40,7 +42,8 @@ impl Call {
     pub unsafe fn guard(info: FunctionCallInfo, body: fn(&Call) -> Option<Value>) -> Datum {
         // SAFETY: the caller's promise.
         unsafe {
-            pg_sys::panic::pgrx_extern_c_guard(move || {
+            guard::function(move || {
+                heap::ensure_reserve();
                 let result =
                     body(&Self { info, parameters: parameters_of((*(*info).flinfo).fn_oid) });
                 (*info).isnull = result.is_none();
@@ -94,7 +97,7 @@ impl Call {
 
     pub fn text(&self, name: &str) -> Option<Text> {
         // SAFETY: the argument is text, and is copied at once.
-        self.typed(name, pg_sys::TEXTOID).map(|datum| unsafe { from_varlena(datum) }.to_vec())
+        self.typed(name, pg_sys::TEXTOID).map(|datum| text![unsafe { from_varlena(datum) }])
     }
 
     /// An interval, with months of 30 days as in PostgreSQL's own comparisons.

@@ -12,6 +12,8 @@ mod containers;
 pub mod context;
 pub mod cost;
 pub mod encoding;
+mod guard;
+pub mod heap;
 pub mod jsonb;
 pub mod report;
 pub mod rows;

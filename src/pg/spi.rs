@@ -5,9 +5,9 @@
 use super::backend::ReadOnly;
 use super::catalog::{Column, columns_of};
 use super::context::Scratch;
-use super::members;
 use super::text::to_c;
 use super::types::{Type, Value};
+use super::{guard, members};
 use pgrx::pg_sys::{self, DestReceiver, NodeTag, TupleTableSlot};
 
 /// Why a user's SQL is not one read-only query.
@@ -22,7 +22,9 @@ pub enum Refusal {
 pub fn check_query(sql: &[u8]) -> Result<(&[u8], Vec<Column>), Refusal> {
     // SAFETY: the parser takes a terminated string, and gives a list of raw statements.
     let statements: Vec<*mut pg_sys::RawStmt> = unsafe {
-        members(pg_sys::raw_parser(to_c(sql), pg_sys::RawParseMode::RAW_PARSE_DEFAULT)).collect()
+        let sql = to_c(sql);
+        let parse = || pg_sys::raw_parser(sql, pg_sys::RawParseMode::RAW_PARSE_DEFAULT);
+        members(guard::parsing(sql, parse)).collect()
     };
     let [statement] = statements[..] else { return Err(Refusal::StatementCount(statements.len())) };
     // SAFETY: as above.
@@ -174,7 +176,7 @@ unsafe extern "C-unwind" fn start<const COLUMNS: usize, F>(
 ) {
     // SAFETY: PostgreSQL passes back the receiver of `for_each`, with the rows' descriptor.
     unsafe {
-        pg_sys::panic::pgrx_extern_c_guard(|| {
+        guard::callback(|| {
             let types: Vec<_> =
                 columns_of(descriptor).iter().map(|column| column.type_.base()).collect();
             (*receiver.cast::<Receiver<COLUMNS, F>>()).types =
@@ -198,7 +200,7 @@ where
         if ((*slot).tts_nvalid as usize) < COLUMNS {
             slot_getsomeattrs_int(slot, COLUMNS as i32);
         }
-        pg_sys::panic::pgrx_extern_c_guard(|| {
+        guard::callback(|| {
             let receiver = &mut *receiver.cast::<Receiver<COLUMNS, F>>();
             let value = |column: usize| {
                 (!*(*slot).tts_isnull.add(column))

@@ -9,8 +9,17 @@ pub type Text = Vec<u8>;
 #[macro_export]
 macro_rules! text {
     ($($part:expr),+ $(,)?) => {
-        [$(AsRef::<[u8]>::as_ref(&$part)),+].concat()
+        $crate::pg::text::join(&[$(AsRef::<[u8]>::as_ref(&$part)),+])
     };
+}
+
+/// Users' text can be of any size, so a refused allocation is an SQL error here.
+pub fn join(parts: &[&[u8]]) -> Text {
+    let mut whole = Text::new();
+    let length = parts.iter().map(|part| part.len()).sum();
+    whole.try_reserve_exact(length).unwrap_or_else(|_| super::heap::out_of_memory());
+    parts.iter().for_each(|part| whole.extend_from_slice(part));
+    whole
 }
 
 /// A terminated copy in the current memory context.
@@ -30,7 +39,7 @@ pub(super) unsafe fn from_c(string: *const c_char) -> Text {
         return Text::new();
     }
     // SAFETY: the caller's promise.
-    unsafe { CStr::from_ptr(string) }.to_bytes().to_vec()
+    join(&[unsafe { CStr::from_ptr(string) }.to_bytes()])
 }
 
 /// A variable-length datum with this content, in the current memory context.

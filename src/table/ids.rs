@@ -278,7 +278,7 @@ impl NodeIds {
     pub fn print(&self, key: Key) -> Text {
         match self.type_() {
             Type::INT8 => ((key ^ SIGN_BIT) as i64).to_string().into(),
-            Type::TEXT | Type::VARCHAR => self.image_of(key).to_vec(),
+            Type::TEXT | Type::VARCHAR => text![self.image_of(key)],
             _ => self.scratch.run(|| self.value(key).print()),
         }
     }
