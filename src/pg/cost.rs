@@ -15,6 +15,8 @@ pub struct Estimate {
     pub fixed_cost: f64,
     /// Whether another server does part of the work.
     pub is_remote: bool,
+    /// Whether some rows come from neither an index nor another server.
+    pub has_full_scan: bool,
 }
 
 impl Statement {
@@ -69,8 +71,19 @@ unsafe fn add_costs(root: *mut Plan, estimate: &mut Estimate) {
                     estimate.fixed_cost +=
                         INDEX_DISCOUNT * if limited { plan.startup_cost } else { plan.total_cost };
                 }
-                _ => estimate.fixed_cost += plan.total_cost,
+                _ => {
+                    estimate.fixed_cost += plan.total_cost;
+                    estimate.has_full_scan |= !sorts_index_rows(plan);
+                }
             }
         }
     }
+}
+
+/// # Safety
+/// `plan` is a plan node.
+unsafe fn sorts_index_rows(plan: &Plan) -> bool {
+    let index_scans = [NodeTag::T_IndexScan, NodeTag::T_IndexOnlyScan, NodeTag::T_BitmapHeapScan];
+    // SAFETY: a sort has a child.
+    plan.type_ == NodeTag::T_Sort && index_scans.contains(&unsafe { (*plan.lefttree).type_ })
 }

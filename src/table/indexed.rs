@@ -60,9 +60,13 @@ impl Indexed {
 
     /// Whether `statement` can be run, with `work` more for what it is sure to fetch. Charges for it.
     fn afford(&mut self, statement: &Statement, work: f64) -> bool {
-        let share = statement.estimate().fixed_cost / self.scan_cost.max(f64::MIN_POSITIVE);
+        let estimate = statement.estimate();
+        if self.allowance.is_infinite() {
+            return !estimate.has_full_scan;
+        }
+        let share = estimate.fixed_cost / self.scan_cost.max(f64::MIN_POSITIVE);
         self.allowance -= QUERY_COST + share * self.scan_work;
-        self.allowance >= work && (share < 0.9 || self.allowance.is_infinite())
+        self.allowance >= work && share < 0.9
     }
 
     /// Runs `statement`, charging for each row. Returns false if the allowance ran out.
