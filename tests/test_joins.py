@@ -74,8 +74,8 @@ def test_ten_thousand_calls_run_in_flat_memory(db, ids, seqscan, search):
     )
     ((paths, early, late),) = db.rows(f"""
         SELECT count(*),
-               max({resident}) FILTER (WHERE n = 500),
-               max({resident}) FILTER (WHERE n = 10000)
+               max({resident}) FILTER (WHERE n = 500) AS early,
+               max({resident}) FILTER (WHERE n = 10000) AS late
         FROM generate_series(1, 10000) AS n, LATERAL {search}
     """)
     assert paths == 30000
