@@ -9,6 +9,7 @@ from harness.cluster import Cluster
 from harness.installation import private_installation
 
 EXAMPLES = ROOT / "examples" / "demo"
+PAGE = ROOT / "target" / "demo.html"
 
 
 def main() -> None:
@@ -16,8 +17,17 @@ def main() -> None:
         database = cluster.create_database("demo")
         for script in ("data.sql", "tour.sql"):
             print(cluster.psql((EXAMPLES / script).read_text(), database=database), end="")
+        write_page(cluster, database)
         if sys.stdin.isatty() and sys.stdout.isatty():
             open_psql(cluster, database)
+
+
+def write_page(cluster: Cluster, database: str) -> None:
+    query = (EXAMPLES / "page.sql").read_text()
+    page = cluster.psql(query, "--no-align", "--tuples-only", database=database)
+    PAGE.parent.mkdir(exist_ok=True)
+    PAGE.write_text(page, encoding="utf-8")
+    print(f"{query}\nOpen {PAGE.as_uri()} in a browser.\n")
 
 
 def open_psql(cluster: Cluster, database: str) -> None:
