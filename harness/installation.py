@@ -33,6 +33,7 @@ PROGRAMS = (
 @dataclass(frozen=True)
 class Installation:
     pg_config: Path
+    root: Path = Path("/")  # Of a copy: the directory that stands for the original's "/".
 
     @classmethod
     def from_environment(cls) -> "Installation":
@@ -112,7 +113,7 @@ def copy_without_hpp(original: Installation) -> Iterator[Installation]:
         # Under root the server runs as another user.
         subprocess.run(["chmod", "-R", "a+rX", root], check=True)
 
-        copy = Installation(mirrored(original.bindir) / "pg_config")
+        copy = Installation(mirrored(original.bindir) / "pg_config", root)
         if not (copy.pkglibdir.is_relative_to(root) and copy.sharedir.is_relative_to(root)):
             raise RuntimeError(f"a copy of {original.bindir} still uses the original's files")
         yield copy

@@ -15,4 +15,4 @@ scripts/cargo.sh build
 rm -f "$out"/hpp*
 cp "$(target_dir)/release/libhpp.so" "$out/hpp.so"
 cp hpp.control sql/hpp--*--*.sql "$out"
-cat /dev/null sql/hp[p].sql sql/communitie[s].sql >"$out/hpp--$(extension_version).sql"
+cat sql/hpp.sql sql/communities.sql >"$out/hpp--$(extension_version).sql"

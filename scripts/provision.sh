@@ -58,6 +58,14 @@ want_for() {
             want "postgresql-$major-cron" has_postgres_file --pkglibdir pg_cron.so
         fi
         ;;
+    package)
+        want_program dpkg-dev dpkg-shlibdeps
+        want_program binutils strip
+        ;;
+    cargo-pgrx)
+        want_program pkg-config
+        want libssl-dev test -e /usr/include/openssl/ssl.h
+        ;;
     lint)
         want_for venv
         want_program shellcheck
