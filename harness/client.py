@@ -30,7 +30,8 @@ class Connection(psycopg.Connection[TupleRow]):
     def rows(self, statement: Statement, parameters: Parameters = None) -> list[Any]:
         """Every row, as a named tuple."""
         with self.cursor(row_factory=namedtuple_row) as cursor:
-            return cursor.execute(statement, parameters).fetchall()
+            cursor.execute(statement, parameters)
+            return cursor.fetchall() if cursor.description is not None else []
 
     def column(self, statement: Statement, parameters: Parameters = None) -> list[Any]:
         """The values of a one-column result."""

@@ -45,6 +45,7 @@ class Cluster:
             "port": str(self.port),
             "unix_socket_directories": str(self.directory),
             "fsync": "off",
+            "client_connection_check_interval": "1s",
             "timezone": "UTC",
             **(settings or {}),
         }

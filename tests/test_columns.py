@@ -99,7 +99,6 @@ def test_a_named_column_must_exist(db, argument):
     [
         (["payer", "payee", "amount", "day"], "42703", "source_column"),
         (["source", "target", "total", "day"], "42703", "weight_column"),
-        (["source", "target"], "42703", "weight_column"),
         (["source", "target", "cost", "distance"], "42702", "weight_column"),
         (["source", "target", "Weight", "weight"], "42702", "weight_column"),
         (["source", "target", "src", "dst", "weight"], "42702", "source_column"),
@@ -111,6 +110,12 @@ def test_doubt_lists_the_columns_and_the_argument_to_pass(db, columns, sqlstate,
     with refused(db, sqlstate, hints=[f"{argument} =>"]) as caught:
         heavy_paths(db, 1, 1)
     assert all(column in whole_report(caught.value) for column in columns)
+
+
+def test_two_columns_are_told_how_to_add_a_weight(db):
+    create_one_row(db, source=1, target=2)
+    with refused(db, "42703", says=["source, target"], hints=["heavy_paths_query"]):
+        heavy_paths(db, 1, 1)
 
 
 def test_reverse_cost_is_not_silently_ignored(db):

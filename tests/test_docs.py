@@ -28,7 +28,7 @@ def significant_lines(text):
     return [line.rstrip() for line in text.splitlines() if line.strip()]
 
 
-@pytest.mark.parametrize("page", filter(runnable_examples, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*filter(runnable_examples, PAGES)], ids=lambda page: page.name)
 def test_examples_print_what_the_page_says(cluster, database, db, page, tmp_path):
     examples = runnable_examples(page)
     script = "".join(f"{example['sql']}\\echo {END_OF_BLOCK}\n" for example in examples)

@@ -51,7 +51,7 @@ def search_both_ways(db, l, k, table, **options):
 
 
 @pytest.mark.parametrize("table", ["tailed", "renamed", "parts"])
-@pytest.mark.parametrize("options", [{}, {"directed": True}, {"aggregate": "product"}], ids=str)
+@pytest.mark.parametrize("options", [{}, {"directed": True}], ids=str)
 def test_heavy_edges_are_found_without_reading_the_rest(db, table, options):
     report = search_both_ways(db, 2, 10, table, **options)
     assert report["access"] == "index"
@@ -84,6 +84,7 @@ def test_a_given_end_reads_only_its_surroundings(db, end, directed):
         ("tailed", 3, {"lightest": True}),
         ("tailed", 3, {"disjoint": True}),
         ("tailed", 2, {"algorithm": "rsa"}),
+        ("tailed", 2, {"aggregate": "product"}),
         ("tailed", 6, {}),
     ],
     ids=str,

@@ -42,6 +42,7 @@ def bystander(connect):
 def dense_graph(db):
     create_complete_graph(db, 300)
     db.set("hpp.threads", 2)
+    db.set("jit", "off")  # LLVM, once loaded, would count as memory left behind.
     heavy_paths(db, 1, 1)
 
 

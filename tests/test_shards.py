@@ -52,7 +52,7 @@ def sharded_edges(db, shards):
                 (host '127.0.0.1', port '{shard.port}', dbname 'postgres',
                  use_remote_estimate 'true');
             CREATE USER MAPPING FOR CURRENT_USER SERVER shard{number}
-                OPTIONS (password '{shard.password}');
+                OPTIONS (user 'postgres', password '{shard.password}');
             CREATE FOREIGN TABLE edges{number} PARTITION OF edges FOR VALUES IN ({number})
                 SERVER shard{number} OPTIONS (table_name 'edges')
         """)

@@ -1,0 +1,2 @@
+SELECT require(paths = ARRAY(SELECT p FROM heavy_paths_query('TABLE small_dense', 18, 10) AS p))
+FROM long_answer;
