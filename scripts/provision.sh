@@ -31,13 +31,10 @@ major=$(postgres_major 2>/dev/null) || major=15
 
 want_for() {
     case $1 in
-    compiler)
+    build)
         command -v cargo >/dev/null || fail "hpp needs Rust 1.95 or later: see https://rustup.rs"
         want_program gcc cc
         want libc6-dev test -e /usr/include/stdio.h
-        ;;
-    build)
-        want_for compiler
         want "postgresql-server-dev-$major" has_postgres_file --includedir-server postgres.h
         want libclang-dev has_libclang
         ;;
