@@ -44,6 +44,11 @@ IDS = {
 }
 
 
+def require_icu(db):
+    if not db.value("SELECT count(*) FROM pg_collation WHERE collname = 'en-x-icu'"):
+        pytest.skip("this PostgreSQL has no ICU")
+
+
 @pytest.mark.parametrize("id_type", IDS)
 def test_ids_print_and_sort_as_their_type(db, id_type):
     db.execute(TYPES)
@@ -93,8 +98,7 @@ def test_ids_equal_to_their_type_are_one_node(
         require_extension("citext")
         db.execute("CREATE EXTENSION citext")
     if "caseless" in id_type:
-        if not db.value("SELECT count(*) FROM pg_collation WHERE collprovider = 'i'"):
-            pytest.skip("this PostgreSQL has no ICU")
+        require_icu(db)
         db.execute("""CREATE COLLATION caseless
                       (provider = icu, locale = 'und-u-ks-level2', deterministic = false)""")
     rows = [(first, spellings[0], 1), (spellings[1], last, 2), (*spellings, 99)]
@@ -110,8 +114,7 @@ def test_ids_equal_to_their_type_are_one_node(
 
 
 def test_text_sorts_by_its_bytes_in_any_collation(db):
-    if not db.value("SELECT count(*) FROM pg_collation WHERE collname = 'en-x-icu'"):
-        pytest.skip("this PostgreSQL has no ICU")
+    require_icu(db)
     create_edges(db, [("a", "B", 1)], ids='text COLLATE "en-x-icu"')
     assert routes(heavy_paths(db, 1, 1)) == ["B-a"]
 
