@@ -3,7 +3,7 @@
 // Labels are wide, so the layout is made in a narrower frame and then stretched.
 const STRETCH = 1.5;
 // Ticks times nodes for one simulation: a large graph gets a rougher layout, not a frozen page.
-const EFFORT = 200000;
+const EFFORT = 40000;
 const MOST_SCALED = 2.5;
 
 // Returns each node's place, as fractions of the frame. The longest paths, which the page opens
@@ -21,7 +21,8 @@ function layOut(data, frameWidth, height) {
     // A node that this length does not show may meet its new nodes at a shorter one.
     const shown = new Set(ids);
     const absent = [...places].filter(([id]) => !shown.has(id)).map(([id, { x, y }]) => ({ id, fx: x, fy: y, absent: true }));
-    settle([...nodes, ...absent], pairs, room, frame);
+    const effort = opening ? EFFORT : EFFORT / data.lengths.length;
+    settle([...nodes, ...absent], pairs, { room, frame, effort });
     if (opening) fit(nodes, frame);
     for (const { id, x, y } of nodes) places.set(id, { x, y });
   }
@@ -31,8 +32,8 @@ function layOut(data, frameWidth, height) {
 const springs = (pairs) =>
   d3.forceLink(pairs.map(([source, target]) => ({ source, target }))).id((node) => node.id);
 
-function run(simulation, mostTicks) {
-  const ticks = clamp(Math.floor(EFFORT / simulation.nodes().length), 20, mostTicks);
+function run(simulation, effort, mostTicks) {
+  const ticks = clamp(Math.floor(effort / simulation.nodes().length), 8, mostTicks);
   simulation.stop().alphaDecay(1 - 0.005 ** (1 / ticks)).tick(ticks);
 }
 
@@ -49,6 +50,7 @@ function untangled(ids, pairs, frame) {
         .force("charge", d3.forceManyBody().strength(-120))
         .force("x", d3.forceX(100).strength(0.07 / aspect))
         .force("y", d3.forceY(100).strength(0.07 * aspect)),
+      EFFORT,
       200,
     );
     const crossings = attempts > 1 ? countCrossings(nodes, pairs) : 0;
@@ -125,7 +127,7 @@ function seeded(ids, pairs, places, frame) {
 }
 
 // Evens out the gaps, so that labels have room. `room` is the side of one node's share of the frame.
-function settle(nodes, pairs, room, frame) {
+function settle(nodes, pairs, { room, frame, effort }) {
   const walls = (alpha) => {
     for (const node of nodes) {
       // A pull that is felt only near the frame's edge keeps nodes from lining up along it.
@@ -142,6 +144,7 @@ function settle(nodes, pairs, room, frame) {
       .force("charge", d3.forceManyBody().strength((node) => (node.absent ? 0 : -room * room * 0.05)).distanceMax(room * 3))
       .force("gaps", d3.forceCollide((node) => (node.absent ? 0 : room * 0.42)))
       .force("walls", walls),
+    effort,
     150,
   );
 }

@@ -93,5 +93,4 @@ document.onkeydown = ({ key }) => {
   if (key === "Escape") pin(null);
 };
 show();
-magnify(1);
 new ResizeObserver(redraw).observe(stage, { box: "border-box" });
