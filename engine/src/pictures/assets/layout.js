@@ -53,7 +53,7 @@ function untangled(ids, pairs, frame) {
       EFFORT,
       200,
     );
-    const crossings = attempts > 1 ? countCrossings(nodes, pairs) : 0;
+    const crossings = attempts > 1 ? countCrossings(linesOf(nodes, pairs)) : 0;
     if (!best || crossings < best.crossings) best = { nodes, crossings };
   }
   fit(best.nodes, frame);
@@ -76,9 +76,12 @@ function fit(nodes, frame) {
   }
 }
 
-function countCrossings(nodes, pairs) {
+function linesOf(nodes, pairs) {
   const places = new Map(nodes.map((node) => [node.id, node]));
-  const lines = pairs.map((ends) => ends.map((id) => places.get(id)));
+  return pairs.map((ends) => ends.map((id) => places.get(id)));
+}
+
+function countCrossings(lines) {
   return lines.reduce((sum, line, index) => sum + lines.slice(0, index).filter((other) => cross(line, other)).length, 0);
 }
 
@@ -142,9 +145,31 @@ function settle(nodes, pairs, { room, frame, effort }) {
       .alpha(0.6)
       .force("springs", springs(pairs).distance(room * 0.9))
       .force("charge", d3.forceManyBody().strength((node) => (node.absent ? 0 : -room * room * 0.05)).distanceMax(room * 3))
-      .force("gaps", d3.forceCollide((node) => (node.absent ? 0 : room * 0.42)))
+      .force("gaps", d3.forceCollide((node) => room * (node.absent ? 0.25 : 0.42)))
+      .force("lines", offLines(nodes, pairs, room * 0.25))
       .force("walls", walls),
     effort,
     150,
   );
+}
+
+// A force that moves a node off the lines of edges that are not its own, to which it would seem joined.
+function offLines(nodes, pairs, gap) {
+  if (nodes.length * pairs.length > 2 * EFFORT) return null;
+  const lines = linesOf(nodes, pairs);
+  const free = nodes.filter((node) => node.fx === undefined);
+  return () => {
+    for (const [from, to] of lines) {
+      const length = Math.hypot(to.x - from.x, to.y - from.y) || 1;
+      const [east, south] = [(to.x - from.x) / length, (to.y - from.y) / length];
+      for (const node of free) {
+        const along = (node.x - from.x) * east + (node.y - from.y) * south;
+        const across = (node.y - from.y) * east - (node.x - from.x) * south;
+        if (node === from || node === to || along < 0 || along > length || Math.abs(across) > gap) continue;
+        const push = 0.3 * ((across < 0 ? -gap : gap) - across);
+        node.vx -= push * south;
+        node.vy += push * east;
+      }
+    }
+  };
 }
