@@ -3,13 +3,13 @@
 import itertools
 import math
 import random
-import time
 from collections import Counter
 
 import pytest
 from psycopg import sql
 from support.errors import refused
 from support.paths import AGGREGATES, ALGORITHMS, create_complete_graph, create_edges, heavy_paths
+from support.timeouts import assert_times_out
 
 
 def communities(db, *arguments, table="edges", **options):
@@ -137,8 +137,6 @@ def test_the_memory_limit_counts_a_large_community(db):
 @pytest.mark.parametrize("milliseconds", [100, 400, 1000])
 def test_can_be_cancelled(db, milliseconds):
     create_complete_graph(db, 100)
-    db.set("statement_timeout", milliseconds)
-    started = time.monotonic()
-    with refused(db, "57014", has_hint=False):
-        db.execute("SELECT count(*) FROM heavy_communities('edges', 4, 300000, 0)")
-    assert time.monotonic() - started < milliseconds / 1000 + 1
+    assert_times_out(
+        db, "SELECT count(*) FROM heavy_communities('edges', 4, 300000, 0)", milliseconds
+    )

@@ -1,10 +1,10 @@
 """cooccurrence_edges gives what a self-join gives."""
 
 import random
-import time
 
 import pytest
 from support.errors import refused
+from support.timeouts import assert_times_out
 
 MEMBERS = "SELECT group_id, member FROM members"
 
@@ -109,14 +109,8 @@ def test_too_many_rows_reach_the_memory_limit(db):
 
 def test_counting_pairs_can_be_cancelled(db):
     # Billions of pairs share one group, and none shares a second.
-    members = """
-        SELECT unnest(ARRAY[0, 1 + i]), i FROM generate_series(1, 200000) AS i
-    """
-    db.set("statement_timeout", "700ms")
-    started = time.monotonic()
-    with refused(db, "57014", has_hint=False):
-        edges(db, members, min_shared=2)
-    assert time.monotonic() - started < 2
+    members = "SELECT unnest(ARRAY[0, 1 + i]), i FROM generate_series(1, 200000) AS i"
+    assert_times_out(db, f"SELECT cooccurrence_edges('{members}', min_shared => 2)", 700)
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,6 @@ import itertools
 import json
 import re
 import subprocess
-import time
 from xml.etree import ElementTree
 
 import pytest
@@ -12,6 +11,7 @@ from psycopg.types.json import Jsonb
 from support.drawings import AWKWARD_TEXTS, chain_of
 from support.errors import refused
 from support.paths import PAPER_EDGES, create_complete_graph, create_edges, heavy_paths
+from support.timeouts import assert_times_out
 
 SVG = "{http://www.w3.org/2000/svg}"
 
@@ -198,11 +198,7 @@ def test_the_page_keeps_to_the_memory_limit(db):
 @pytest.mark.parametrize("milliseconds", [100, 600, 1500])
 def test_the_page_can_be_cancelled(db, milliseconds):
     create_complete_graph(db, 100)
-    db.set("statement_timeout", milliseconds)
-    started = time.monotonic()
-    with refused(db, "57014", has_hint=False):
-        db.execute("SELECT length(heavy_paths_html('edges', 8, 200000))")
-    assert time.monotonic() - started < milliseconds / 1000 + 1
+    assert_times_out(db, "SELECT length(heavy_paths_html('edges', 8, 200000))", milliseconds)
 
 
 @pytest.mark.parametrize("encoding", ["UTF8", "LATIN1", "SQL_ASCII"])
