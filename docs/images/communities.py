@@ -25,7 +25,7 @@ def demo_page() -> str:
         cluster.psql((ROOT / "examples/demo/data.sql").read_text(), database=database)
         with client.connect(cluster, database) as db:
             db.execute(COLLABORATIONS)
-            return str(db.value("SELECT heavy_paths_html('collaborations')"))
+            return str(db.value("SELECT heavy_paths_html('collaborations', 5, 80)"))
 
 
 def save_screenshot(html: str, path: Path) -> None:
