@@ -1,6 +1,7 @@
 """Bad arguments and bad weights: the SQLSTATE, the offending value and a hint."""
 
 import pytest
+from support.backends import MEGABYTE, PRIVATE_MEMORY_SQL
 from support.errors import refused
 from support.paths import (
     ALGORITHMS,
@@ -160,3 +161,17 @@ def test_errors_can_be_caught_in_plpgsql(db):
     """)
     assert db.column("SELECT best_after_errors()") == [["3", "2", "1", "6"]] * 200
     assert db.notices == []
+
+
+def test_errors_that_the_query_catches_do_not_pile_up(db):
+    db.execute(f"""
+        CREATE FUNCTION memory_at(i integer) RETURNS bigint LANGUAGE plpgsql AS $$
+        BEGIN
+            RETURN CASE WHEN i IN (1000, 30000) THEN {PRIVATE_MEMORY_SQL} ELSE i / 0 END;
+        EXCEPTION WHEN division_by_zero THEN
+            RETURN NULL;
+        END $$
+    """)
+    query = "SELECT 0, i, memory_at(i) FROM generate_series(1, 30000) AS i"
+    most, least = weights(heavy_paths(db, 1, 2, query=query))
+    assert most - least < MEGABYTE

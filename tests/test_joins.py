@@ -1,7 +1,7 @@
 """Paths in larger statements: path_steps, LATERAL and the planner."""
 
 import pytest
-from support.backends import MEGABYTE, backend, private_memory
+from support.backends import MEGABYTE, PRIVATE_MEMORY_SQL, backend, private_memory
 from support.paths import PAPER_EDGES, call, create_edges, create_indexes, heavy_paths
 
 
@@ -68,14 +68,10 @@ def test_ten_thousand_calls_run_in_flat_memory(db, ids, seqscan, search):
     db.execute(f"ALTER TABLE edges ALTER source TYPE {ids}, ALTER target TYPE {ids}")
     create_indexes(db)
     db.set("enable_seqscan", seqscan)
-    # Memory is read inside the statement: at its end PostgreSQL would free what had piled up.
-    resident = (
-        r"substring(pg_read_file('/proc/self/status') FROM 'RssAnon:\s*(\d+)')::bigint * 1024"
-    )
     ((paths, early, late),) = db.rows(f"""
         SELECT count(*),
-               max({resident}) FILTER (WHERE n = 500) AS early,
-               max({resident}) FILTER (WHERE n = 10000) AS late
+               max({PRIVATE_MEMORY_SQL}) FILTER (WHERE n = 500) AS early,
+               max({PRIVATE_MEMORY_SQL}) FILTER (WHERE n = 10000) AS late
         FROM generate_series(1, 10000) AS n, LATERAL {search}
     """)
     assert paths == 30000

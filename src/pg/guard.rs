@@ -16,7 +16,9 @@ type Callback = unsafe extern "C-unwind" fn(*mut c_void);
 /// The last error raised within one call of an SQL function.
 struct Original {
     error: Cell<*mut ErrorData>,
-    memory: MemoryContext,
+    /// The copy has a context of its own, as `FreeErrorData` leaves some of its strings behind.
+    error_memory: Cell<MemoryContext>,
+    call_memory: MemoryContext,
 }
 
 thread_local! {
@@ -26,7 +28,14 @@ thread_local! {
 // These go round pgrx, which would turn their errors into panics.
 unsafe extern "C-unwind" {
     fn CopyErrorData() -> *mut ErrorData;
-    fn FreeErrorData(error: *mut ErrorData);
+    fn AllocSetContextCreateInternal(
+        parent: MemoryContext,
+        name: *const c_char,
+        least_bytes: usize,
+        first_block_bytes: usize,
+        most_block_bytes: usize,
+    ) -> MemoryContext;
+    fn MemoryContextDelete(context: MemoryContext);
     fn ThrowErrorData(error: *mut ErrorData);
     fn ReThrowError(error: *mut ErrorData) -> !;
     fn geterrposition() -> i32;
@@ -42,8 +51,11 @@ unsafe extern "C-unwind" {
 pub unsafe fn function<T>(body: impl FnOnce() -> T) -> T {
     // SAFETY: the caller's promise. `original` outlives the callback and its turn as the innermost.
     unsafe {
-        let original =
-            Original { error: Cell::new(null_mut()), memory: pg_sys::CurrentMemoryContext };
+        let original = Original {
+            error: Cell::new(null_mut()),
+            error_memory: Cell::new(null_mut()),
+            call_memory: pg_sys::CurrentMemoryContext,
+        };
         let outcome = pgrx_extern_c_guard(|| {
             let outer = INNERMOST.replace(&original);
             let argument = (&raw const original).cast_mut().cast();
@@ -119,13 +131,23 @@ unsafe extern "C-unwind" fn keep_error(original: *mut c_void) {
     // SAFETY: a message is being raised, within the call that `original` belongs to.
     unsafe {
         let original = &*original.cast::<Original>();
-        let before = (&raw mut pg_sys::CurrentMemoryContext).replace(original.memory);
+        let memory = AllocSetContextCreateInternal(
+            original.call_memory,
+            c"hpp error".as_ptr(),
+            pg_sys::ALLOCSET_SMALL_MINSIZE as usize,
+            pg_sys::ALLOCSET_SMALL_INITSIZE as usize,
+            pg_sys::ALLOCSET_SMALL_MAXSIZE as usize,
+        );
+        let before = (&raw mut pg_sys::CurrentMemoryContext).replace(memory);
         let copy = CopyErrorData();
         pg_sys::CurrentMemoryContext = before;
-        let is_error = (*copy).elevel == pg_sys::PGERROR as i32;
-        let unwanted = if is_error { original.error.replace(copy) } else { copy };
+        let mut unwanted = memory;
+        if (*copy).elevel == pg_sys::PGERROR as i32 {
+            original.error.set(copy);
+            unwanted = original.error_memory.replace(memory);
+        }
         if !unwanted.is_null() {
-            FreeErrorData(unwanted);
+            MemoryContextDelete(unwanted);
         }
     }
 }

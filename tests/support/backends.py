@@ -7,6 +7,10 @@ from contextlib import contextmanager
 import psutil
 
 MEGABYTE = 1 << 20
+# For a reading inside a statement, at whose end PostgreSQL would free what had piled up.
+PRIVATE_MEMORY_SQL = (
+    r"substring(pg_read_file('/proc/self/status') FROM 'RssAnon:\s*(\d+)')::bigint * 1024"
+)
 
 
 def wait_until(condition, seconds=30):
