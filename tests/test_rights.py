@@ -167,6 +167,12 @@ def test_objects_planted_in_the_search_path_are_not_used(db, ids, weights, seqsc
         " public.path_steps(p)"
         for options in ({}, {"start_node": 2, "aggregate": "product"})
     ]
+    statements += [
+        "SELECT * FROM public.heavy_communities('public.edges', 3, 20, 3)",
+        "SELECT * FROM public.cooccurrence_edges('SELECT source, target FROM public.edges')",
+        "SELECT public.paths_dot(p) FROM public.heavy_paths('public.edges', 3, 4) AS p",
+        "SELECT public.heavy_paths_html('public.edges', 3, 5, 1, 'SELECT 1, 2')",
+    ]
     expected = [db.rows(statement) for statement in statements]
     plant_traps(db)
     db.set("search_path", "traps, pg_catalog")
