@@ -37,8 +37,9 @@ pub struct Tuning {
     pub rsa_work: u64,
     /// Work in the first round of the depth-first search. Each round doubles it.
     pub first_effort: u64,
-    /// The effort from which the costly bounds are tried.
+    /// The efforts from which walks that remember, and the linear relaxation, are tried.
     pub hard_effort: u64,
+    pub relaxation_effort: u64,
     /// Whether heuristics look for good paths first.
     pub heuristics: bool,
 }
@@ -50,6 +51,7 @@ impl Default for Tuning {
             rsa_work: 4_000,
             first_effort: 1 << 16,
             hard_effort: 1 << 20,
+            relaxation_effort: 1 << 19,
             heuristics: true,
         }
     }

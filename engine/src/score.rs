@@ -14,6 +14,9 @@ const LARGEST_LOG: f64 = 745.0;
 /// Stands for the logarithm of zero: no path's other factors can make up half of it.
 const ZERO_LOG: f64 = -1e7;
 
+/// Keeps a margin around zero from vanishing when it is multiplied or divided.
+pub const UNDERFLOW_MARGIN: f64 = 1e-280;
+
 /// What a path must do to enter the answer.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Bar {
@@ -170,8 +173,8 @@ impl Scoring {
             }
             Bar::Beat(score) => score + self.tolerance(score) - self.cancellation(score),
             Bar::Reach(score) => {
-                (self.least_equal(score) - self.tolerance(score) - self.cancellation(score))
-                    .next_down()
+                let margin = self.tolerance(score) + self.cancellation(score) + UNDERFLOW_MARGIN;
+                (self.least_equal(score) - margin).next_down()
             }
         }
     }

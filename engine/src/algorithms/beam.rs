@@ -1,5 +1,9 @@
 //! A beam search: finds good paths quickly, and proves nothing.
+//!
+//! Without a guide it grows the best edges at both ends and ranks paths by their score so far.
+//! With one it grows at one end, and ranks them by their bound.
 
+use super::guide::Guide;
 use super::places::Places;
 use super::tree::{Partial, Tree};
 use crate::edges::Side;
@@ -9,17 +13,23 @@ use crate::support::{Buf, Result, Table, mix, sort_by};
 
 /// Extensions kept per end of a path. Few, so that one hub cannot fill the beam.
 const BRANCHES: usize = 3;
+/// Arcs looked at per end, so that a hub costs no more than other nodes.
+const MOST_ARCS: usize = 128;
 const FIRST_WIDTHS: [usize; 3] = [8, 64, 512];
-
-/// Estimates what the `remaining` edges can add when `arc` is taken from a node towards a side.
-pub type Lookahead<'a> = &'a dyn Fn(Node, Arc, Side, usize) -> f64;
 
 #[derive(Clone, Copy)]
 struct Candidate {
     priority: f64,
+    summary: Summary,
+    path: Partial,
+}
+
+#[derive(Clone, Copy)]
+struct Summary {
     /// A hash of the path's set of nodes.
     set: u64,
-    path: Partial,
+    /// The path's worth by the guide's values.
+    tolled: f64,
 }
 
 /// Widens the beam a few times until every place in the answer is taken.
@@ -37,47 +47,47 @@ pub fn run(
     graph: &Graph,
     places: &Places,
     width: usize,
-    lookahead: Option<Lookahead>,
+    guide: Option<&Guide>,
 ) -> Result<()> {
     if !search.query.tuning.heuristics {
         return Ok(());
     }
     let control = search.control;
-    let tree = Tree::new(control, graph)?;
+    let (tree, seen) = (Tree::new(control, graph)?, Table::new(control));
     let mut beam = Beam {
         graph,
         places,
-        lookahead,
+        guide,
+        width,
         tree,
         candidates: control.buf(),
         layer: control.buf(),
-        seen: Table::new(control),
+        seen,
     };
-    let (sides, grown) = match places.root() {
-        Some((root, side)) => {
-            beam.layer.push((0, beam.tree.push(Partial::single(root, search))?))?;
-            (vec![side], 0)
-        }
-        None => {
-            beam.seed(search, width)?;
-            (vec![Side::Target, Side::Source], 1)
-        }
+    let (origins, side) = places.origins(graph);
+    let (sides, grown) = if guide.is_some() || places.root().is_some() {
+        beam.seed_nodes(search, origins, side)?;
+        (vec![side], 0)
+    } else {
+        beam.seed_edges(search)?;
+        (vec![Side::Target, Side::Source], 1)
     };
     for remaining in (0..search.length() - grown).rev() {
-        beam.select(search, width)?;
-        while let Some((set, id)) = beam.layer.pop() {
-            control.tick(search.length() - remaining)?;
+        beam.select(search)?;
+        while let Some((summary, id)) = beam.layer.pop() {
+            control.tick(search.length() - remaining + 16)?;
             beam.tree.mark(id);
             for &side in &sides {
-                beam.extend(search, set, id, side, remaining)?;
+                beam.extend(search, summary, id, side, remaining)?;
             }
         }
     }
+    sort_by(control, &mut beam.candidates, &|a, b| b.path.score.total_cmp(&a.path.score))?;
     for candidate in beam.candidates.iter() {
-        control.tick(1)?;
-        if candidate.path.score > search.cut() {
-            beam.tree.offer(search, graph, candidate.path)?;
+        if candidate.path.score <= search.cut() {
+            break;
         }
+        beam.tree.offer(search, graph, candidate.path)?;
     }
     Ok(())
 }
@@ -85,10 +95,11 @@ pub fn run(
 struct Beam<'a> {
     graph: &'a Graph,
     places: &'a Places,
-    lookahead: Option<Lookahead<'a>>,
+    guide: Option<&'a Guide>,
+    width: usize,
     tree: Tree,
     candidates: Buf<Candidate>,
-    layer: Buf<(u64, u32)>,
+    layer: Buf<(Summary, u32)>,
     seen: Table<u64>,
 }
 
@@ -97,7 +108,35 @@ fn node_hash(node: Node) -> u64 {
 }
 
 impl Beam<'_> {
-    fn seed(&mut self, search: &Search, width: usize) -> Result<()> {
+    fn seed_nodes(
+        &mut self,
+        search: &Search,
+        origins: impl Iterator<Item = Node>,
+        side: Side,
+    ) -> Result<()> {
+        for node in origins {
+            let arcs = self.graph.growing(side).of(node);
+            search.control.tick(1 + arcs.len())?;
+            let (mut tolled, mut priority) = (0.0, f64::INFINITY);
+            if let Some(guide) = self.guide {
+                tolled = guide.offset + guide.end_value(node, side.opposite());
+                priority = guide
+                    .best_start(self.graph, node, side)
+                    .map_or(f64::NEG_INFINITY, |start| start.0);
+            }
+            if priority > search.cut() {
+                let summary = Summary { set: node_hash(node), tolled };
+                self.candidates.push(Candidate {
+                    priority,
+                    summary,
+                    path: Partial::single(node, search),
+                })?;
+            }
+        }
+        Ok(())
+    }
+
+    fn seed_edges(&mut self, search: &Search) -> Result<()> {
         for edge in 0..self.graph.edge_count() as Edge {
             search.control.tick(4)?;
             let [source, target] = self.graph.ends(edge);
@@ -105,13 +144,10 @@ impl Beam<'_> {
                 let root = self.tree.push(Partial::single(source, search))?;
                 let score = self.graph.score(edge);
                 let path = self.tree.extension(root, Side::Target, Arc { to: target, edge }, score);
-                self.candidates.push(Candidate {
-                    priority: score,
-                    set: node_hash(source) ^ node_hash(target),
-                    path,
-                })?;
+                let summary = Summary { set: node_hash(source) ^ node_hash(target), tolled: 0.0 };
+                self.candidates.push(Candidate { priority: score, summary, path })?;
             }
-            if self.candidates.len() >= width {
+            if self.candidates.len() >= self.width {
                 break;
             }
         }
@@ -119,21 +155,25 @@ impl Beam<'_> {
     }
 
     /// Moves the best candidates to the layer, one for each set of nodes and pair of ends.
-    fn select(&mut self, search: &Search, width: usize) -> Result<()> {
+    fn select(&mut self, search: &Search) -> Result<()> {
         let control = search.control;
         sort_by(control, &mut self.candidates, &|a, b| b.priority.total_cmp(&a.priority))?;
         self.seen.clear();
         for candidate in self.candidates.iter() {
-            if self.layer.len() >= width {
+            if self.layer.len() >= self.width {
                 break;
             }
             control.tick(4)?;
             let [first, last] = candidate.path.ends.map(node_hash);
-            let last = if self.graph.is_directed() { last.rotate_left(1) } else { last };
-            let identity = mix(candidate.set).wrapping_add(first).wrapping_add(last);
+            let last = if self.graph.is_directed() || self.guide.is_some() {
+                last.rotate_left(1)
+            } else {
+                last
+            };
+            let identity = mix(candidate.summary.set).wrapping_add(first).wrapping_add(last);
             if self.seen.find(identity, |&other| other == identity).is_none() {
                 self.seen.insert(control, identity, |&identity| identity)?;
-                self.layer.push((candidate.set, self.tree.push(candidate.path)?))?;
+                self.layer.push((candidate.summary, self.tree.push(candidate.path)?))?;
             }
         }
         self.candidates.clear();
@@ -143,7 +183,7 @@ impl Beam<'_> {
     fn extend(
         &mut self,
         search: &mut Search,
-        set: u64,
+        summary: Summary,
         id: u32,
         side: Side,
         remaining: usize,
@@ -151,21 +191,28 @@ impl Beam<'_> {
         let Partial { score, ends, .. } = *self.tree.get(id);
         let from = ends[side as usize];
         let first = self.candidates.len();
-        for &arc in self.graph.growing(side).of(from) {
+        for &arc in self.graph.growing(side).of(from).iter().take(MOST_ARCS + search.length()) {
             search.control.tick(2)?;
             search.counters.edge_reads += 1;
             if self.tree.is_marked(arc.to) || !self.places.allows_with(arc.to, side, remaining) {
                 continue;
             }
             let score = search.scoring.join(score, self.graph.score(arc.edge));
-            let priority =
-                score + self.lookahead.map_or(0.0, |estimate| estimate(from, arc, side, remaining));
-            let path = self.tree.extension(id, side, arc, score);
-            let candidate = Candidate { priority, set: set ^ node_hash(arc.to), path };
+            let (mut tolled, mut priority) = (0.0, score);
+            if let Some(guide) = self.guide {
+                tolled = summary.tolled + guide.edge_values(self.graph)[arc.edge as usize];
+                priority = tolled + guide.walks.bound(side, remaining, arc.to, from);
+                if priority <= search.cut() {
+                    continue;
+                }
+            }
+            let summary = Summary { set: summary.set ^ node_hash(arc.to), tolled };
+            let candidate =
+                Candidate { priority, summary, path: self.tree.extension(id, side, arc, score) };
             let own = &mut self.candidates[first..];
             if own.len() < BRANCHES {
                 self.candidates.push(candidate)?;
-            } else if self.lookahead.is_none() {
+            } else if self.guide.is_none() {
                 break;
             } else if let Some(worst) =
                 own.iter_mut().min_by(|a, b| a.priority.total_cmp(&b.priority))

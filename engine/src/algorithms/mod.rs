@@ -4,10 +4,12 @@ mod auto;
 mod beam;
 mod dfs;
 mod dp;
+mod guide;
 mod places;
 mod rsa;
 mod saa;
 mod tree;
+mod walks;
 
 use crate::graph::Graph;
 use crate::query::Algorithm;

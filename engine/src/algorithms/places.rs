@@ -98,6 +98,12 @@ impl Places {
         self.allows(node, if side == Side::Source { remaining } else { self.length - remaining })
     }
 
+    /// Whether no path can visit `node`.
+    pub fn is_barred(&self, node: Node) -> bool {
+        let Some(margins) = &self.margins else { return false };
+        margins[node as usize].map(usize::from).iter().sum::<usize>() > self.length
+    }
+
     /// A node that every path ends in, and the side at which paths grow from there.
     pub fn root(&self) -> Option<(Node, Side)> {
         let [start, end] = self.ends;

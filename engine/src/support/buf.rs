@@ -57,6 +57,19 @@ impl<T> Buf<T> {
         Ok(())
     }
 
+    /// For code that must not allocate. Panics if the buffer is full.
+    #[inline]
+    pub fn push_reserved(&mut self, item: T) {
+        assert!(self.items.len() < self.items.capacity(), "a reserved buffer is full");
+        self.items.push(item);
+    }
+
+    /// Moves the contents out, leaving an empty buffer.
+    pub fn take(&mut self) -> Self {
+        let empty = Self::new(self.charge.budget());
+        std::mem::replace(self, empty)
+    }
+
     pub fn extend(&mut self, items: impl IntoIterator<Item = T>) -> Result<()> {
         let mut items = items.into_iter();
         self.reserve(items.size_hint().0)?;

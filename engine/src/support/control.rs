@@ -25,7 +25,7 @@ pub trait Host {
 
     fn report(&self, _progress: Progress) {}
 
-    /// Must call `start`, which starts threads. They inherit the caller's signal mask.
+    /// May call `start`, which starts threads. They inherit the caller's signal mask.
     fn start_threads(&self, start: &mut dyn FnMut()) {
         start();
     }

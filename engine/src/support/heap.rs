@@ -43,7 +43,7 @@ impl<T: Ord> Heap<T> {
         self.items.peek()
     }
 
-    pub fn as_slice(&self) -> &[T] {
-        self.items.as_slice()
+    pub fn clear(&mut self) {
+        self.items.clear();
     }
 }

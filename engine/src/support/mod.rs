@@ -1,5 +1,6 @@
 //! What every long computation needs: counted memory, cancellation and threads.
 
+mod bits;
 mod buf;
 mod control;
 mod distinct;
@@ -9,6 +10,7 @@ mod sort;
 mod table;
 mod workers;
 
+pub use bits::Bits;
 pub use buf::Buf;
 pub use control::{Control, Host, Progress, Quiet};
 pub use distinct::sort_distinct;

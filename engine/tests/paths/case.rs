@@ -11,8 +11,14 @@ pub const ALGORITHMS: [Algorithm; 5] =
 pub const PLENTY: usize = 1 << 30;
 
 /// No shortcuts: small graphs go through narrowing, every bound and many lanes.
-pub const NO_SHORTCUTS: Tuning =
-    Tuning { small_table: 0, rsa_work: 0, first_effort: 16, hard_effort: 0, heuristics: false };
+pub const NO_SHORTCUTS: Tuning = Tuning {
+    small_table: 0,
+    rsa_work: 0,
+    first_effort: 16,
+    hard_effort: 0,
+    relaxation_effort: 0,
+    heuristics: false,
+};
 
 #[derive(Debug, Clone)]
 pub struct Case {
@@ -40,6 +46,8 @@ fn draw_weight(rng: &mut Rng, kind: u32) -> f64 {
         7 => [1e18, -1e18, 1.0, 2.5, -0.25, 3.0, 7.0, 0.5][rng.usize(..8)],
         8 => (rng.f64() - 0.5) * 1e308,
         9 => 1.0 / f64::from(rng.u32(1..4)),
+        10 => f64::from(rng.i32(-2..3)) * 4.0,
+        11 => rng.f64() * 1e-310,
         _ => f64::from(rng.u32(1..1000)),
     }
 }
@@ -57,7 +65,7 @@ impl Case {
                 [rng.usize(..4)];
         query.start = (rng.u32(..4) == 0).then(|| rng.u64(..=nodes));
         query.end = (rng.u32(..4) == 0).then(|| rng.u64(..=nodes));
-        let kind = rng.u32(..12);
+        let kind = rng.u32(..14);
         // Near neighbours make the short cycles that mislead walk bounds.
         let reach = if rng.bool() { nodes } else { nodes.min(5) };
         let count = rng.u64(nodes / 2..=nodes * degree / 2) << u32::from(query.directed);

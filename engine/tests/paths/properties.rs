@@ -11,9 +11,17 @@ fn seeds(count: u64) -> std::ops::Range<u64> {
     0..count * std::env::var("HPP_SEEDS").map_or(1, |factor| factor.parse().unwrap())
 }
 
-fn tunings() -> [Tuning; 4] {
-    let plain_bounds = Tuning { hard_effort: u64::MAX, ..NO_SHORTCUTS };
-    [Tuning::default(), NO_SHORTCUTS, Tuning { heuristics: true, ..NO_SHORTCUTS }, plain_bounds]
+/// The defaults, and each family of bounds by itself.
+fn tunings() -> [Tuning; 5] {
+    let without_relaxation = Tuning { relaxation_effort: u64::MAX, ..NO_SHORTCUTS };
+    let plain_walks = Tuning { hard_effort: u64::MAX, ..without_relaxation };
+    [
+        Tuning::default(),
+        NO_SHORTCUTS,
+        Tuning { heuristics: true, ..NO_SHORTCUTS },
+        without_relaxation,
+        plain_walks,
+    ]
 }
 
 #[test]
@@ -73,7 +81,7 @@ fn threads_and_row_order_change_nothing() {
 #[test]
 fn a_tight_memory_limit_gives_the_answer_or_an_error() {
     let mut refusals = 0;
-    for seed in seeds(400) {
+    for seed in seeds(600) {
         let case = Case::draw(seed, 30, 4, 9);
         let oracle = Oracle::new(&case);
         let limit = 500 + 37 * (seed as usize % 400);

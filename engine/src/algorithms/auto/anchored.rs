@@ -4,36 +4,30 @@
 //! both ways over later edges only, so no path is built twice and a finished anchor can be deleted.
 //! With a given end node the search simply grows from there.
 
-use super::lanes::{Finds, Tree};
-use super::walks::{Values, Walks};
+use super::lanes::{Finds, Lanes, Tree, share};
+use super::lattice::Lattice;
+use crate::algorithms::guide::Guide;
 use crate::algorithms::places::Places;
+use crate::algorithms::walks::Walks;
 use crate::edges::Side;
-use crate::graph::{Edge, Graph, NONE, Node};
+use crate::graph::{Arc, Edge, Graph, NONE, Node};
 use crate::search::Search;
-use crate::support::{Buf, Result};
-
-/// Walk bounds under values that overrate every simple path, once `offset` is added.
-#[derive(Clone, Copy)]
-pub struct Tolled<'a> {
-    pub walks: &'a Walks,
-    pub values: Values<'a>,
-    pub offset: f64,
-}
+use crate::support::{Bits, Result};
 
 pub struct Anchored<'a> {
-    pub graph: &'a Graph,
-    pub places: &'a Places,
-    pub length: usize,
-    pub walks: Option<&'a Walks>,
-    pub tolled: Option<Tolled<'a>>,
+    graph: &'a Graph,
+    places: &'a Places,
+    length: usize,
+    walks: Option<&'a Walks>,
+    tolled: Option<&'a Guide>,
     /// Every path whose best edge comes before this one has been dealt with.
-    pub finished: Edge,
+    finished: Edge,
     /// The first anchor that no lane has been given.
-    pub next: Edge,
+    next: Edge,
     /// At this much work of the call no more anchors are begun.
-    pub pause_at: u64,
+    pause_at: u64,
     /// At this much work of the call the search gives up.
-    pub stop_at: u64,
+    stop_at: u64,
 }
 
 /// A step of the path under construction.
@@ -71,15 +65,10 @@ pub struct Lane {
     stack: Vec<Frame>,
     nodes: Vec<Node>,
     edges: Vec<Edge>,
-    visited: Buf<u64>,
+    visited: Bits,
 }
 
 impl Lane {
-    #[inline]
-    fn toggle(&mut self, node: Node) {
-        self.visited[node as usize / 64] ^= 1 << (node % 64);
-    }
-
     /// The side, the positions grown from and to, and the edges left on that side after this one.
     #[inline]
     fn step(&self, depth: usize) -> (Side, usize, usize, usize) {
@@ -100,7 +89,7 @@ impl Lane {
         let Plan { side, first_steps, steps, .. } = self.plan;
         let before = if side == Side::Source { first_steps } else { steps - first_steps };
         for position in before..=before + self.edges.len() - steps {
-            self.toggle(self.nodes[position]);
+            self.visited.toggle(self.nodes[position]);
         }
     }
 
@@ -120,14 +109,52 @@ impl Lane {
         self.toggle_origin();
         for shallower in 0..depth {
             self.stack[shallower].end = self.stack[shallower].next;
-            self.toggle(self.nodes[self.step(shallower).2]);
+            self.visited.toggle(self.nodes[self.step(shallower).2]);
         }
     }
 }
 
-impl Anchored<'_> {
-    pub fn is_complete(&self) -> bool {
-        self.finished as usize == self.graph.edge_count()
+impl<'a> Anchored<'a> {
+    /// `guides` are one by the edges' own scores and one by other values. The edges before
+    /// `finished` are not taken as anchors.
+    pub fn new(
+        graph: &'a Graph,
+        places: &'a Places,
+        length: usize,
+        guides: [Option<&'a Guide>; 2],
+        finished: Edge,
+    ) -> Self {
+        let (walks, tolled) = (guides[0].map(|plain| &plain.walks), guides[1]);
+        Self {
+            graph,
+            places,
+            length,
+            walks,
+            tolled,
+            finished,
+            next: finished,
+            pause_at: 0,
+            stop_at: 0,
+        }
+    }
+
+    /// Begins no more anchors after `pause` work, and gives up after `stop`. Returns whether the
+    /// search was complete.
+    pub fn run(
+        &mut self,
+        search: &mut Search,
+        lattice: Lattice,
+        pause: u64,
+        stop: u64,
+    ) -> Result<bool> {
+        [self.pause_at, self.stop_at] =
+            [pause, stop].map(|work| search.control.work().saturating_add(work));
+        Lanes::new(search, self)?.run(search, self.graph, lattice, self)?;
+        Ok(self.finished as usize == self.graph.edge_count())
+    }
+
+    pub fn finished(&self) -> Edge {
+        self.finished
     }
 
     fn bounds(&self, side: Side, edges: usize, node: Node, previous: Node, cap: f64) -> [f64; 2] {
@@ -140,8 +167,11 @@ impl Anchored<'_> {
 
     fn push_frame(&self, lane: &mut Lane, score: f64, tolled: f64) {
         let (side, from, ..) = lane.step(lane.stack.len());
-        let end = self.graph.growing(side).of(lane.nodes[from]).len() as u32;
-        lane.stack.push(Frame { next: 0, end, score, tolled });
+        let arcs = self.graph.growing(side).of(lane.nodes[from]);
+        let is_early = |arc: &Arc| arc.edge < lane.plan.first_edge;
+        let next =
+            if arcs.first().is_some_and(is_early) { arcs.partition_point(is_early) } else { 0 };
+        lane.stack.push(Frame { next: next as u32, end: arcs.len() as u32, score, tolled });
     }
 
     fn begin_at_root(&self, lane: &mut Lane, root: Node, side: Side) {
@@ -167,9 +197,9 @@ impl Anchored<'_> {
         let ([source, target], cap) = (self.graph.ends(anchor), self.graph.score(anchor));
         let behind = self.bounds(Side::Source, before, source, target, cap);
         let ahead = self.bounds(Side::Target, after, target, source, cap);
-        let tolled = self
-            .tolled
-            .map_or(f64::INFINITY, |tolled| tolled.offset + tolled.values.edges[anchor as usize]);
+        let tolled = self.tolled.map_or(f64::INFINITY, |tolled| {
+            tolled.offset + tolled.edge_values(self.graph)[anchor as usize]
+        });
         if (cap + behind[0] + ahead[0]).min(tolled + behind[1] + ahead[1]) <= cut
             || !self.places.allows(source, before)
             || !self.places.allows(target, before + 1)
@@ -222,15 +252,14 @@ impl Anchored<'_> {
             }
             if plain.is_some_and(|(layer, offset)| {
                 so_far + score + layer[arc.to as usize].avoiding(node) + offset <= cut
-            }) || arc.edge < plan.first_edge
-                || lane.visited[arc.to as usize / 64] >> (arc.to % 64) & 1 == 1
+            }) || lane.visited.get(arc.to)
             {
                 continue;
             }
             let mut tolled = frame.tolled;
-            if let Some(Tolled { walks, values, .. }) = self.tolled {
-                let rest = walks.bound(side, left, arc.to, node);
-                tolled += values.edges[arc.edge as usize];
+            if let Some(guide) = self.tolled {
+                let rest = guide.walks.bound(side, left, arc.to, node);
+                tolled += guide.edge_values(self.graph)[arc.edge as usize];
                 if tolled + rest + waiting[1] <= cut {
                     continue;
                 }
@@ -245,7 +274,7 @@ impl Anchored<'_> {
             if depth + 1 == plan.steps {
                 finds.push(&lane.nodes, &lane.edges);
             } else {
-                lane.toggle(arc.to);
+                lane.visited.toggle(arc.to);
                 self.push_frame(lane, frame.score + score, tolled);
             }
             return u64::from(next - frame.next) + 4;
@@ -254,7 +283,7 @@ impl Anchored<'_> {
         if next >= lane.stack[depth].end {
             lane.stack.pop();
             match depth.checked_sub(1) {
-                Some(parent) => lane.toggle(lane.nodes[lane.step(parent).2]),
+                Some(parent) => lane.visited.toggle(lane.nodes[lane.step(parent).2]),
                 None => lane.toggle_origin(),
             }
         }
@@ -264,6 +293,8 @@ impl Anchored<'_> {
 
 impl Tree for Anchored<'_> {
     type Lane = Lane;
+    const MOST_LANES: usize = 16;
+    const QUANTUM: u64 = 1 << 16;
 
     fn new_lane(&self, search: &Search) -> Result<Lane> {
         let plan = Plan {
@@ -282,7 +313,7 @@ impl Tree for Anchored<'_> {
             stack: Vec::with_capacity(self.length),
             nodes: vec![NONE; self.length + 1],
             edges: vec![NONE; self.length],
-            visited: search.control.filled(self.graph.node_count().div_ceil(64), 0)?,
+            visited: Bits::new(search.control, self.graph.node_count())?,
         })
     }
 
@@ -352,10 +383,7 @@ fn share_work(lanes: &mut [&mut Lane], idle: usize) {
         let end = lanes[by_tasks].tasks.end;
         let middle = end - spare_tasks(lanes[by_tasks]);
         (lanes[idle].tasks, lanes[by_tasks].tasks.end) = (middle..end, middle);
-    } else if let Some((depth, busy)) =
-        (0..lanes.len()).filter_map(|lane| Some((lanes[lane].spare_depth()?, lane))).min()
-        && let Ok([idle, busy]) = lanes.get_disjoint_mut([idle, busy])
-    {
-        idle.take_over(busy, depth);
+    } else {
+        share(lanes, idle, Lane::spare_depth, Lane::take_over);
     }
 }

@@ -9,9 +9,6 @@ use crate::graph::{Edge, Graph, Node};
 use crate::search::Search;
 use crate::support::{Buf, Result, if_it_fits};
 
-const MOST_LANES: usize = 16;
-/// Work for one lane in one round: long enough to hide waking the threads.
-const QUANTUM: u64 = 1 << 16;
 /// Lanes stop when they have found this many node numbers' worth of paths.
 const MOST_FOUND: usize = 1 << 11;
 
@@ -36,15 +33,22 @@ impl Finds {
         self.numbers.len() + 2 * self.length + 1 > self.numbers.capacity()
     }
 
-    pub fn push(&mut self, nodes: &[Node], edges: &[Edge]) {
-        assert!(!self.is_full(), "a lane ran on with no room for its finds");
-        self.numbers.extend(nodes.iter().chain(edges).copied()).expect("there is room");
+    /// There must be room.
+    pub fn push<'a>(
+        &mut self,
+        nodes: impl IntoIterator<Item = &'a Node>,
+        edges: impl IntoIterator<Item = &'a Edge>,
+    ) {
+        nodes.into_iter().chain(edges).for_each(|&number| self.numbers.push_reserved(number));
     }
 }
 
 /// A tree search. Its lanes must not allocate while they advance.
 pub trait Tree: Sync {
     type Lane: Send;
+    const MOST_LANES: usize;
+    /// Work for one lane in one round: long enough to hide waking the threads.
+    const QUANTUM: u64;
 
     fn new_lane(&self, search: &Search) -> Result<Self::Lane>;
 
@@ -62,32 +66,70 @@ pub trait Tree: Sync {
     fn advance(&self, lane: &mut Self::Lane, cut: f64, quantum: u64, finds: &mut Finds) -> u64;
 }
 
-/// Runs `tree` until all its lanes are idle or it gives up.
-pub fn run<T: Tree>(
-    search: &mut Search,
-    graph: &Graph,
-    lattice: Lattice,
-    tree: &mut T,
-) -> Result<()> {
-    let control = search.control;
-    let with_finds =
-        |tree: &T, search: &Search| Ok((tree.new_lane(search)?, Finds::new(search)?, 0));
-    let mut lanes = vec![with_finds(tree, search)?];
-    let quantum = QUANTUM.min(search.query.tuning.first_effort);
-    let mut may_grow = true;
-    loop {
-        let cut = lattice.cut(search);
-        let mut states: Vec<_> = lanes.iter_mut().map(|lane| &mut lane.0).collect();
-        if !tree.assign(search, &mut states, cut)? || states.iter().all(|lane| T::is_idle(lane)) {
-            return Ok(());
+/// Lets the lane `idle` take over from the lane that has work to spare at the least depth.
+pub fn share<L>(
+    lanes: &mut [&mut L],
+    idle: usize,
+    spare_depth: fn(&L) -> Option<usize>,
+    take_over: fn(&mut L, &mut L, usize),
+) {
+    if let Some((depth, busy)) =
+        (0..lanes.len()).filter_map(|lane| Some((spare_depth(lanes[lane])?, lane))).min()
+        && let Ok([idle, busy]) = lanes.get_disjoint_mut([idle, busy])
+    {
+        take_over(idle, busy, depth);
+    }
+}
+
+pub struct Lanes<T: Tree> {
+    /// Each lane with its finds and its work in this round.
+    lanes: Vec<(T::Lane, Finds, u64)>,
+    may_grow: bool,
+}
+
+impl<T: Tree> Lanes<T> {
+    pub fn new(search: &Search, tree: &T) -> Result<Self> {
+        Ok(Self { lanes: vec![Self::lane(search, tree)?], may_grow: true })
+    }
+
+    fn lane(search: &Search, tree: &T) -> Result<(T::Lane, Finds, u64)> {
+        Ok((tree.new_lane(search)?, Finds::new(search)?, 0))
+    }
+
+    /// Runs `tree` until all its lanes are idle or it gives up. A later call carries on.
+    pub fn run(
+        &mut self,
+        search: &mut Search,
+        graph: &Graph,
+        lattice: Lattice,
+        tree: &mut T,
+    ) -> Result<()> {
+        let control = search.control;
+        let quantum = T::QUANTUM.min(search.query.tuning.first_effort << 4);
+        loop {
+            let cut = lattice.cut(search);
+            let mut states: Vec<_> = self.lanes.iter_mut().map(|lane| &mut lane.0).collect();
+            if !tree.assign(search, &mut states, cut)? || states.iter().all(|lane| T::is_idle(lane))
+            {
+                return Ok(());
+            }
+            let busy: Vec<_> = self.lanes.iter_mut().filter(|lane| !T::is_idle(&lane.0)).collect();
+            let busy_count = busy.len();
+            control.for_each(busy.into_iter(), |(lane, finds, work)| {
+                *work = tree.advance(lane, cut, quantum, finds)
+            });
+            let work = self.collect(search, graph)?;
+            // While lanes keep stopping to hand in finds, more of them would only work to a stale cut.
+            if busy_count == self.lanes.len() && work >= quantum * busy_count as u64 / 2 {
+                self.grow(search, tree)?;
+            }
         }
-        let all_busy = !states.iter().any(|lane| T::is_idle(lane));
-        let busy: Vec<_> = lanes.iter_mut().filter(|lane| !T::is_idle(&lane.0)).collect();
-        control.for_each(busy.into_iter(), |(lane, finds, work)| {
-            *work = tree.advance(lane, cut, quantum, finds)
-        });
+    }
+
+    /// Offers the round's finds. Returns its work.
+    fn collect(&mut self, search: &mut Search, graph: &Graph) -> Result<u64> {
         let mut round_work = 0;
-        for (_, finds, work) in &mut lanes {
+        for (_, finds, work) in &mut self.lanes {
             round_work += std::mem::take(work);
             for path in finds.numbers.chunks(2 * finds.length + 1) {
                 let (nodes, edges) = path.split_at(finds.length + 1);
@@ -96,18 +138,17 @@ pub fn run<T: Tree>(
             finds.numbers.clear();
         }
         search.counters.edge_reads += round_work;
-        control.tick(round_work as usize + 16)?;
-        // While lanes keep stopping to hand in finds, more of them would only work to a stale cut.
-        if may_grow
-            && all_busy
-            && lanes.len() < MOST_LANES
-            && round_work >= quantum * lanes.len() as u64 / 2
-        {
-            let room = control.budget().available();
-            let lane = if_it_fits(with_finds(tree, search))?;
+        search.control.tick(round_work as usize + 16).map(|()| round_work)
+    }
+
+    fn grow(&mut self, search: &Search, tree: &T) -> Result<()> {
+        if self.may_grow && self.lanes.len() < T::MOST_LANES {
+            let room = search.control.budget().available();
+            let lane = if_it_fits(Self::lane(search, tree))?;
             // The answer itself may still need room.
-            may_grow = lane.is_some() && control.budget().available() > room - room / 8;
-            lanes.extend(lane);
+            self.may_grow = lane.is_some() && search.control.budget().available() > room - room / 8;
+            self.lanes.extend(lane);
         }
+        Ok(())
     }
 }

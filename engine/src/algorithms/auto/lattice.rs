@@ -4,7 +4,7 @@
 //! of the next multiple above the cut then rules out as much as one that falls short of the cut.
 
 use crate::graph::Graph;
-use crate::score::Bar;
+use crate::score::{Bar, UNDERFLOW_MARGIN};
 use crate::search::Search;
 use crate::support::Result;
 
@@ -27,7 +27,7 @@ impl Lattice {
         let (scores, length) = (graph.scores(), search.length() as f64);
         let worst = scores[scores.len() - 1];
         let magnitude = length * scores[0].abs().max(worst.abs());
-        let below_all = length * worst - magnitude * 1e-6 - 1e-6;
+        let below_all = length * worst - magnitude * 1e-6 - UNDERFLOW_MARGIN;
         for decimals in 0..=MOST_DECIMALS {
             let scale = 10f64.powi(decimals);
             if magnitude * scale > 1e15 {

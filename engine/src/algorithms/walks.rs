@@ -8,6 +8,8 @@ use crate::edges::Side;
 use crate::graph::{Graph, NONE, Node};
 use crate::support::{Buf, Control, Result};
 
+/// Not `NONE`, which stands for having come from nowhere.
+const NOWHERE: Node = NONE - 1;
 const NO_WALK: f64 = f64::NEG_INFINITY;
 
 /// The two best walks from a node, and the nodes that they visit first.
@@ -18,7 +20,12 @@ pub struct TwoBest {
 }
 
 impl TwoBest {
-    const EMPTY: Self = Self { values: [NO_WALK; 2], via: [NONE; 2] };
+    pub const EMPTY: Self = Self { values: [NO_WALK; 2], via: [NOWHERE; 2] };
+
+    /// The walk of no edges.
+    pub fn ending(value: f64) -> Self {
+        Self { values: [value; 2], ..Self::EMPTY }
+    }
 
     /// The best walk that does not start by going to `previous`.
     #[inline]
@@ -26,9 +33,24 @@ impl TwoBest {
         self.values[usize::from(self.via[0] == previous)]
     }
 
+    /// Where that walk goes first.
+    pub fn next_after(&self, previous: Node) -> Node {
+        self.via[usize::from(self.via[0] == previous)]
+    }
+
+    /// Adds a walk whose first step may be that of one added before.
+    #[inline]
+    pub fn merge(&mut self, value: f64, via: Node) {
+        if via == self.via[0] {
+            self.values[0] = self.values[0].max(value)
+        } else {
+            self.add(value, via)
+        }
+    }
+
     /// Adds a walk whose first step differs from those of all added before.
     #[inline]
-    fn add(&mut self, value: f64, via: Node) {
+    pub fn add(&mut self, value: f64, via: Node) {
         if value > self.values[1] {
             if value > self.values[0] {
                 *self = Self { values: [value, self.values[0]], via: [via, self.via[0]] };
@@ -47,11 +69,11 @@ impl TwoBest {
     }
 }
 
-/// What walks are worth: a value for each edge, and optionally one for ending in each node.
+/// What walks are worth: a value for each edge, and optionally one for ending in each node, by side.
 #[derive(Clone, Copy)]
 pub struct Values<'a> {
     pub edges: &'a [f64],
-    pub ends: Option<&'a [f64]>,
+    pub ends: [Option<&'a [f64]>; 2],
 }
 
 /// Bounds for each side at which a path can grow, each number of edges and each node.
@@ -151,7 +173,12 @@ impl Walks {
     #[inline]
     pub fn layer(&self, side: Side, edges: usize) -> (&[TwoBest], f64) {
         let table = &self.tables[usize::from(side == Side::Source && self.tables.len() == 2)];
-        (&table[(edges >> self.shift) * self.nodes..][..self.nodes], self.slope * edges as f64)
+        let offset = self.slope * edges as f64;
+        // Taking the slope off and adding it back rounds away what is far smaller than it.
+        (
+            &table[(edges >> self.shift) * self.nodes..][..self.nodes],
+            offset + 4.0 * f64::EPSILON * offset.abs(),
+        )
     }
 
     /// A bound on `edges` more edges from `node` towards `side`, having come from `previous`.
@@ -181,7 +208,9 @@ impl Stepper<'_> {
                 let mut best = TwoBest::EMPTY;
                 if !places.allows_with(node, side, edges) {
                 } else if edges == 0 {
-                    best.values = [values.ends.map_or(0.0, |ends| ends[node as usize]); 2];
+                    best = TwoBest::ending(
+                        values.ends[side as usize].map_or(0.0, |ends| ends[node as usize]),
+                    );
                 } else {
                     for arc in adjacency.of(node) {
                         best.add(

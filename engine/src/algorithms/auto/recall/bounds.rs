@@ -1,0 +1,126 @@
+//! The best walks through the states, and what they bound.
+
+use super::states::States;
+use crate::algorithms::places::Places;
+use crate::algorithms::walks::TwoBest;
+use crate::edges::Side;
+use crate::graph::{Graph, NONE, Node};
+use crate::search::Search;
+use crate::support::{Buf, Control, Result, sort_by};
+
+pub struct Bounds<'a> {
+    pub graph: &'a Graph,
+    places: &'a Places,
+    pub side: Side,
+    pub length: usize,
+    pub states: States,
+    /// For each number of edges up to the length, the best walks from each state.
+    table: Buf<TwoBest>,
+}
+
+impl<'a> Bounds<'a> {
+    pub fn new(
+        search: &Search,
+        graph: &'a Graph,
+        places: &'a Places,
+        side: Side,
+        states: States,
+    ) -> Result<Self> {
+        let (control, length, count) = (search.control, search.length(), states.len());
+        let mut table = control.filled((length + 1) * count, TwoBest::EMPTY)?;
+        for edges in 0..=length {
+            let (shorter, layer) = table.split_at_mut(edges * count);
+            let shorter = &shorter[edges.saturating_sub(1) * count..];
+            control.for_chunks(
+                &mut layer[..count],
+                2 + states.move_count() / count,
+                |first, layer| {
+                    for (state, entry) in (first as u32..).zip(layer) {
+                        let node = states.node(state);
+                        if !places.allows_with(node, side, edges) {
+                            continue;
+                        }
+                        let mut best =
+                            if edges == 0 { TwoBest::ending(0.0) } else { TwoBest::EMPTY };
+                        for next in states.moves(state).iter().filter(|_| edges > 0) {
+                            best.add(
+                                graph.score(next.edge)
+                                    + shorter[next.state as usize].avoiding(node),
+                                next.node,
+                            );
+                        }
+                        *entry = best;
+                    }
+                },
+            )?;
+        }
+        Ok(Self { graph, places, side, length, states, table })
+    }
+
+    #[inline]
+    pub fn layer(&self, edges: usize) -> &[TwoBest] {
+        &self.table[edges * self.states.len()..][..self.states.len()]
+    }
+
+    /// The nodes whose best walks beat `cut`, best first.
+    pub fn starts(&self, control: &Control, cut: f64) -> Result<Buf<(f64, Node)>> {
+        let mut starts = control.buf();
+        for block in control.blocks(self.graph.node_count()) {
+            let walks =
+                block?.map(|node| (self.layer(self.length)[node].avoiding(NONE), node as Node));
+            starts.extend(walks.filter(|walk| walk.0 > cut))?;
+        }
+        sort_by(control, &mut starts, &|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)))?;
+        Ok(starts)
+    }
+
+    /// Sets `walk` to the nodes of the best walk from `start`, which must have one.
+    pub fn best_walk(&self, start: Node, walk: &mut Vec<Node>) {
+        let (mut state, mut previous) = (start, NONE);
+        walk.clear();
+        walk.push(start);
+        for edges in (1..=self.length).rev() {
+            let node = self.layer(edges)[state as usize].next_after(previous);
+            let Some(next) = self.states.moves(state).iter().find(|next| next.node == node) else {
+                return;
+            };
+            (previous, state) = (self.states.node(state), next.state);
+            walk.push(node);
+        }
+    }
+
+    /// For each edge, the value of the best walk that has it, or less than `cut`.
+    pub fn bound_edges(&self, control: &Control, cut: f64) -> Result<Buf<f64>> {
+        let mut bounds = control.filled(self.graph.edge_count(), f64::NEG_INFINITY)?;
+        let nodes = self.graph.node_count();
+        let may_start = |state: usize| {
+            state < nodes && self.places.allows_with(state as Node, self.side, self.length)
+        };
+        let mut reached = control.tabulate(self.states.len(), |state| {
+            if may_start(state) { TwoBest::ending(0.0) } else { TwoBest::EMPTY }
+        })?;
+        let mut next_reached = control.filled(self.states.len(), TwoBest::EMPTY)?;
+        for remaining in (0..self.length).rev() {
+            let (ahead, here) = (self.layer(remaining), self.layer(remaining + 1));
+            for (state, behind) in (0..).zip(reached.iter_mut()) {
+                let behind = std::mem::replace(behind, TwoBest::EMPTY);
+                if behind.avoiding(NONE) + here[state as usize].avoiding(NONE) <= cut {
+                    control.tick(1)?;
+                    continue;
+                }
+                let (node, moves) = (self.states.node(state), self.states.moves(state));
+                control.tick(2 + 2 * moves.len())?;
+                for next in moves {
+                    let so_far = behind.avoiding(next.node) + self.graph.score(next.edge);
+                    let walk = so_far + ahead[next.state as usize].avoiding(node);
+                    if walk > cut {
+                        bounds[next.edge as usize] = bounds[next.edge as usize].max(walk);
+                        next_reached[next.state as usize].merge(so_far, node);
+                    }
+                }
+            }
+            std::mem::swap(&mut reached, &mut next_reached);
+        }
+        Ok(bounds)
+    }
+}

@@ -1,0 +1,118 @@
+//! Values for edges and path ends that underrate no simple path, and the best walks under them.
+
+use super::places::Places;
+use super::walks::{Values, Walks};
+use crate::edges::Side;
+use crate::graph::{Arc, Edge, Graph, Node};
+use crate::search::Search;
+use crate::support::{Buf, Control, Result};
+
+/// Larger walk tables take longer to fill than their precision is worth.
+const MOST_WALK_BYTES: usize = 1 << 28;
+
+pub struct Guide {
+    /// The edges' values and then the nodes'. Empty where the values are the scores.
+    values: Buf<f64>,
+    edges: usize,
+    /// The sides at which a path's end adds its node's value.
+    pub ends_count: [bool; 2],
+    /// What every path is worth on top.
+    pub offset: f64,
+    pub walks: Walks,
+}
+
+impl Guide {
+    /// The best walks by the edges' own scores.
+    pub fn plain(search: &Search, graph: &Graph, places: &Places) -> Result<Self> {
+        let mut guide = Self::new(search, graph, places, 0)?;
+        guide.ends_count = [false; 2];
+        let typical = graph.score(search.length() as Edge - 1);
+        let slope =
+            search.best().last_score().map_or(typical, |last| last / search.length() as f64);
+        guide.compute(search.control, graph, places, slope)?;
+        Ok(guide)
+    }
+
+    /// A guide whose values are yet to be set and whose walks are yet to be computed.
+    pub fn blank(search: &Search, graph: &Graph, places: &Places) -> Result<Self> {
+        Self::new(search, graph, places, graph.edge_count() + graph.node_count())
+    }
+
+    fn new(search: &Search, graph: &Graph, places: &Places, values: usize) -> Result<Self> {
+        let control = search.control;
+        let values = control.filled(values, 0.0)?;
+        let bytes = MOST_WALK_BYTES.min(control.budget().available() / 2);
+        let walks = Walks::new(control, graph, places, search.length(), bytes)?;
+        Ok(Self { values, edges: graph.edge_count(), ends_count: [true; 2], offset: 0.0, walks })
+    }
+
+    /// The values of the edges, and of ending in each node.
+    pub fn values_mut(&mut self) -> (&mut [f64], &mut [f64]) {
+        self.values.split_at_mut(self.edges)
+    }
+
+    #[inline]
+    pub fn edge_values<'a>(&'a self, graph: &'a Graph) -> &'a [f64] {
+        self.values.get(..self.edges).unwrap_or(graph.scores())
+    }
+
+    pub fn end_value(&self, node: Node, side: Side) -> f64 {
+        if self.ends_count[side as usize] { self.values[self.edges + node as usize] } else { 0.0 }
+    }
+
+    /// `slope` should be about the mean value of an edge in a good path.
+    pub fn compute(
+        &mut self,
+        control: &Control,
+        graph: &Graph,
+        places: &Places,
+        slope: f64,
+    ) -> Result<()> {
+        let edges = self.values.get(..self.edges).unwrap_or(graph.scores());
+        let ends = self.ends_count.map(|counts| counts.then(|| &self.values[self.edges..]));
+        self.walks.compute(control, graph, places, Values { edges, ends }, slope)
+    }
+
+    /// The value of the best walk of the full length from `node` towards `side`, and its first arc.
+    pub fn best_start(&self, graph: &Graph, node: Node, side: Side) -> Option<(f64, Arc)> {
+        let (values, at_node) =
+            (self.edge_values(graph), self.offset + self.end_value(node, side.opposite()));
+        let walk = |arc: Arc| {
+            values[arc.edge as usize]
+                + self.walks.bound(side, self.walks.length() - 1, arc.to, node)
+        };
+        let starts = graph.growing(side).of(node).iter().map(|&arc| (at_node + walk(arc), arc));
+        starts.reduce(|best, other| if other.0 > best.0 { other } else { best })
+    }
+
+    /// For each edge, the value of the best walk that has it: a bound on the paths that do.
+    pub fn bound_edges(&self, control: &Control, graph: &Graph) -> Result<Buf<f64>> {
+        let (walks, values) = (&self.walks, self.edge_values(graph));
+        // With one table, turning an edge round is the same as mirroring its position.
+        let turn = !graph.is_directed() && !walks.is_symmetric();
+        let mut bounds = control.filled(graph.edge_count(), f64::NEG_INFINITY)?;
+        for before in 0..walks.length() {
+            let (behind, behind_offset) = walks.layer(Side::Source, before);
+            let (ahead, ahead_offset) = walks.layer(Side::Target, walks.length() - 1 - before);
+            let offset = self.offset + behind_offset + ahead_offset;
+            let around = |source: Node, target: Node| {
+                behind[source as usize].avoiding(target) + ahead[target as usize].avoiding(source)
+            };
+            control.for_chunks(&mut bounds, 2, |first, bounds| {
+                for (edge, bound) in (first..).zip(bounds) {
+                    let [source, target] = graph.ends(edge as Edge);
+                    let rest = if turn {
+                        around(source, target).max(around(target, source))
+                    } else {
+                        around(source, target)
+                    };
+                    let walk = rest + offset + values[edge];
+                    if walk > *bound {
+                        *bound = walk;
+                    }
+                }
+            })?;
+        }
+        Ok(bounds)
+    }
+}
