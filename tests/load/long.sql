@@ -1,2 +1,2 @@
-SELECT require(paths = ARRAY(SELECT p FROM heavy_paths_query('TABLE small_dense', 18, 10) AS p))
+SELECT require(paths = ARRAY(SELECT p FROM heavy_paths_query('TABLE small_dense', 26, 10) AS p))
 FROM long_answer;

@@ -20,4 +20,5 @@ FROM (VALUES ('plain'::regclass), ('indexed')) AS tables (edges),
      (VALUES (NULL), (7)) AS starts (start_node);
 
 -- Too long for that search, and long enough for threads.
-CREATE TABLE long_answer AS SELECT ARRAY(SELECT p FROM heavy_paths('small_dense', 18, 10) AS p) AS paths;
+CREATE TABLE long_answer AS
+SELECT ARRAY(SELECT p FROM heavy_paths('small_dense', 26, 10) AS p) AS paths;
