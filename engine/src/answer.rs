@@ -111,11 +111,7 @@ pub fn heavy_paths(
     } else {
         (Found::by(Search::new(control, *query, scoring), edges)?, 0)
     };
-    let deadline = control.deadline();
-    control.set_deadline(None);
-    let answer = rank(control, found, proven_rows, query, scoring, key_order);
-    control.set_deadline(deadline);
-    answer
+    control.without_deadline(|| rank(control, found, proven_rows, query, scoring, key_order))
 }
 
 /// Turns a path round if it may be written either way and starts at its larger end.

@@ -57,7 +57,9 @@ pub struct Best {
 }
 
 fn hash_of(keys: &[Key]) -> u64 {
-    keys.iter().fold(0, |hash, &key| mix(hash.rotate_left(1) ^ key))
+    mix(keys.iter().fold(0, |hash: u64, &key| {
+        (hash.rotate_left(26) ^ key).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+    }))
 }
 
 impl Best {

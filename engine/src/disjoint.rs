@@ -25,7 +25,6 @@ pub fn find(
     let mut rows = Found { paths, ceiling: f64::NEG_INFINITY, counters: Counters::default() };
     let mut proven = 0;
     let mut banned = Numbering::new(control);
-    let deadline = control.deadline();
     // A node that is in every path allows one row only.
     let count = if query.start.or(query.end).is_some() { 1 } else { query.count };
     while rows.paths.len() < count {
@@ -33,14 +32,16 @@ pub fn find(
         let rows_left = (count - rows.paths.len()) as u32;
         let shares = if proven == rows.paths.len() { rows_left.min(2) } else { rows_left };
         let now = Instant::now();
-        let own_deadline = deadline.map(|end| now + end.saturating_duration_since(now) / shares);
+        let own_deadline =
+            control.deadline().map(|end| now + end.saturating_duration_since(now) / shares);
         let mut next = |until| {
-            control.set_deadline(until);
-            best_and_its_ties(control, edges, query, scoring, &banned, &mut rows.counters)
+            control.with_share(until, || {
+                best_and_its_ties(control, edges, query, scoring, &banned, &mut rows.counters)
+            })
         };
         let mut found = next(own_deadline)?;
         if found.paths.len() == 0 && found.ceiling > f64::NEG_INFINITY && shares > 1 {
-            found = next(deadline)?;
+            found = next(None)?;
         }
         rows.ceiling = rows.ceiling.max(found.ceiling);
         let Some(path) = first_of_the_best(&mut found.paths, query, scoring, key_order) else {
@@ -49,10 +50,9 @@ pub fn find(
         let paths = &found.paths;
         rows.paths.push(paths.score(path), paths.keys(path), paths.merits(path))?;
         proven += usize::from(rows.ceiling == f64::NEG_INFINITY);
-        control.set_deadline(None);
-        paths.keys(path).iter().try_for_each(|&key| banned.number(control, key).map(drop))?;
+        let ban = |&key| banned.number(control, key).map(drop);
+        control.without_deadline(|| paths.keys(path).iter().try_for_each(ban))?;
     }
-    control.set_deadline(deadline);
     Ok((rows, proven))
 }
 

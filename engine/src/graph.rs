@@ -57,6 +57,11 @@ impl Adjacency {
         Ok(Self { offsets, arcs })
     }
 
+    /// How many arcs the first `nodes` nodes have.
+    pub fn arcs_of_first(&self, nodes: usize) -> usize {
+        self.offsets[nodes] as usize
+    }
+
     #[inline]
     pub fn of(&self, node: Node) -> &[Arc] {
         &self.arcs[self.offsets[node as usize] as usize..self.offsets[node as usize + 1] as usize]

@@ -148,7 +148,7 @@ impl Scoring {
     fn tolerance(&self, score: f64) -> f64 {
         match self.aggregate {
             Aggregate::Sum => TOLERANCE * score.abs(),
-            Aggregate::Product => TOLERANCE + self.length * f64::EPSILON * score.abs() / 2.0,
+            Aggregate::Product => TOLERANCE + 2.0 * f64::EPSILON * score.abs(),
             Aggregate::Bottleneck => 0.0,
         }
     }
@@ -173,7 +173,7 @@ impl Scoring {
             }
             Bar::Beat(score) => score + self.tolerance(score) - self.cancellation(score),
             Bar::Reach(score) => {
-                let margin = self.tolerance(score) + self.cancellation(score) + UNDERFLOW_MARGIN;
+                let margin = self.tolerance(score) + self.cancellation(score);
                 (self.least_equal(score) - margin).next_down()
             }
         }

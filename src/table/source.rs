@@ -75,9 +75,9 @@ impl TableSource {
         let mut rows = MemoryRows::new(control, self.reading);
         // The scan meets again the rows that the indexes gave.
         self.reader.rows_skipped = 0;
-        self.reader.read(control, statement, None, u64::MAX, |source, target, weight| {
-            rows.push(source, target, weight)
-        })?;
+        let push = |source, target, weight| rows.push(source, target, weight);
+        // A scan that is cut short is lost, so a share of the time must not end it.
+        control.with_share(None, || self.reader.read(control, statement, None, u64::MAX, push))?;
         rows.finish();
         control.set_deadline(deadline.map(|deadline| deadline.max(Instant::now() + GRACE)));
         Ok(rows)

@@ -32,10 +32,17 @@ struct Summary {
     tolled: f64,
 }
 
+/// Whether a beam this wide finds enough paths to matter. Under a deadline any path does.
+pub fn can_raise_cut(search: &Search, width: usize) -> bool {
+    2 * BRANCHES * width >= search.query.count || search.control.deadline().is_some()
+}
+
 /// Widens the beam a few times until every place in the answer is taken.
 pub fn first_paths(search: &mut Search, graph: &Graph, places: &Places) -> Result<()> {
     for width in FIRST_WIDTHS {
-        if search.best().last_score().is_none() {
+        let is_cheap = width * search.length().pow(2) < 1 << 23 && can_raise_cut(search, width);
+        if search.best().last_score().is_none() && (is_cheap || search.best().top_score().is_none())
+        {
             run(search, graph, places, width, None)?;
         }
     }

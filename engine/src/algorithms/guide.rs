@@ -98,20 +98,24 @@ impl Guide {
             let around = |source: Node, target: Node| {
                 behind[source as usize].avoiding(target) + ahead[target as usize].avoiding(source)
             };
-            control.for_chunks(&mut bounds, 2, |first, bounds| {
-                for (edge, bound) in (first..).zip(bounds) {
-                    let [source, target] = graph.ends(edge as Edge);
-                    let rest = if turn {
-                        around(source, target).max(around(target, source))
-                    } else {
-                        around(source, target)
-                    };
-                    let walk = rest + offset + values[edge];
-                    if walk > *bound {
-                        *bound = walk;
+            control.for_chunks(
+                &mut bounds,
+                |edges| 2 * edges,
+                |first, bounds| {
+                    for (edge, bound) in (first..).zip(bounds) {
+                        let [source, target] = graph.ends(edge as Edge);
+                        let rest = if turn {
+                            around(source, target).max(around(target, source))
+                        } else {
+                            around(source, target)
+                        };
+                        let walk = rest + offset + values[edge];
+                        if walk > *bound {
+                            *bound = walk;
+                        }
                     }
-                }
-            })?;
+                },
+            )?;
         }
         Ok(bounds)
     }

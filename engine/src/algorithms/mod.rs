@@ -39,12 +39,14 @@ pub fn solve(search: &mut Search, graph: &Graph) -> Result<()> {
 /// Offers `search` some good paths of `graph`, in time about linear in its size.
 pub fn scout(search: &mut Search, graph: &Graph) -> Result<()> {
     let Some(places) = Places::new(search, graph)? else { return Ok(()) };
-    let work = 8
-        * (graph.edge_count() + search.query.count.min(graph.edge_count()) * search.length())
-            as u64;
-    if rsa::run(search, graph, &places, work)? {
+    let edges = graph.edge_count();
+    if rsa::run(search, graph, &places, 8 * edges as u64)? {
         return Ok(());
     }
-    let width = (graph.edge_count() / search.length() / 4).max(SCOUT_WIDTH);
-    beam::run(search, graph, &places, width, None)
+    let width = (edges / search.length() / 4).max(SCOUT_WIDTH);
+    if beam::can_raise_cut(search, width) {
+        return beam::run(search, graph, &places, width, None);
+    }
+    let paths = search.query.count.min(8 * edges);
+    auto::fill_places(search, graph, &places, (32 * (edges + paths) * search.length()) as u64)
 }

@@ -155,14 +155,18 @@ impl Walks {
                 let (is_first, shift) =
                     (edges.trailing_zeros() >= self.shift, slope * edges as f64);
                 let shared = &mut table[(edges >> self.shift) * nodes..][..nodes];
-                control.for_chunks(shared, 2, |first, shared| {
-                    for (entry, walks) in shared.iter_mut().zip(&layer[first..]) {
-                        if is_first {
-                            *entry = TwoBest::EMPTY;
+                control.for_chunks(
+                    shared,
+                    |nodes| 2 * nodes,
+                    |first, shared| {
+                        for (entry, walks) in shared.iter_mut().zip(&layer[first..]) {
+                            if is_first {
+                                *entry = TwoBest::EMPTY;
+                            }
+                            entry.cover(walks, shift);
                         }
-                        entry.cover(walks, shift);
-                    }
-                })?;
+                    },
+                )?;
                 std::mem::swap(&mut shorter, &mut layer);
             }
         }
@@ -202,26 +206,29 @@ impl Stepper<'_> {
     fn step(&self, shorter: &[TwoBest], layer: &mut [TwoBest], edges: usize) -> Result<()> {
         let Self { control, graph, places, values, side } = *self;
         let adjacency = graph.growing(side);
-        let arcs_per_node = (graph.edge_count() << usize::from(!graph.is_directed())) / layer.len();
-        control.for_chunks(layer, 2 + arcs_per_node, |first, layer| {
-            for (node, entry) in (first as Node..).zip(layer) {
-                let mut best = TwoBest::EMPTY;
-                if !places.allows_with(node, side, edges) {
-                } else if edges == 0 {
-                    best = TwoBest::ending(
-                        values.ends[side as usize].map_or(0.0, |ends| ends[node as usize]),
-                    );
-                } else {
-                    for arc in adjacency.of(node) {
-                        best.add(
-                            values.edges[arc.edge as usize]
-                                + shorter[arc.to as usize].avoiding(node),
-                            arc.to,
+        control.for_chunks(
+            layer,
+            |nodes| 2 * nodes + adjacency.arcs_of_first(nodes),
+            |first, layer| {
+                for (node, entry) in (first as Node..).zip(layer) {
+                    let mut best = TwoBest::EMPTY;
+                    if !places.allows_with(node, side, edges) {
+                    } else if edges == 0 {
+                        best = TwoBest::ending(
+                            values.ends[side as usize].map_or(0.0, |ends| ends[node as usize]),
                         );
+                    } else {
+                        for arc in adjacency.of(node) {
+                            best.add(
+                                values.edges[arc.edge as usize]
+                                    + shorter[arc.to as usize].avoiding(node),
+                                arc.to,
+                            );
+                        }
                     }
+                    *entry = best;
                 }
-                *entry = best;
-            }
-        })
+            },
+        )
     }
 }

@@ -100,13 +100,12 @@ pub trait EdgeSource {
 pub struct Edges<S> {
     source: S,
     range: Option<(f64, f64)>,
-    whole: Option<Graph>,
-    taken: bool,
+    whole: Option<Result<Graph>>,
 }
 
 impl<S: EdgeSource> Edges<S> {
     pub fn new(source: S) -> Self {
-        Self { source, range: None, whole: None, taken: false }
+        Self { source, range: None, whole: None }
     }
 
     pub fn source(&self) -> &S {
@@ -115,7 +114,7 @@ impl<S: EdgeSource> Edges<S> {
 
     /// The source, unless its rows have been taken.
     pub(crate) fn unread(&mut self) -> Option<&mut S> {
-        (!self.taken).then_some(&mut self.source)
+        self.whole.is_none().then_some(&mut self.source)
     }
 
     pub(crate) fn scoring(&mut self, control: &Control, query: &Query) -> Result<Scoring> {
@@ -127,12 +126,11 @@ impl<S: EdgeSource> Edges<S> {
     }
 
     pub(crate) fn whole(&mut self, control: &Control, layout: Layout) -> Result<&Graph> {
-        if !self.taken {
-            let rows = self.source.take_all(control)?;
-            self.taken = true;
-            self.whole = Some(Graph::from_rows(control, rows, layout)?);
-        }
-        // Any other failure to build the graph ends the whole call.
-        self.whole.as_ref().ok_or(crate::Stop::TimeUp)
+        // A build that is cut short loses the rows, so a share of the time must not end it.
+        let build = || Graph::from_rows(control, self.source.take_all(control)?, layout);
+        self.whole
+            .get_or_insert_with(|| control.with_share(None, build))
+            .as_ref()
+            .map_err(|&stop| stop)
     }
 }

@@ -50,6 +50,8 @@ pub struct Control<'host> {
     budget: Budget,
     started: Instant,
     deadline: Cell<Option<Instant>>,
+    /// An earlier deadline, for the part of the call that is now running.
+    share: Cell<Option<Instant>>,
     work: Cell<u64>,
     next_poll: Cell<u64>,
     report_interval: Option<Duration>,
@@ -69,6 +71,7 @@ impl<'host> Control<'host> {
             budget: Budget::new(max_memory),
             started: Instant::now(),
             deadline: Cell::new(None),
+            share: Cell::new(None),
             work: Cell::new(0),
             next_poll: Cell::new(0),
             report_interval: None,
@@ -105,6 +108,22 @@ impl<'host> Control<'host> {
 
     pub fn set_deadline(&self, deadline: Option<Instant>) {
         self.deadline.set(deadline);
+    }
+
+    /// Runs `part` with an earlier deadline, or with the call's own only.
+    pub fn with_share<T>(&self, until: Option<Instant>, part: impl FnOnce() -> T) -> T {
+        let outer = self.share.replace(until);
+        let result = part();
+        self.share.set(outer);
+        result
+    }
+
+    /// Runs what must be done even when time is up.
+    pub fn without_deadline<T>(&self, part: impl FnOnce() -> T) -> T {
+        let deadline = self.deadline.take();
+        let result = self.with_share(None, part);
+        self.deadline.set(deadline);
+        result
     }
 
     pub fn threads_used(&self) -> usize {
@@ -148,7 +167,7 @@ impl<'host> Control<'host> {
             self.join_threads();
             self.host.report(Progress { elapsed, ..self.progress.get() });
         }
-        if self.deadline.get().is_some_and(|deadline| now >= deadline) {
+        if [self.deadline.get(), self.share.get()].into_iter().flatten().any(|end| now >= end) {
             self.next_poll.set(0);
             return Err(Stop::TimeUp);
         }
@@ -205,20 +224,31 @@ impl<'host> Control<'host> {
         workers.for_each(items, task);
     }
 
-    /// Runs `task(offset, chunk)` over all of `items`, each of which takes about `work`.
+    /// Runs `task(offset, chunk)` over all of `items`. The first `n` take about `work_for(n)`.
     pub fn for_chunks<T: Send>(
         &self,
-        items: &mut [T],
-        work: usize,
+        mut items: &mut [T],
+        work_for: impl Fn(usize) -> usize,
         task: impl Fn(usize, &mut [T]) + Sync,
     ) -> Result<()> {
-        let chunk = (CHUNK_WORK / work).max(1);
-        for (batch, items) in items.chunks_mut(chunk * CHUNKS_PER_POLL).enumerate() {
-            self.tick(items.len() * work)?;
-            let chunks = items.chunks_mut(chunk).enumerate();
-            self.for_each(chunks, |(index, items)| {
-                task((batch * CHUNKS_PER_POLL + index) * chunk, items)
-            });
+        if work_for(items.len()) <= 2 * CHUNK_WORK {
+            task(0, items);
+            return self.tick(work_for(items.len()));
+        }
+        let (mut batch, mut offset) = (Vec::with_capacity(CHUNKS_PER_POLL), 0);
+        while !items.is_empty() {
+            let before = work_for(offset);
+            while !items.is_empty() && work_for(offset) - before < CHUNKS_PER_POLL * CHUNK_WORK {
+                let mut len = items.len().min(CHUNK_WORK);
+                while len > 1 && work_for(offset + len) - work_for(offset) > CHUNK_WORK {
+                    len -= len.div_ceil(4);
+                }
+                let (chunk, rest) = std::mem::take(&mut items).split_at_mut(len);
+                batch.push((offset, chunk));
+                (items, offset) = (rest, offset + len);
+            }
+            self.for_each(batch.drain(..), |(offset, chunk)| task(offset, chunk));
+            self.tick(work_for(offset) - before)?;
         }
         Ok(())
     }

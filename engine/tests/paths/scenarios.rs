@@ -92,3 +92,55 @@ fn sums_are_rounded_once() {
         );
     }
 }
+
+#[test]
+fn a_graph_that_does_not_fit_is_an_error_and_never_a_short_answer() {
+    let chains =
+        (0..10).flat_map(|chain| [0, 1].map(|step| (3 * chain + step, 3 * chain + step + 1, 1.0)));
+    let loners = (50..10_000).map(|pair| (2 * pair, 2 * pair + 1, 1.0));
+    let case = Case {
+        rows: chains.chain(loners).collect(),
+        query: Query { disjoint: true, ..Query::new(2, 10) },
+    };
+    for limit in (250_000..1_500_000).step_by(50_000) {
+        let rows = case.run_under(&Control::new(&Quiet, limit));
+        assert!(
+            rows.as_ref().map_or(limit < 1_400_000, |rows| rows.len() == 10),
+            "{limit}: {rows:?}"
+        );
+    }
+}
+
+#[test]
+fn ties_are_told_from_other_tiny_weights() {
+    let weight = |a: Key, b: Key| if b < 4 { 1e-300 } else { 1e-290 * (a + b) as f64 };
+    let rows = (0..30).flat_map(|b| (0..b).map(move |a| (a, b, weight(a, b)))).collect();
+    let query = Query {
+        disjoint: true,
+        lightest: true,
+        aggregate: Aggregate::Bottleneck,
+        ..Query::new(3, 2)
+    };
+    let nodes: Vec<_> = Case { rows, query }.run().into_iter().map(|row| row.nodes).collect();
+    assert_eq!(nodes, [[0, 1, 2, 3], [6, 5, 4, 7]]);
+}
+
+#[test]
+fn products_are_told_apart_to_twelve_digits() {
+    let mut weights = [0.01; 103];
+    weights[102] *= 1.0 + 2e-12;
+    let case = chain(&weights, Query { aggregate: Aggregate::Product, ..Query::new(100, 1) });
+    for algorithm in ALGORITHMS {
+        assert_eq!(case.with(algorithm, Tuning::default()).run()[0].nodes[0], 3, "{algorithm:?}");
+    }
+}
+
+#[test]
+fn a_hub_is_not_searched_once_for_each_of_its_edges() {
+    let spokes = (1..20_000).map(|leaf| (0, leaf, leaf as f64));
+    let case =
+        Case { rows: spokes.chain([(0, 20_000, 1e9)]).collect(), query: Query::new(2, 19_000) };
+    let answer = case.answer(&Control::new(&Quiet, PLENTY)).unwrap();
+    assert_eq!(answer.path(18_999).weight, 1e9 + 1000.0);
+    assert!(answer.counters.edge_reads < 20_000_000, "{:?}", answer.counters);
+}

@@ -1,6 +1,7 @@
 //! Bottleneck paths, by bisecting how many of the best edges it takes to hold k paths.
 
 use crate::algorithms;
+use crate::best::Paths;
 use crate::graph::Graph;
 use crate::query::{Aggregate, Query};
 use crate::score::Scoring;
@@ -37,11 +38,16 @@ fn offer_any_paths(search: &mut Search, graph: &Graph, prefix: usize) -> Result<
     search.counters.add(inner.counters);
     search.counters.reach_depth(prefix);
     let paths = inner.best().paths();
+    search.control.without_deadline(|| offer_all(search, paths))?;
+    outcome.map(|()| paths.len() < query.count)
+}
+
+fn offer_all(search: &mut Search, paths: &Paths) -> Result<()> {
     for path in 0..paths.len() {
-        search.control.tick(4 * query.length)?;
+        search.control.tick(4 * search.length())?;
         let merits = paths.merits(path).iter().copied();
         let score = search.scoring.path_score(merits.clone());
         search.offer_scored(score, paths.keys(path).iter().copied(), merits)?;
     }
-    outcome.map(|()| paths.len() < query.count)
+    Ok(())
 }

@@ -49,7 +49,9 @@ impl Lattice {
             Bar::Beat(score) if self.integral => score.max(cut),
             _ => cut,
         };
-        cut.max(((to_beat / step).floor() + 1.0 - SLACK) * step)
+        // A tiny negative number must not be rounded up to zero.
+        let steps = (to_beat / step).floor().min(if to_beat < 0.0 { -1.0 } else { f64::INFINITY });
+        cut.max((steps + 1.0 - SLACK) * step)
     }
 }
 

@@ -15,7 +15,8 @@ use ordered_float::OrderedFloat;
 use std::cmp::Reverse;
 
 /// Arcs looked at per edge of the graph, before the regions are taken to be one.
-const PATIENCE: usize = 6;
+const PATIENCE: usize = 2;
+const LARGEST_SHARE: usize = 8;
 
 #[derive(Clone, Copy)]
 struct Member {
@@ -66,6 +67,7 @@ impl Regions {
             allowance: PATIENCE * graph.edge_count(),
         };
         for edge in 0..positive {
+            control.tick(4)?;
             if !growth.spend(&mut regions, graph.ends(edge)[0])? {
                 return Ok(None);
             }
@@ -138,6 +140,13 @@ impl Growth<'_> {
         }
         self.border.clear();
         loop {
+            // One region that holds much of the graph would cost much and rule out little.
+            let size = [region, reached].map(|region| {
+                regions.members.get(region as usize).map_or(0, |member| member.size as usize)
+            });
+            if size[0].max(size[1]) > regions.members.len() / LARGEST_SHARE + 4 * regions.length {
+                return Ok(false);
+            }
             if reached != region {
                 self.open(regions, reached, region, time)?;
                 region = if region == NONE {
@@ -182,7 +191,7 @@ impl Growth<'_> {
             regions.members[node as usize].load -= time;
             let load = regions.members[node as usize].load;
             for arc in sides.iter().flat_map(|&side| graph.growing(side).of(node)) {
-                self.control.tick(4)?;
+                self.control.tick(8)?;
                 self.allowance = self.allowance.saturating_sub(1);
                 let other = &regions.members[arc.to as usize];
                 if other.region != reached && other.region != growing {

@@ -11,6 +11,7 @@ mod recall;
 mod relaxed;
 mod rounds;
 
+use super::guide::Guide;
 use super::places::Places;
 use super::{beam, rsa, saa};
 use crate::graph::Graph;
@@ -41,6 +42,16 @@ pub fn run(search: &mut Search, graph: &Graph, places: Places) -> Result<()> {
     let Some(places) = Places::new(search, graph)? else { return Ok(()) };
     let mut tree = Anchored::new(graph, &places, search.length(), [None; 2], 0);
     tree.run(search, Lattice::new(search, graph)?, u64::MAX, u64::MAX).map(drop)
+}
+
+/// Looks for many paths where a beam would find too few, for about `work`.
+pub fn fill_places(search: &mut Search, graph: &Graph, places: &Places, work: u64) -> Result<()> {
+    if !search.scoring.is_additive() {
+        return rsa::run(search, graph, places, work).map(drop);
+    }
+    let guide = Guide::plain(search, graph, places)?;
+    let mut tree = Anchored::new(graph, places, search.length(), [Some(&guide), None], 0);
+    tree.run(search, Lattice::new(search, graph)?, u64::MAX, work).map(drop)
 }
 
 fn with_bounds(search: &mut Search, graph: &Graph, places: Places) -> Result<()> {

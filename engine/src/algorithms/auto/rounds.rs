@@ -18,6 +18,8 @@ use crate::support::{Buf, Control, Result, if_it_fits, sort_by};
 const WORTH_DROPPING: usize = 5;
 /// Walks are not computed until the effort is one part in this many of their cost.
 const WALK_PATIENCE: u64 = 16;
+/// Moats are tried where walks would take more than this much work for each edge.
+const MOAT_WORK: u64 = 40;
 /// Learning takes about this much work for each edge of its core and each edge of a path.
 const WORK_PER_CORE_EDGE: u64 = 320;
 
@@ -140,19 +142,12 @@ impl<'a> Rounds<'a> {
     fn beam(&mut self, search: &mut Search, guided: bool) -> Result<()> {
         let is_due = std::mem::replace(&mut self.beam_efforts[usize::from(guided)], self.effort)
             < self.effort;
-        // Past the hard effort the exact searches find better paths than a wider beam would.
-        let effort = self.effort.min(self.walk_work(search).max(search.query.tuning.hard_effort));
-        let width = (effort as usize / search.length() / (search.length() + 200)).max(4);
-        if is_due
-            && (effort == self.effort
-                || search.best().last_score().is_none()
-                || search.control.deadline().is_some())
-        {
-            let width = if effort == self.effort {
-                width
-            } else {
-                self.effort as usize / search.length() / (search.length() + 200)
-            };
+        // In a search that may run to its end, the exact methods soon outdo a wider beam.
+        let is_needed = self.effort <= self.walk_work(search).max(search.query.tuning.hard_effort)
+            || search.best().last_score().is_none()
+            || search.control.deadline().is_some();
+        let width = (self.effort as usize / search.length() / (search.length() + 200)).max(4);
+        if is_due && is_needed && beam::can_raise_cut(search, width) {
             let guide = self.stage.plain.as_ref().filter(|_| guided);
             if_it_fits(beam::run(search, self.graph(), &self.stage.places, width, guide))?;
         }
@@ -165,7 +160,12 @@ impl<'a> Rounds<'a> {
 
     fn dig_moats(&mut self, search: &mut Search) -> Step {
         let cut = self.cut(search);
-        if self.stage.moat_cut.replace(cut) == Some(cut) || self.stage.plain.is_some() {
+        let are_cheaper = MOAT_WORK * (self.graph().edge_count() as u64) < self.walk_work(search)
+            || !search.query.tuning.heuristics;
+        if !are_cheaper
+            || self.stage.plain.is_some()
+            || self.stage.moat_cut.replace(cut) == Some(cut)
+        {
             return Ok(None);
         }
         let regions =

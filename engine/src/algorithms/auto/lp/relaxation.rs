@@ -14,6 +14,8 @@ use crate::support::{Buf, Control, Result};
 
 /// Rounds of cuts that a row may stay idle.
 const PATIENCE: u32 = 3;
+/// Work on the rows of one round of cuts, after which the rest wait for the next.
+const MOST_CUT_WORK: u64 = 1 << 20;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Verdict {
@@ -232,7 +234,8 @@ impl Relaxation {
         let (length, before) = (self.length, self.simplex.row_count());
         let (mut rows, separator) = Rows::new(self, graph);
         let mut is_full = false;
-        let mut add = |cut: Cut| is_full |= !rows.add(cut);
+        let until = rows.simplex.work + MOST_CUT_WORK;
+        let mut add = |cut: Cut| is_full = is_full || (rows.simplex.work < until && !rows.add(cut));
         separator.single_nodes(graph, &mut add);
         separator.small_sets(length, &mut add);
         separator.subtours(&mut add);

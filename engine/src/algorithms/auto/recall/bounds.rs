@@ -33,7 +33,7 @@ impl<'a> Bounds<'a> {
             let shorter = &shorter[edges.saturating_sub(1) * count..];
             control.for_chunks(
                 &mut layer[..count],
-                2 + states.move_count() / count,
+                |first| 2 * first + states.moves_of_first(first),
                 |first, layer| {
                     for (state, entry) in (first as u32..).zip(layer) {
                         let node = states.node(state);

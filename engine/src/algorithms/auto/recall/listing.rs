@@ -37,6 +37,8 @@ pub struct Lane {
 
 /// Starts that a lane takes at once, as most are done with quickly.
 const STARTS_AT_ONCE: usize = 16;
+/// Moves looked at in one step, so that a hub cannot hold up a round.
+const MOST_MOVES: usize = 256;
 
 impl Listing<'_> {
     fn enter(&self, lane: &mut Lane, state: u32, node: Node, score: f64, least: f64) {
@@ -45,7 +47,7 @@ impl Listing<'_> {
         let mut untried = 0..moves.len() as u32;
         // Near the cut, usually no move but the best is worth a look.
         let best = walks.next_after(NONE);
-        if score + walks.avoiding(best) <= least {
+        if score + walks.avoiding(best) <= least && moves.len() <= MOST_MOVES {
             let index = moves.iter().position(|next| next.node == best);
             untried = index.map_or(0..0, |index| index as u32..index as u32 + 1);
         }
@@ -63,13 +65,14 @@ impl Listing<'_> {
         let (moves, ahead) =
             (self.bounds.states.moves(frame.state), self.bounds.layer(length - depth));
         let (score, first) = (frame.score, frame.untried.start);
-        let found = frame.untried.find(|&index| {
+        let found = frame.untried.by_ref().take(MOST_MOVES).find(|&index| {
             let next = moves[index as usize];
             score + graph.score(next.edge) + ahead[next.state as usize].avoiding(node) > least
                 && !lane.visited.get(next.node)
         });
         let work = u64::from(frame.untried.start - first) + 6;
         match found.map(|index| moves[index as usize]) {
+            None if !frame.untried.is_empty() => {}
             None => {
                 lane.visited.toggle(node);
                 lane.stack.pop();

@@ -73,7 +73,7 @@ impl Recall {
             let bounds = Bounds::new(search, graph, places, side, states)?;
             let starts = bounds.starts(control, lattice.cut(search))?;
             let (known, mut taught) = (self.pairs.len(), 0);
-            let most_walks = bounds.states.move_count() / 32 + 8;
+            let most_walks = bounds.states.moves_of_first(bounds.states.len()) / 32 + 8;
             for &(_, start) in starts.iter().take(most_walks) {
                 control.tick(16 * search.length())?;
                 bounds.best_walk(start, &mut walk);

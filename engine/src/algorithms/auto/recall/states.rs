@@ -138,8 +138,9 @@ impl States {
         self.nodes.len()
     }
 
-    pub fn move_count(&self) -> usize {
-        self.moves.len()
+    /// How many moves the first `states` states have.
+    pub fn moves_of_first(&self, states: usize) -> usize {
+        self.offsets[states]
     }
 
     #[inline]
