@@ -12,17 +12,19 @@ use hpp_engine::support::sort_by;
 use hpp_engine::{Buf, Control, Key, Reading, Result, Row, Side};
 
 /// The share of a scan that may be lost on index access that does not settle the search.
-const ALLOWANCE: f64 = 0.35;
+const ALLOWANCE: f64 = 0.3;
+/// On top of that, a few milliseconds' worth of scanned rows.
+const LEAST_ALLOWANCE: f64 = 40_000.0;
 /// A smaller table is scanned in the time that a few queries take to plan.
 const LEAST_ROWS: f64 = 50_000.0;
 /// Foreign tables often have no statistics, and are then taken to be tiny.
 const LEAST_REMOTE_ROWS: f64 = 250_000.0;
 /// Costs in scanned rows: of a query, of a row that it fetches, and of an id that it looks up.
 const QUERY_COST: f64 = 1000.0;
-const ROW_COST: f64 = 12.0;
-const LOOKUP_COST: f64 = 16.0;
+const ROW_COST: f64 = 32.0;
+const LOOKUP_COST: f64 = 32.0;
 /// A scan of a foreign table is slower by about this much, which makes index access cheaper.
-const REMOTE_SCAN_COST: f64 = 3.0;
+const REMOTE_SCAN_COST: f64 = 6.0;
 const LOOKUP_BATCH: usize = 4096;
 
 pub struct Indexed {
@@ -46,7 +48,8 @@ impl Indexed {
         let scan_work =
             if is_remote { rows.max(LEAST_REMOTE_ROWS) * REMOTE_SCAN_COST } else { rows };
         let forced = !backend::sequential_scans_enabled();
-        let allowance = if forced { f64::INFINITY } else { ALLOWANCE * scan_work };
+        let allowance =
+            if forced { f64::INFINITY } else { LEAST_ALLOWANCE + ALLOWANCE * scan_work };
         let indexed = Self {
             reading,
             scan_cost: total_cost,

@@ -12,7 +12,7 @@ use crate::edges::{EdgeSource, Edges, Row, Side};
 use crate::graph::Graph;
 use crate::query::Algorithm;
 use crate::search::Search;
-use crate::support::{Buf, Control, Result, Stop, if_it_fits};
+use crate::support::{Buf, Result, Stop, if_it_fits};
 use frontier::{Frontier, Promise};
 
 const BAND_GROWTH: usize = 4;
@@ -23,7 +23,9 @@ const MOST_LOOKUPS: usize = 40;
 /// RSA as published builds the whole graph. Only past this many rows does it narrow too.
 const RSA_SMALL_TABLE: usize = 1 << 19;
 /// Nodes per step that the search for a first path from a given node keeps.
-const SCOUT_WIDTH: usize = 32;
+const SCOUT_WIDTH: usize = 16;
+/// Shares of the way from the best case down to the cut, at which paths are looked for first.
+const AIMS: [f64; 2] = [0.4, 0.65];
 
 pub fn run(search: &mut Search, edges: &mut Edges<impl EdgeSource>) -> Result<()> {
     let query = search.query;
@@ -77,7 +79,7 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
     fn around_best_rows(&mut self) -> Result<Option<Buf<Row>>> {
         let (control, scoring, length) =
             (self.search.control, self.search.scoring, self.search.length());
-        let mut depth = (self.search.query.tuning.small_table / 64).max(2);
+        let mut depth = (self.search.query.tuning.small_table / 256).max(2);
         while !self.is_too_much(depth) {
             let rows = self.source.best_rows(control, depth + 1)?;
             let band = usable_rows(self.search, &rows[..depth.min(rows.len())], f64::NEG_INFINITY)?;
@@ -90,8 +92,7 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
             if self.search.cut() < without_band && self.has_outliers(next) {
                 // Paths through an outlier may be the best though their other edges are ordinary.
                 let Some(rows) = self.around_band(depth, without_band)? else { return Ok(None) };
-                self.scout(copy_of(control, &rows)?)?;
-                if self.search.cut() >= without_band {
+                if let Some(rows) = self.scout_above(rows, without_band)? {
                     return Ok(Some(rows));
                 }
             } else if self.search.cut() >= without_band {
@@ -102,10 +103,10 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
         Ok(None)
     }
 
-    /// Whether the best edge could nearly carry a path by itself, compared with edges of `score`.
+    /// Whether the best edge stands well above those of `score`.
     fn has_outliers(&self, score: f64) -> bool {
         let scoring = self.search.scoring;
-        scoring.is_additive() && score > 0.0 && scoring.top() > score * self.search.length() as f64
+        scoring.is_additive() && score > 0.0 && scoring.top() > 2.0 * score
     }
 
     fn scout(&mut self, rows: Buf<Row>) -> Result<()> {
@@ -147,20 +148,39 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
     }
 
     fn around_ends(&mut self) -> Result<Option<Buf<Row>>> {
-        let (query, scoring) = (self.search.query, self.search.scoring);
-        if query.length > 2
-            && query.tuning.heuristics
-            && (query.start.is_none() || query.end.is_none())
-        {
+        let query = self.search.query;
+        if query.length > 2 && query.tuning.heuristics && query.start.and(query.end).is_none() {
             let Some(rows) = self.sweep_from_ends(f64::NEG_INFINITY, SCOUT_WIDTH)? else {
                 return Ok(None);
             };
             self.scout(rows)?;
         }
-        if scoring.join_many(scoring.empty(), query.length, scoring.top()) <= self.search.cut() {
+        let scoring = self.search.scoring;
+        let best_case = scoring.join_many(scoring.empty(), query.length, scoring.top());
+        let gap = best_case - self.search.cut();
+        // The best path may begin with a poor edge, which the scout passed over. Aiming high
+        // finds such paths among few rows.
+        for aim in
+            AIMS.map(|share| best_case - share * gap).into_iter().filter(|aim| aim.is_finite())
+        {
+            if self.search.cut() >= aim || query.length > MOST_LOOKUPS / (AIMS.len() + 2) {
+                break;
+            }
+            let Some(rows) = self.sweep_from_ends(aim, usize::MAX)? else { return Ok(None) };
+            if let Some(rows) = self.scout_above(rows, aim)? {
+                return Ok(Some(rows));
+            }
+        }
+        if best_case <= self.search.cut() {
             return Ok(Some(self.search.control.buf()));
         }
         self.sweep_from_ends(self.search.cut(), usize::MAX)
+    }
+
+    /// Scouts the rows of all paths that beat `aim`, and gives them back if no others can matter.
+    fn scout_above(&mut self, rows: Buf<Row>, aim: f64) -> Result<Option<Buf<Row>>> {
+        self.scout(self.search.control.tabulate(rows.len(), |row| rows[row])?)?;
+        Ok(Some(rows).filter(|_| self.search.cut() >= aim))
     }
 
     /// With both ends given, each sweep goes half way.
@@ -242,10 +262,6 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
         }
         Ok(!self.is_too_much(rows.len()))
     }
-}
-
-fn copy_of(control: &Control, rows: &[Row]) -> Result<Buf<Row>> {
-    control.tabulate(rows.len(), |row| rows[row])
 }
 
 /// The rows that touch no banned node and could be the best edge of a path that beats `cut`.
