@@ -29,8 +29,8 @@ const SLICE: u64 = 1 << 19;
 const FIRST_CORE: usize = 8;
 /// The least work that a core is given, in units of the first effort.
 const CORE_EFFORTS: u64 = 1500;
-/// How many times the other's work the leading method gets.
-const LEAD: u64 = 4;
+/// Work is shared in inverse proportion to the gaps between bound and cut, up to this ratio.
+const MOST_LEAD: f64 = 8.0;
 /// The work that the relaxation gets before the rounds go on, in units of their effort.
 const HEAD_START: u64 = 16;
 /// How many times the depth-first search's work branch and cut gets.
@@ -75,12 +75,10 @@ impl Turns<'_, '_> {
             self.is_solved = self.rounds.advance(search)?;
             search.outside = outside;
             let work = search.control.work() - began;
-            self.due_at = search.control.work()
-                + match self.own_bound {
-                    None => 2 * work,
-                    Some(bound) if bound <= self.rounds.bound => work * LEAD,
-                    Some(_) => work / LEAD,
-                };
+            let gap = |bound: f64| (bound - search.cut()).max(f64::MIN_POSITIVE);
+            let lead = self.own_bound.map_or(1.0, |bound| gap(self.rounds.bound) / gap(bound));
+            let lead = if lead.is_nan() { 1.0 } else { lead.clamp(MOST_LEAD.recip(), MOST_LEAD) };
+            self.due_at = search.control.work() + (2.0 * lead * work as f64) as u64;
         }
         Ok(self.is_solved || began >= stop_at)
     }

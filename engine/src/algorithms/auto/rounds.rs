@@ -60,6 +60,8 @@ pub struct Rounds<'a> {
     beam_efforts: [u64; 2],
     recall_effort: u64,
     recall: Recall,
+    /// Whether the walks that remember could be computed last time.
+    is_remembering: bool,
     /// The best walk bound so far.
     pub bound: f64,
 }
@@ -80,6 +82,7 @@ impl<'a> Rounds<'a> {
             effort: search.query.tuning.first_effort,
             beam_efforts: [0; 2],
             recall_effort: 0,
+            is_remembering: false,
             recall: Recall::new(search.control),
             bound: f64::INFINITY,
         })
@@ -221,12 +224,15 @@ impl<'a> Rounds<'a> {
             (4 * self.walk_work(search)).max(search.query.tuning.first_effort)
         };
         let began = search.control.work();
-        if tree.run(search, *lattice, renewal, self.effort)? {
+        // Where plain walks have failed for this long, the tighter bounds are the better bet.
+        let is_outdone = self.effort / 4 > search.query.tuning.hard_effort && self.is_remembering;
+        let effort = if is_outdone { self.effort / 4 } else { self.effort };
+        if tree.run(search, *lattice, renewal, effort)? {
             return Ok(Some(Turn::Solved));
         }
         self.stage.finished = tree.finished();
 
-        let renews = search.control.work() - began < self.effort;
+        let renews = search.control.work() - began < effort;
         Ok(self.eliminate(search)?.or(self.smaller(search, renews, |_| true)?))
     }
 
@@ -239,7 +245,9 @@ impl<'a> Rounds<'a> {
             if_it_fits(self.learn_on_core(search, work))?;
         }
         let Stage { places, lattice, .. } = &self.stage;
-        match if_it_fits(self.recall.apply(search, self.graph(), places, *lattice, work))? {
+        let finding = if_it_fits(self.recall.apply(search, self.graph(), places, *lattice, work))?;
+        self.is_remembering = matches!(finding, Some(Finding::EdgeBounds(_)));
+        match finding {
             Some(Finding::Solved) => Ok(Some(Turn::Solved)),
             Some(Finding::EdgeBounds(bounds)) => {
                 self.tighten(search, Some(bounds)).and_then(|()| self.eliminate(search))
