@@ -117,8 +117,8 @@ impl EdgeSource for MemoryRows {
         let too_light = self.splits.iter().rev().find(|split| split.1 < least_merit);
         for block in control.blocks(too_light.map_or(self.rows.len(), |split| split.0)) {
             for row in &self.rows[block?] {
-                let near = passes(row.ends[side as usize]) | passes(row.ends[other_side as usize]);
-                if near & (row.merit >= least_merit) {
+                let passes_on = |side: Side| passes(row.ends[side as usize]);
+                if row.merit >= least_merit && (passes_on(side) | passes_on(other_side)) {
                     visit(*row)?;
                 }
             }

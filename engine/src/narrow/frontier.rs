@@ -30,24 +30,35 @@ impl Promise {
     }
 }
 
-/// The nodes reached so far. A node is fresh while its promise has grown since it was looked up.
+#[derive(Clone, Copy)]
+struct Reached {
+    promise: Promise,
+    /// Whether the promise has grown since the node was looked up.
+    is_fresh: bool,
+    /// Whether a path could go on from the node.
+    is_passed: bool,
+}
+
+/// The nodes reached so far, numbered.
 pub struct Frontier {
     nodes: Numbering,
-    promises: Buf<(Promise, bool)>,
+    reached: Buf<Reached>,
     fresh: Buf<u32>,
 }
 
 impl Frontier {
     pub fn new(control: &Control) -> Self {
-        Self { nodes: Numbering::new(control), promises: control.buf(), fresh: control.buf() }
+        Self { nodes: Numbering::new(control), reached: control.buf(), fresh: control.buf() }
     }
 
-    pub fn raise(&mut self, control: &Control, key: Key, new: Promise) -> Result<()> {
+    /// Returns the node's number.
+    pub fn raise(&mut self, control: &Control, key: Key, new: Promise) -> Result<u32> {
         let node = self.nodes.number(control, key)?;
-        if node as usize == self.promises.len() {
-            self.promises.push((Promise { bound: f64::NEG_INFINITY, ..new }, false))?;
+        if node as usize == self.reached.len() {
+            let promise = Promise { bound: f64::NEG_INFINITY, ..new };
+            self.reached.push(Reached { promise, is_fresh: false, is_passed: false })?;
         }
-        let (old, is_fresh) = &mut self.promises[node as usize];
+        let Reached { promise: old, is_fresh, .. } = &mut self.reached[node as usize];
         if new.bound > old.bound || new.cap < old.cap {
             // The lower cap loses less on a poor edge, so the merged promise covers both.
             *old = Promise { bound: old.bound.max(new.bound), cap: old.cap.min(new.cap) };
@@ -55,34 +66,41 @@ impl Frontier {
                 self.fresh.push(node)?;
             }
         }
-        Ok(())
+        Ok(node)
     }
 
-    /// The `width` most promising fresh nodes, and their promises by their numbers.
+    pub fn mark_as_passed(&mut self, node: u32) {
+        self.reached[node as usize].is_passed = true;
+    }
+
+    pub fn is_passed(&self, node: u32) -> bool {
+        self.reached[node as usize].is_passed
+    }
+
+    /// The keys of the `width` most promising fresh nodes, and for each its number and promise.
     pub fn take_fresh(
         &mut self,
         control: &Control,
         width: usize,
-    ) -> Result<(Numbering, Buf<Promise>)> {
+    ) -> Result<(Numbering, Buf<(u32, Promise)>)> {
         let key_of = |node: u32| self.nodes.keys()[node as usize];
         if self.fresh.len() > width {
-            let bound_of = |node: u32| self.promises[node as usize].0.bound;
+            let bound_of = |node: u32| self.reached[node as usize].promise.bound;
             let order = |a: &u32, b: &u32| {
                 bound_of(*b).total_cmp(&bound_of(*a)).then(key_of(*a).cmp(&key_of(*b)))
             };
             sort_by(control, &mut self.fresh, &order)?;
         }
-        let (mut nodes, mut promises) = (Numbering::new(control), control.buf());
+        let (mut keys, mut promises) = (Numbering::new(control), control.buf());
         for (place, &node) in self.fresh.iter().enumerate() {
             control.tick(8)?;
-            let (promise, is_fresh) = &mut self.promises[node as usize];
-            *is_fresh = false;
+            self.reached[node as usize].is_fresh = false;
             if place < width {
-                nodes.number(control, key_of(node))?;
-                promises.push(*promise)?;
+                keys.number(control, key_of(node))?;
+                promises.push((node, self.reached[node as usize].promise))?;
             }
         }
         self.fresh.clear();
-        Ok((nodes, promises))
+        Ok((keys, promises))
     }
 }

@@ -6,26 +6,26 @@
 //! table is small, the whole graph is built instead.
 
 mod frontier;
+mod sweep;
 
 use crate::algorithms;
 use crate::edges::{EdgeSource, Edges, Row, Side};
 use crate::graph::Graph;
 use crate::query::Algorithm;
 use crate::search::Search;
-use crate::support::{Buf, Result, Stop, if_it_fits};
+use crate::support::{Buf, Result, if_it_fits};
 use frontier::{Frontier, Promise};
+use sweep::{MOST_LOOKUPS, Sweep};
 
 const BAND_GROWTH: usize = 4;
 /// Narrowing stops paying at about this share of the table.
 const TABLE_SHARE: usize = 6;
-/// Each lookup may cost a pass over the rows; this many cost as much as the whole graph.
-const MOST_LOOKUPS: usize = 40;
 /// RSA as published builds the whole graph. Only past this many rows does it narrow too.
 const RSA_SMALL_TABLE: usize = 1 << 19;
 /// Nodes per step that the search for a first path from a given node keeps.
 const SCOUT_WIDTH: usize = 16;
 /// Shares of the way from the best case down to the cut, at which paths are looked for first.
-const AIMS: [f64; 2] = [0.4, 0.65];
+const AIMS: [f64; 3] = [0.4, 0.55, 0.7];
 
 pub fn run(search: &mut Search, edges: &mut Edges<impl EdgeSource>) -> Result<()> {
     let query = search.query;
@@ -72,15 +72,15 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
         Graph::from_rows(self.search.control, rows, self.search.layout())
     }
 
-    fn is_too_much(&self, rows: usize) -> bool {
-        self.source.known_len().is_some_and(|len| rows > (len / TABLE_SHARE).max(16))
+    fn most_rows(&self) -> usize {
+        self.source.known_len().map_or(usize::MAX, |len| (len / TABLE_SHARE).max(16))
     }
 
     fn around_best_rows(&mut self) -> Result<Option<Buf<Row>>> {
         let (control, scoring, length) =
             (self.search.control, self.search.scoring, self.search.length());
         let mut depth = (self.search.query.tuning.small_table / 256).max(2);
-        while !self.is_too_much(depth) {
+        while depth <= self.most_rows() {
             let rows = self.source.best_rows(control, depth + 1)?;
             let band = usable_rows(self.search, &rows[..depth.min(rows.len())], f64::NEG_INFINITY)?;
             let Some(next) = rows.get(depth).map(|row| scoring.score(row.merit)) else {
@@ -92,7 +92,8 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
             if self.search.cut() < without_band && self.has_outliers(next) {
                 // Paths through an outlier may be the best though their other edges are ordinary.
                 let Some(rows) = self.around_band(depth, without_band)? else { return Ok(None) };
-                if let Some(rows) = self.scout_above(rows, without_band)? {
+                self.scout(control.tabulate(rows.len(), |row| rows[row])?)?;
+                if self.search.cut() >= without_band {
                     return Ok(Some(rows));
                 }
             } else if self.search.cut() >= without_band {
@@ -140,7 +141,16 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
                     frontier.raise(control, anchor.ends[side.opposite() as usize], promise)?;
                 }
             }
-            if !self.sweep(frontier, *side, length - 1, cut, usize::MAX, &mut rows)? {
+            let (steps, most_rows) = (length - 1, self.most_rows());
+            let sweep = Sweep {
+                side: *side,
+                steps,
+                goes_all_the_way: false,
+                cut,
+                width: usize::MAX,
+                most_rows,
+            };
+            if !self.sweep(frontier, sweep, &mut rows)? {
                 return Ok(None);
             }
         }
@@ -167,20 +177,17 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
                 break;
             }
             let Some(rows) = self.sweep_from_ends(aim, usize::MAX)? else { return Ok(None) };
-            if let Some(rows) = self.scout_above(rows, aim)? {
-                return Ok(Some(rows));
+            self.search.outside = aim;
+            let graph = self.graph_of(rows)?;
+            algorithms::solve(self.search, &graph)?;
+            if self.search.cut() >= aim {
+                return Ok(Some(self.search.control.buf()));
             }
         }
         if best_case <= self.search.cut() {
             return Ok(Some(self.search.control.buf()));
         }
         self.sweep_from_ends(self.search.cut(), usize::MAX)
-    }
-
-    /// Scouts the rows of all paths that beat `aim`, and gives them back if no others can matter.
-    fn scout_above(&mut self, rows: Buf<Row>, aim: f64) -> Result<Option<Buf<Row>>> {
-        self.scout(self.search.control.tabulate(rows.len(), |row| rows[row])?)?;
-        Ok(Some(rows).filter(|_| self.search.cut() >= aim))
     }
 
     /// With both ends given, each sweep goes half way.
@@ -201,66 +208,23 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
             let Some(key) = end else { continue };
             let mut frontier = Frontier::new(control);
             frontier.raise(control, key, Promise { bound, cap: scoring.top() })?;
-            if !self.sweep(frontier, side, steps, cut, width, &mut rows)? {
+            let sweep = Sweep {
+                side,
+                steps,
+                goes_all_the_way: true,
+                cut,
+                width,
+                most_rows: self.most_rows(),
+            };
+            if !self.sweep(frontier, sweep, &mut rows)? {
                 return Ok(None);
             }
         }
         Ok(Some(rows))
     }
 
-    /// Adds the rows by which paths that may beat `cut` grow at `side`, `steps` times over.
-    /// Returns false if they are too many.
-    fn sweep(
-        &mut self,
-        mut frontier: Frontier,
-        side: Side,
-        steps: usize,
-        cut: f64,
-        width: usize,
-        rows: &mut Buf<Row>,
-    ) -> Result<bool> {
-        let search = &*self.search;
-        let (control, scoring) = (search.control, search.scoring);
-        let sides = [side.opposite(), side];
-        let sides = &sides[..if search.query.directed { 1 } else { 2 }];
-        for _ in 0..steps {
-            let (nodes, promises) = frontier.take_fresh(control, width)?;
-            if nodes.keys().is_empty() {
-                break;
-            }
-            self.lookups += 1;
-            if self.lookups > MOST_LOOKUPS || self.is_too_much(rows.len()) {
-                return Ok(false);
-            }
-            let least_score = |promise: &Promise| promise.least_score(search, cut);
-            let least_merit =
-                scoring.least_merit(promises.iter().map(least_score).fold(f64::MAX, f64::min));
-            let room =
-                self.source.known_len().map_or(usize::MAX, |len| (len / TABLE_SHARE).max(16));
-            let mut visit = |row: Row| {
-                control.tick(16)?;
-                let score = scoring.score(row.merit);
-                let mut useful = false;
-                for &from in sides {
-                    let to = row.ends[from.opposite() as usize];
-                    let promise =
-                        nodes.get(row.ends[from as usize]).map(|node| promises[node as usize]);
-                    if let Some(promise) = promise
-                        .filter(|promise| score >= least_score(promise) && !search.is_banned(to))
-                    {
-                        useful = true;
-                        frontier.raise(control, to, promise.after(search, score))?;
-                    }
-                }
-                if useful {
-                    rows.push(row)?;
-                }
-                // Giving up looks to the caller like running out of memory: both mean the whole graph.
-                if rows.len() > room { Err(Stop::MemoryLimit { needed: 0 }) } else { Ok(()) }
-            };
-            self.source.rows_at(control, nodes.keys(), side.opposite(), least_merit, &mut visit)?;
-        }
-        Ok(!self.is_too_much(rows.len()))
+    fn sweep(&mut self, frontier: Frontier, sweep: Sweep, rows: &mut Buf<Row>) -> Result<bool> {
+        sweep.run(self.search, self.source, frontier, &mut self.lookups, rows)
     }
 }
 

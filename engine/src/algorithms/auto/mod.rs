@@ -44,7 +44,7 @@ pub fn run(search: &mut Search, graph: &Graph, places: Places) -> Result<()> {
     tree.run(search, Lattice::new(search, graph)?, u64::MAX, u64::MAX).map(drop)
 }
 
-/// Looks for many paths where a beam would find too few, for about `work`.
+/// Searches depth first for about `work`, where a beam would not do.
 pub fn fill_places(search: &mut Search, graph: &Graph, places: &Places, work: u64) -> Result<()> {
     if !search.scoring.is_additive() {
         return rsa::run(search, graph, places, work).map(drop);
