@@ -15,7 +15,12 @@ library=$tree$("$PG_CONFIG" --pkglibdir)/hpp.so
 
 DESTDIR=$tree scripts/install.sh >/dev/null
 strip --strip-unneeded "$library"
-install -D --mode 644 LICENSE "$tree/usr/share/doc/$name/copyright"
+mkdir -p "$tree/usr/share/doc/$name"
+{
+    cat LICENSE
+    printf '\nThe library embeds d3-force and the modules that it needs, under this licence:\n\n'
+    cat engine/src/pictures/vendor/LICENSE
+} >"$tree/usr/share/doc/$name/copyright"
 cp -r README.md docs examples "$tree/usr/share/doc/$name"
 
 # dpkg-shlibdeps insists on a source package around it, and warns of the server's own symbols.

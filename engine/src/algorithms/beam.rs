@@ -5,6 +5,7 @@
 
 use super::guide::Guide;
 use super::places::Places;
+use super::plunge;
 use super::tree::{Partial, Tree};
 use crate::edges::Side;
 use crate::graph::{Arc, Edge, Graph, Node};
@@ -41,9 +42,14 @@ pub fn can_raise_cut(search: &Search, width: usize) -> bool {
 pub fn first_paths(search: &mut Search, graph: &Graph, places: &Places) -> Result<()> {
     for width in FIRST_WIDTHS {
         let is_cheap = width * search.length().pow(2) < 1 << 23 && can_raise_cut(search, width);
-        if search.best().last_score().is_none() && (is_cheap || search.best().top_score().is_none())
-        {
+        if search.best().last_score().is_none() && is_cheap {
             run(search, graph, places, width, None)?;
+        }
+        if search.best().top_score().is_none()
+            && width == FIRST_WIDTHS[0]
+            && search.query.tuning.heuristics
+        {
+            plunge::run(search, graph, places)?;
         }
     }
     Ok(())

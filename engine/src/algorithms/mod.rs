@@ -6,6 +6,7 @@ mod dfs;
 mod dp;
 mod guide;
 mod places;
+mod plunge;
 mod rsa;
 mod saa;
 mod tree;
@@ -18,6 +19,8 @@ use crate::support::{Result, if_it_fits};
 use places::Places;
 
 const SCOUT_WIDTH: usize = 16;
+/// More paths than this are not looked for by a beam.
+const MOST_SCOUTED: usize = 256;
 
 /// Offers `search` every path of `graph` that improves its answer.
 pub fn solve(search: &mut Search, graph: &Graph) -> Result<()> {
@@ -43,10 +46,12 @@ pub fn scout(search: &mut Search, graph: &Graph) -> Result<()> {
     if rsa::run(search, graph, &places, 8 * edges as u64)? {
         return Ok(());
     }
-    let width = (edges / search.length() / 4).max(SCOUT_WIDTH);
-    if beam::can_raise_cut(search, width) {
-        return beam::run(search, graph, &places, width, None);
+    let (length, count) = (search.length(), search.query.count);
+    if count > MOST_SCOUTED {
+        let work = 32 * (edges + count.min(8 * edges) * length);
+        return auto::fill_places(search, graph, &places, work as u64);
     }
-    let paths = search.query.count.min(8 * edges);
-    auto::fill_places(search, graph, &places, (32 * (edges + paths) * search.length()) as u64)
+    // Each path of the beam takes as long to mark as it is long.
+    let width = edges / (4 * length).max(length * length / 16);
+    beam::run(search, graph, &places, width.max(SCOUT_WIDTH).max(count / 4), None)
 }

@@ -35,8 +35,6 @@ struct Reached {
     promise: Promise,
     /// Whether the promise has grown since the node was looked up.
     is_fresh: bool,
-    /// Whether a path could go on from the node.
-    is_passed: bool,
 }
 
 /// The nodes reached so far, numbered.
@@ -56,9 +54,9 @@ impl Frontier {
         let node = self.nodes.number(control, key)?;
         if node as usize == self.reached.len() {
             let promise = Promise { bound: f64::NEG_INFINITY, ..new };
-            self.reached.push(Reached { promise, is_fresh: false, is_passed: false })?;
+            self.reached.push(Reached { promise, is_fresh: false })?;
         }
-        let Reached { promise: old, is_fresh, .. } = &mut self.reached[node as usize];
+        let Reached { promise: old, is_fresh } = &mut self.reached[node as usize];
         if new.bound > old.bound || new.cap < old.cap {
             // The lower cap loses less on a poor edge, so the merged promise covers both.
             *old = Promise { bound: old.bound.max(new.bound), cap: old.cap.min(new.cap) };
@@ -69,12 +67,12 @@ impl Frontier {
         Ok(node)
     }
 
-    pub fn mark_as_passed(&mut self, node: u32) {
-        self.reached[node as usize].is_passed = true;
+    pub fn len(&self) -> usize {
+        self.reached.len()
     }
 
-    pub fn is_passed(&self, node: u32) -> bool {
-        self.reached[node as usize].is_passed
+    pub fn has_fresh(&self) -> bool {
+        !self.fresh.is_empty()
     }
 
     /// The keys of the `width` most promising fresh nodes, and for each its number and promise.

@@ -26,6 +26,8 @@ const RSA_SMALL_TABLE: usize = 1 << 19;
 const SCOUT_WIDTH: usize = 16;
 /// Shares of the way from the best case down to the cut, at which paths are looked for first.
 const AIMS: [f64; 3] = [0.4, 0.55, 0.7];
+/// Paths up to this long leave enough lookups for the scout, every aim and the last sweep.
+const SHORT_PATH: usize = MOST_LOOKUPS / (AIMS.len() + 2);
 
 pub fn run(search: &mut Search, edges: &mut Edges<impl EdgeSource>) -> Result<()> {
     let query = search.query;
@@ -145,7 +147,7 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
             let sweep = Sweep {
                 side: *side,
                 steps,
-                goes_all_the_way: false,
+                drops_dead_ends: false,
                 cut,
                 width: usize::MAX,
                 most_rows,
@@ -173,7 +175,7 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
         for aim in
             AIMS.map(|share| best_case - share * gap).into_iter().filter(|aim| aim.is_finite())
         {
-            if self.search.cut() >= aim || query.length > MOST_LOOKUPS / (AIMS.len() + 2) {
+            if self.search.cut() >= aim || query.length > SHORT_PATH {
                 break;
             }
             let Some(rows) = self.sweep_from_ends(aim, usize::MAX)? else { return Ok(None) };
@@ -211,7 +213,7 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
             let sweep = Sweep {
                 side,
                 steps,
-                goes_all_the_way: true,
+                drops_dead_ends: query.length <= SHORT_PATH,
                 cut,
                 width,
                 most_rows: self.most_rows(),

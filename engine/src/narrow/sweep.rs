@@ -3,18 +3,21 @@
 use super::frontier::{Frontier, Promise};
 use crate::edges::{EdgeSource, Row, Side};
 use crate::search::Search;
-use crate::support::{Buf, Result, Stop};
+use crate::support::{Bits, Buf, Result, Stop};
 
 /// Each lookup may cost a pass over the rows; this many cost as much as the whole graph.
 pub const MOST_LOOKUPS: usize = 48;
+/// Most links are dropped again, so this many are allowed for each row.
 const LINKS_PER_ROW: usize = 8;
 
 pub struct Sweep {
     /// The side at which paths grow, and by how many edges at most.
     pub side: Side,
     pub steps: usize,
-    /// Whether paths must take all those steps.
-    pub goes_all_the_way: bool,
+    /// Whether paths must take all those steps, so that rows which lead nowhere can be dropped.
+    /// A node is then looked up at each step that reaches it, and otherwise only when its promise
+    /// has grown.
+    pub drops_dead_ends: bool,
     /// Only paths that may beat this are followed.
     pub cut: f64,
     /// The most nodes followed at each step.
@@ -22,8 +25,12 @@ pub struct Sweep {
     pub most_rows: usize,
 }
 
-/// A gathered row, and the frontier's number for the node that it leads to.
-type Link = (Row, u32);
+/// A gathered row, with the numbers that the frontiers before and after it give its ends.
+struct Link {
+    row: Row,
+    from: u32,
+    to: u32,
+}
 
 impl Sweep {
     /// Adds to `rows`, and counts in `lookups`. Returns false if either would be too many.
@@ -35,60 +42,83 @@ impl Sweep {
         lookups: &mut usize,
         rows: &mut Buf<Row>,
     ) -> Result<bool> {
-        let (control, scoring) = (search.control, search.scoring);
-        let sides = &[self.side.opposite(), self.side][..if search.query.directed { 1 } else { 2 }];
-        let least_score = |promise: &Promise| promise.least_score(search, self.cut);
-        let mut links: Buf<Link> = control.buf();
-        for step in 1..=self.steps {
-            let (nodes, promises) = frontier.take_fresh(control, self.width)?;
-            if nodes.keys().is_empty() {
-                break;
-            }
-            *lookups += 1;
+        let control = search.control;
+        let most_links =
+            self.most_rows.saturating_mul(if self.drops_dead_ends { LINKS_PER_ROW } else { 1 });
+        let mut room = most_links.saturating_sub(rows.len());
+        // For each step, its links and the size of the frontier that they start from.
+        let mut steps = Vec::new();
+        while steps.len() < self.steps {
+            let size = frontier.len();
+            *lookups += usize::from(frontier.has_fresh());
             if *lookups > MOST_LOOKUPS {
                 return Ok(false);
             }
-            let may_end = !self.goes_all_the_way || step == self.steps;
-            let mut is_too_much = false;
-            let mut visit = |row: Row| {
-                control.tick(16)?;
-                let score = scoring.score(row.merit);
-                for &from in sides {
-                    let to = row.ends[from.opposite() as usize];
-                    let Some(&(node, promise)) =
-                        nodes.get(row.ends[from as usize]).map(|node| &promises[node as usize])
-                    else {
-                        continue;
-                    };
-                    if score >= least_score(&promise) && !search.is_banned(to) {
-                        let reached = frontier.raise(control, to, promise.after(search, score))?;
-                        frontier.mark_as_passed(node);
-                        if may_end { rows.push(row)? } else { links.push((row, reached))? }
-                    }
-                }
-                // Links are cheap, since most are dropped again.
-                is_too_much = rows.len() + links.len() / LINKS_PER_ROW > self.most_rows;
-                if is_too_much { Err(Stop::MemoryLimit { needed: 0 }) } else { Ok(()) }
-            };
-            let least = promises.iter().map(|entry| least_score(&entry.1)).fold(f64::MAX, f64::min);
-            let outcome = source.rows_at(
-                control,
-                nodes.keys(),
-                self.side.opposite(),
-                scoring.least_merit(least),
-                &mut visit,
-            );
-            if is_too_much {
+            let Some(links) = self.step(search, source, &mut frontier, room)? else {
                 return Ok(false);
-            }
-            outcome?;
+            };
+            room -= links.len();
+            steps.push((links, size));
         }
-        // A row to a node that no path could leave is of no use.
-        for block in control.blocks(links.len()) {
-            rows.extend(
-                links[block?].iter().filter(|link| frontier.is_passed(link.1)).map(|link| link.0),
-            )?;
+        let mut leads_on: Option<Bits> = None;
+        while let Some((links, size)) = steps.pop() {
+            let mut is_left = Bits::new(control, if self.drops_dead_ends { size } else { 0 })?;
+            for link in
+                links.iter().filter(|link| leads_on.as_ref().is_none_or(|nodes| nodes.get(link.to)))
+            {
+                control.tick(4)?;
+                rows.push(link.row)?;
+                if self.drops_dead_ends && !is_left.get(link.from) {
+                    is_left.toggle(link.from);
+                }
+            }
+            leads_on = self.drops_dead_ends.then_some(is_left);
         }
         Ok(rows.len() <= self.most_rows)
+    }
+
+    /// Moves the frontier on by one edge. `None` if that takes more than `room` links.
+    fn step(
+        &self,
+        search: &Search,
+        source: &mut impl EdgeSource,
+        frontier: &mut Frontier,
+        room: usize,
+    ) -> Result<Option<Buf<Link>>> {
+        let (control, scoring) = (search.control, search.scoring);
+        let (nodes, promises) = frontier.take_fresh(control, self.width)?;
+        if self.drops_dead_ends {
+            *frontier = Frontier::new(control);
+        }
+        let sides = &[self.side.opposite(), self.side][..if search.query.directed { 1 } else { 2 }];
+        let least_score = |promise: &Promise| promise.least_score(search, self.cut);
+        let mut links = control.buf();
+        let mut visit = |row: Row| {
+            control.tick(16)?;
+            let score = scoring.score(row.merit);
+            for &side in sides {
+                let Some(node) = nodes.get(row.ends[side as usize]) else { continue };
+                let ((from, promise), key) =
+                    (promises[node as usize], row.ends[side.opposite() as usize]);
+                if score >= least_score(&promise) && !search.is_banned(key) {
+                    let to = frontier.raise(control, key, promise.after(search, score))?;
+                    links.push(Link { row, from, to })?;
+                }
+            }
+            // Any error ends the visits.
+            if links.len() > room { Err(Stop::TimeUp) } else { Ok(()) }
+        };
+        let Some(least) = promises.iter().map(|entry| least_score(&entry.1)).reduce(f64::min)
+        else {
+            return Ok(Some(links));
+        };
+        let outcome = source.rows_at(
+            control,
+            nodes.keys(),
+            self.side.opposite(),
+            scoring.least_merit(least),
+            &mut visit,
+        );
+        if links.len() > room { Ok(None) } else { outcome.map(|()| Some(links)) }
     }
 }

@@ -122,7 +122,7 @@ fn ties_are_told_from_other_tiny_weights() {
         ..Query::new(3, 2)
     };
     let nodes: Vec<_> = Case { rows, query }.run().into_iter().map(|row| row.nodes).collect();
-    assert_eq!(nodes, [[0, 1, 2, 3], [6, 5, 4, 7]]);
+    assert_eq!(nodes, [[0, 1, 2, 3], [5, 6, 4, 7]]);
 }
 
 #[test]
@@ -143,4 +143,17 @@ fn a_hub_is_not_searched_once_for_each_of_its_edges() {
     let answer = case.answer(&Control::new(&Quiet, PLENTY)).unwrap();
     assert_eq!(answer.path(18_999).weight, 1e9 + 1000.0);
     assert!(answer.counters.edge_reads < 20_000_000, "{:?}", answer.counters);
+}
+
+#[test]
+fn a_deadline_leaves_paths_too_long_for_a_beam() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let cells = (0..60).flat_map(|row| (0..60).map(move |column| 100 * row + column));
+    let rows = cells
+        .flat_map(|cell| [(cell, cell + 1), (cell, cell + 100)])
+        .map(|(a, b)| (a, b, rng.f64()));
+    let case = Case { rows: rows.collect(), query: Query::new(1000, 10) };
+    let control = Control::new(&Quiet, PLENTY);
+    control.set_deadline(Some(std::time::Instant::now() + std::time::Duration::from_secs(2)));
+    assert_eq!(case.answer(&control).unwrap().len(), 10);
 }

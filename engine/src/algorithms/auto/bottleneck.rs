@@ -31,7 +31,9 @@ pub fn run(search: &mut Search, graph: &Graph) -> Result<()> {
 fn offer_any_paths(search: &mut Search, graph: &Graph, prefix: usize) -> Result<bool> {
     let mut level = graph.subgraph(search.control, prefix, |_| true)?;
     level.level_scores(search.control)?;
-    let query = Query { aggregate: Aggregate::Sum, ..search.query };
+    let mut query = Query { aggregate: Aggregate::Sum, ..search.query };
+    // Near the threshold the graph is barely connected, and RSA lists all its paths quickly.
+    query.tuning.rsa_work *= 1 + prefix as u64 / 16;
     let mut inner = Search::new(search.control, query, Scoring::new(&query, 0.0, 0.0));
     (inner.banned, inner.reports) = (search.banned, false);
     let outcome = algorithms::solve(&mut inner, &level);

@@ -19,7 +19,7 @@ use crate::search::Search;
 use crate::support::{Result, if_it_fits};
 use anchored::Anchored;
 use lattice::Lattice;
-use rounds::Rounds;
+use rounds::{Rounds, listing_work};
 
 /// The linear relaxation joins in when a round's effort is this much for each edge.
 const RELAXATION_WORK: u64 = 150;
@@ -61,7 +61,9 @@ fn with_bounds(search: &mut Search, graph: &Graph, places: Places) -> Result<()>
     loop {
         let edges = rounds.graph().edge_count();
         let price = if tuning.heuristics { RELAXATION_WORK * edges as u64 } else { 0 };
-        if rounds.effort >= price.max(tuning.relaxation_effort) && edges <= most_edges {
+        if rounds.effort >= price.max(tuning.relaxation_effort).max(16 * listing_work(search))
+            && edges <= most_edges
+        {
             if if_it_fits(relaxed::solve(search, &mut rounds))? == Some(true) {
                 return Ok(());
             }

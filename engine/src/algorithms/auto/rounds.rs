@@ -79,7 +79,7 @@ impl<'a> Rounds<'a> {
         Ok(Self {
             original,
             stage: Stage::new(search, original, places)?,
-            effort: search.query.tuning.first_effort,
+            effort: search.query.tuning.first_effort + listing_work(search),
             beam_efforts: [0; 2],
             recall_effort: 0,
             is_remembering: false,
@@ -149,7 +149,8 @@ impl<'a> Rounds<'a> {
         let is_needed = self.effort <= self.walk_work(search).max(search.query.tuning.hard_effort)
             || search.best().last_score().is_none()
             || search.control.deadline().is_some();
-        let width = (self.effort as usize / search.length() / (search.length() + 200)).max(4);
+        let effort = self.effort.saturating_sub(listing_work(search));
+        let width = (effort as usize / search.length() / (search.length() + 200)).max(4);
         if is_due && is_needed && beam::can_raise_cut(search, width) {
             let guide = self.stage.plain.as_ref().filter(|_| guided);
             if_it_fits(beam::run(search, self.graph(), &self.stage.places, width, guide))?;
@@ -237,7 +238,7 @@ impl<'a> Rounds<'a> {
     }
 
     fn remember(&mut self, search: &mut Search) -> Step {
-        if self.effort < search.query.tuning.hard_effort {
+        if self.effort.saturating_sub(8 * listing_work(search)) < search.query.tuning.hard_effort {
             return Ok(None);
         }
         let work = self.effort.saturating_mul(2);
@@ -291,6 +292,12 @@ impl<'a> Rounds<'a> {
         let smaller = if is_wanted { if_it_fits(build())? } else { None };
         Ok(smaller.map(|graph| Turn::Reduced(Box::new(graph))))
     }
+}
+
+/// About the work that just collecting the answer takes. A search is not hard for taking that long.
+pub fn listing_work(search: &Search) -> u64 {
+    let paths = if search.query.tuning.heuristics { search.query.count as u64 } else { 0 };
+    paths * (64 + 32 * search.length() as u64)
 }
 
 /// The bounds, best first.

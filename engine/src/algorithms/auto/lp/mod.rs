@@ -4,6 +4,7 @@
 //! in the simplex method can cost time, but never a path.
 
 mod branch;
+mod cuts;
 mod inverse;
 mod matrix;
 mod relaxation;

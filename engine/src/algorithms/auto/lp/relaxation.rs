@@ -4,6 +4,7 @@
 //! solution violates them and dropped when they stop mattering, so its size follows the contested
 //! part of the graph and not the whole.
 
+use super::cuts::Rows;
 use super::matrix::Entry;
 use super::separate::{Cut, ENTERING, LEAVING, Separator};
 use super::simplex::{Aim, Room, Simplex, Step};
@@ -168,7 +169,7 @@ impl Relaxation {
             Some(slack) => {
                 self.simplex.set_bounds(slack, [if required { self.once } else { 0.0 }, self.once])
             }
-            None if required => _ = Rows::new(self, graph).0.add(Cut::Visits(node)),
+            None if required => _ = self.rows(graph).0.add(Cut::Visits(node)),
             None => {}
         }
     }
@@ -229,10 +230,16 @@ impl Relaxation {
         Verdict::Unfinished
     }
 
+    fn rows<'a>(&'a mut self, graph: &'a Graph) -> (Rows<'a>, &'a mut Separator) {
+        let Self { simplex, separator, entries, in_set, required, .. } = self;
+        let (once, plenty) = (self.once, self.length as f64 + 2.0);
+        (Rows { graph, simplex, entries, in_set, required, once, plenty }, separator)
+    }
+
     fn add_cuts(&mut self, graph: &Graph) -> bool {
         self.simplex.drop_idle_rows(if self.is_full { 0 } else { PATIENCE });
         let (length, before) = (self.length, self.simplex.row_count());
-        let (mut rows, separator) = Rows::new(self, graph);
+        let (mut rows, separator) = self.rows(graph);
         let mut is_full = false;
         let until = rows.simplex.work + MOST_CUT_WORK;
         let mut add = |cut: Cut| is_full = is_full || (rows.simplex.work < until && !rows.add(cut));
@@ -287,99 +294,5 @@ impl Relaxation {
         }
         edges.len() == self.length
             && nodes.iter().enumerate().all(|(position, &node)| places.allows(node, position))
-    }
-}
-
-/// Writes cuts as rows.
-struct Rows<'a> {
-    graph: &'a Graph,
-    simplex: &'a mut Simplex,
-    entries: &'a mut Buf<Entry>,
-    in_set: &'a mut [bool],
-    required: &'a [bool],
-    once: f64,
-    /// More than any row can sum to.
-    plenty: f64,
-}
-
-impl<'a> Rows<'a> {
-    fn new(relaxation: &'a mut Relaxation, graph: &'a Graph) -> (Self, &'a mut Separator) {
-        let Relaxation { simplex, separator, entries, in_set, required, once, length, .. } =
-            relaxation;
-        (
-            Self {
-                graph,
-                simplex,
-                entries,
-                in_set,
-                required,
-                once: *once,
-                plenty: *length as f64 + 2.0,
-            },
-            separator,
-        )
-    }
-
-    fn push_arcs(
-        &mut self,
-        node: Node,
-        side: Side,
-        negative: bool,
-        wanted: impl Fn(&[bool], Node) -> bool,
-    ) {
-        let arcs = self.graph.growing(side).of(node);
-        for arc in arcs.iter().filter(|arc| wanted(self.in_set, arc.to)) {
-            self.entries.push_reserved(Entry::new(arc.edge as usize, negative));
-        }
-        self.simplex.work += arcs.len() as u64;
-    }
-
-    fn push_end(&mut self, node: Node, negative: bool) {
-        self.entries.push_reserved(Entry::new(self.graph.edge_count() + node as usize, negative));
-    }
-
-    fn add(&mut self, cut: Cut) -> bool {
-        let (any, inside, outside) = (
-            |_: &[bool], _| true,
-            |set: &[bool], node| set[node as usize],
-            |set: &[bool], node| !set[node as usize],
-        );
-        let set = match cut {
-            Cut::Subtour(_, set) | Cut::TooSmall(set) => set,
-            Cut::Visits(_) | Cut::Balance(_) => &[],
-        };
-        set.iter().for_each(|&node| self.in_set[node as usize] = true);
-        self.entries.clear();
-        let (mut bounds, mut tag) = ([0.0, self.plenty], NONE);
-        match cut {
-            Cut::Visits(node) => {
-                self.push_arcs(node, ENTERING, false, any);
-                self.push_end(node, false);
-                (bounds, tag) =
-                    ([if self.required[node as usize] { self.once } else { 0.0 }, self.once], node);
-            }
-            Cut::Balance(node) => {
-                self.push_arcs(node, ENTERING, false, any);
-                self.push_end(node, false);
-                self.push_arcs(node, LEAVING, true, any);
-            }
-            Cut::Subtour(visited, set) => {
-                self.push_arcs(visited, ENTERING, true, inside);
-                for &node in set.iter().filter(|&&node| node != visited) {
-                    self.push_arcs(node, ENTERING, false, outside);
-                    self.push_end(node, false);
-                }
-            }
-            Cut::TooSmall(set) => {
-                for &node in set {
-                    self.push_arcs(node, LEAVING, false, outside);
-                    self.push_end(node, true);
-                }
-            }
-        }
-        set.iter().for_each(|&node| self.in_set[node as usize] = false);
-        // A node has one row for its visits, since `require` changes its bounds.
-        (tag != NONE && self.simplex.slack_of(tag).is_some())
-            || self.simplex.add_row(self.entries, bounds, tag)
     }
 }
