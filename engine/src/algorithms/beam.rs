@@ -6,7 +6,7 @@
 use super::guide::Guide;
 use super::places::Places;
 use super::plunge;
-use super::tree::{Partial, Tree};
+use super::tree::{Partial, Tree, node_hash};
 use crate::edges::Side;
 use crate::graph::{Arc, Edge, Graph, Node};
 use crate::search::Search;
@@ -116,10 +116,6 @@ struct Beam<'a> {
     seen: Table<u64>,
 }
 
-fn node_hash(node: Node) -> u64 {
-    mix(u64::from(node) + 1)
-}
-
 impl Beam<'_> {
     fn seed_nodes(
         &mut self,
@@ -133,9 +129,7 @@ impl Beam<'_> {
             let (mut tolled, mut priority) = (0.0, f64::INFINITY);
             if let Some(guide) = self.guide {
                 tolled = guide.offset + guide.end_value(node, side.opposite());
-                priority = guide
-                    .best_start(self.graph, node, side)
-                    .map_or(f64::NEG_INFINITY, |start| start.0);
+                priority = guide.best_from(self.graph, node, side);
             }
             if priority > search.cut() {
                 let summary = Summary { set: node_hash(node), tolled };

@@ -4,10 +4,10 @@
 //! have the same continuations. So only the k best of them are extended.
 
 use super::places::Places;
-use super::tree::{Partial, Tree};
+use super::tree::{Partial, Tree, node_hash};
 use crate::graph::Graph;
 use crate::search::Search;
-use crate::support::{Buf, Result, mix, sort_by};
+use crate::support::{Buf, Result, sort_by};
 
 /// A partial path, and a hash of its set of nodes.
 type State = (u64, Partial);
@@ -38,7 +38,7 @@ pub fn run(search: &mut Search, graph: &Graph, places: &Places) -> Result<()> {
                         search.scoring.join(score, graph.score(arc.edge)),
                     );
                     if remaining > 0 {
-                        next.push((set ^ mix(u64::from(arc.to) + 1), longer))?;
+                        next.push((set ^ node_hash(arc.to), longer))?;
                     } else if longer.score > search.cut() {
                         tree.offer(search, graph, longer)?;
                     }

@@ -73,16 +73,15 @@ impl Guide {
         self.walks.compute(control, graph, places, Values { edges, ends }, slope)
     }
 
-    /// The value of the best walk of the full length from `node` towards `side`, and its first arc.
-    pub fn best_start(&self, graph: &Graph, node: Node, side: Side) -> Option<(f64, Arc)> {
-        let (values, at_node) =
-            (self.edge_values(graph), self.offset + self.end_value(node, side.opposite()));
-        let walk = |arc: Arc| {
+    /// The value of the best walk of the full length from `node` towards `side`.
+    pub fn best_from(&self, graph: &Graph, node: Node, side: Side) -> f64 {
+        let values = self.edge_values(graph);
+        let walk = |arc: &Arc| {
             values[arc.edge as usize]
                 + self.walks.bound(side, self.walks.length() - 1, arc.to, node)
         };
-        let starts = graph.growing(side).of(node).iter().map(|&arc| (at_node + walk(arc), arc));
-        starts.reduce(|best, other| if other.0 > best.0 { other } else { best })
+        let best = graph.growing(side).of(node).iter().map(walk).fold(f64::NEG_INFINITY, f64::max);
+        self.offset + self.end_value(node, side.opposite()) + best
     }
 
     /// For each edge, the value of the best walk that has it: a bound on the paths that do.

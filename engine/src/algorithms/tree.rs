@@ -3,8 +3,13 @@
 use crate::edges::Side;
 use crate::graph::{Arc, Edge, Graph, NONE, Node};
 use crate::search::Search;
-use crate::support::{Buf, Control, Result, Stop};
+use crate::support::{Buf, Control, Result, Stop, mix};
 use std::collections::VecDeque;
+
+/// A set of nodes hashes to the exclusive or of these.
+pub fn node_hash(node: Node) -> u64 {
+    mix(u64::from(node) + 1)
+}
 
 #[derive(Clone, Copy)]
 pub struct Partial {

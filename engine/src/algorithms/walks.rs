@@ -120,11 +120,6 @@ impl Walks {
         self.tables.len() == 1
     }
 
-    /// Whether each length has its own layer, so that the bounds are those of real walks.
-    pub fn is_exact(&self) -> bool {
-        self.shift == 0
-    }
-
     /// Fills the tables. `slope` should be about the mean value of an edge in a good path.
     pub fn compute(
         &mut self,
@@ -135,7 +130,7 @@ impl Walks {
         slope: f64,
     ) -> Result<()> {
         let nodes = self.nodes;
-        self.slope = if self.is_exact() { 0.0 } else { slope };
+        self.slope = if self.shift == 0 { 0.0 } else { slope };
         for (table, side) in self.tables.iter_mut().zip([Side::Target, Side::Source]) {
             let stepper = Stepper { control, graph, places, values, side };
             if self.shift == 0 {

@@ -232,9 +232,11 @@ impl<'a> Rounds<'a> {
             return Ok(Some(Turn::Solved));
         }
         self.stage.finished = tree.finished();
-
         let renews = search.control.work() - began < effort;
-        Ok(self.eliminate(search)?.or(self.smaller(search, renews, |_| true)?))
+        match self.eliminate(search)? {
+            None => self.smaller(search, renews, |_| true),
+            reduced => Ok(reduced),
+        }
     }
 
     fn remember(&mut self, search: &mut Search) -> Step {
