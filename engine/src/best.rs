@@ -1,7 +1,7 @@
 //! The best paths found so far, each at most once.
 
 use crate::edges::Key;
-use crate::support::{Buf, Control, Heap, Result, Table, mix};
+use crate::support::{Buf, Control, GOLDEN_RATIO, Heap, Result, Table, mix};
 use ordered_float::OrderedFloat;
 use std::cmp::Reverse;
 
@@ -57,9 +57,9 @@ pub struct Best {
 }
 
 fn hash_of(keys: &[Key]) -> u64 {
-    mix(keys.iter().fold(0, |hash: u64, &key| {
-        (hash.rotate_left(26) ^ key).wrapping_mul(0x9E37_79B9_7F4A_7C15)
-    }))
+    mix(keys
+        .iter()
+        .fold(0, |hash: u64, &key| (hash.rotate_left(26) ^ key).wrapping_mul(GOLDEN_RATIO)))
 }
 
 impl Best {

@@ -33,6 +33,8 @@ impl Algorithm {
 pub struct Tuning {
     /// A table of at most this many rows becomes a graph at once, without narrowing.
     pub small_table: usize,
+    /// The sieve is for fewer nodes than this, whose walks then stay in the processor's cache.
+    pub sieve_nodes: usize,
     /// Work that RSA may do before the depth-first search takes over.
     pub rsa_work: u64,
     /// Work in the first round of the depth-first search. Each round doubles it.
@@ -48,6 +50,7 @@ impl Default for Tuning {
     fn default() -> Self {
         Self {
             small_table: 2048,
+            sieve_nodes: 1 << 17,
             rsa_work: 4_000,
             first_effort: 1 << 16,
             hard_effort: 1 << 20,

@@ -1,7 +1,7 @@
 //! Rows in one flat array, sorted only as far as they are read.
 
 use super::{EdgeSource, Key, Reading, Row, Side};
-use crate::support::{Buf, Control, Result, mix, sort_by};
+use crate::support::{Buf, Control, GOLDEN_RATIO, Result, mix, sort_by};
 
 const PIVOT_SAMPLE: usize = 255;
 /// A split moves about this share of the unsorted rows to the front.
@@ -81,8 +81,8 @@ fn split(control: &Control, rows: &mut [Row], wanted: usize) -> Result<(usize, f
 }
 
 impl EdgeSource for MemoryRows {
-    fn known_len(&self) -> Option<usize> {
-        Some(self.rows.len())
+    fn in_memory(&self) -> Option<&[Row]> {
+        Some(&self.rows)
     }
 
     fn merit_range(&mut self, _: &Control) -> Result<(f64, f64)> {
@@ -105,7 +105,7 @@ impl EdgeSource for MemoryRows {
     ) -> Result<()> {
         let bits = (nodes.len() * FILTER_BITS).next_power_of_two().max(1 << 14);
         let shift = u64::BITS - bits.trailing_zeros();
-        let bit_of = |key: Key| (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> shift) as usize;
+        let bit_of = |key: Key| (key.wrapping_mul(GOLDEN_RATIO) >> shift) as usize;
         let mut filter = control.filled(bits / 64, 0u64)?;
         for block in control.blocks(nodes.len()) {
             for bit in nodes[block?].iter().map(|&key| bit_of(key)) {

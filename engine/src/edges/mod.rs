@@ -69,8 +69,8 @@ impl Side {
 
 /// A table of edges. However it is read, it must give the same rows for the same call.
 pub trait EdgeSource {
-    /// The number of rows, once all are in memory.
-    fn known_len(&self) -> Option<usize>;
+    /// All the rows in any order, once they are in memory.
+    fn in_memory(&self) -> Option<&[Row]>;
 
     /// A lower and an upper bound on the merits.
     fn merit_range(&mut self, control: &Control) -> Result<(f64, f64)>;

@@ -17,7 +17,7 @@ pub use distinct::sort_distinct;
 pub use heap::Heap;
 pub use memory::{Budget, Reservation};
 pub use sort::sort_by;
-pub use table::{Numbering, Table, mix};
+pub use table::{GOLDEN_RATIO, Numbering, Table, mix};
 
 /// Why a computation ended early.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -3,10 +3,13 @@
 use super::{Buf, Control, Reservation, Result, Stop};
 use hashbrown::HashTable;
 
+/// Multiplying by this spreads a number evenly over the upper bits.
+pub const GOLDEN_RATIO: u64 = 0x9E37_79B9_7F4A_7C15;
+
 /// Spreads a number's bits evenly. No two numbers give the same result.
 #[inline]
 pub fn mix(value: u64) -> u64 {
-    let value = (value ^ (value >> 32)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    let value = (value ^ (value >> 32)).wrapping_mul(GOLDEN_RATIO);
     let value = (value ^ (value >> 29)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
     value ^ (value >> 32)
 }

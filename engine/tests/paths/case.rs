@@ -13,6 +13,7 @@ pub const PLENTY: usize = 1 << 30;
 /// No shortcuts: small graphs go through narrowing, every bound and many lanes.
 pub const NO_SHORTCUTS: Tuning = Tuning {
     small_table: 0,
+    sieve_nodes: 0,
     rsa_work: 0,
     first_effort: 16,
     hard_effort: 0,

@@ -12,7 +12,7 @@ fn seeds(count: u64) -> std::ops::Range<u64> {
 }
 
 /// The defaults, and each family of bounds by itself.
-fn tunings() -> [Tuning; 5] {
+fn tunings() -> [Tuning; 7] {
     let without_relaxation = Tuning { relaxation_effort: u64::MAX, ..NO_SHORTCUTS };
     let plain_walks = Tuning { hard_effort: u64::MAX, ..without_relaxation };
     [
@@ -21,6 +21,8 @@ fn tunings() -> [Tuning; 5] {
         Tuning { heuristics: true, ..NO_SHORTCUTS },
         without_relaxation,
         plain_walks,
+        Tuning { sieve_nodes: usize::MAX, ..plain_walks },
+        Tuning { small_table: 0, ..Tuning::default() },
     ]
 }
 

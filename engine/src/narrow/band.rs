@@ -1,0 +1,103 @@
+//! Narrows to the surroundings of the best rows.
+//!
+//! Sorted access reads a *band* of the best rows, and a heuristic finds paths in it. Once those
+//! beat every path made of lesser rows, the answer must touch the band.
+
+use super::Narrowing;
+use super::frontier::{Frontier, Promise};
+use super::sweep::Sweep;
+use crate::edges::{EdgeSource, Row, Side};
+use crate::search::Search;
+use crate::support::{Buf, Result};
+
+const BAND_GROWTH: usize = 4;
+
+impl<S: EdgeSource> Narrowing<'_, '_, S> {
+    pub fn around_best_rows(&mut self) -> Result<Option<Buf<Row>>> {
+        let (control, scoring, length) =
+            (self.search.control, self.search.scoring, self.search.length());
+        let mut depth = (self.search.query.tuning.small_table / 256).max(2);
+        while self.are_few(depth) || depth <= self.most_rows()? {
+            let rows = self.source.best_rows(control, depth + 1)?;
+            let band = usable_rows(self.search, &rows[..depth.min(rows.len())], f64::NEG_INFINITY)?;
+            let Some(next) = rows.get(depth).map(|row| scoring.score(row.merit)) else {
+                return Ok(Some(band));
+            };
+            self.search.counters.reach_depth(depth);
+            let without_band = scoring.join_many(next, length - 1, next);
+            self.scout(band)?;
+            if self.search.cut() < without_band && self.has_outliers(next) {
+                // Paths through an outlier may be the best though their other edges are ordinary.
+                let Some(rows) = self.around_band(depth, without_band)? else { return Ok(None) };
+                self.scout(control.tabulate(rows.len(), |row| rows[row])?)?;
+                if self.search.cut() >= without_band {
+                    return Ok(Some(rows));
+                }
+            } else if self.search.cut() >= without_band {
+                return self.around_band(depth, self.search.cut());
+            }
+            depth *= BAND_GROWTH;
+        }
+        Ok(None)
+    }
+
+    /// Whether the best edge stands well above those of `score`.
+    fn has_outliers(&self, score: f64) -> bool {
+        let scoring = self.search.scoring;
+        scoring.is_additive() && score > 0.0 && scoring.top() > 2.0 * score
+    }
+
+    /// The rows of all paths that beat `cut`, given that each has an edge in the band of `depth`.
+    fn around_band(&mut self, depth: usize, cut: f64) -> Result<Option<Buf<Row>>> {
+        let (control, scoring, length) =
+            (self.search.control, self.search.scoring, self.search.length());
+        let band = self.source.best_rows(control, depth + 1)?;
+        let with_best_edges =
+            |row: &Row| scoring.join_many(scoring.score(row.merit), length - 1, scoring.top());
+        if band.get(depth).is_none_or(|next| with_best_edges(next) <= cut) {
+            let useful = band.partition_point(|row| with_best_edges(row) > cut);
+            return usable_rows(self.search, &band[..useful], f64::NEG_INFINITY).map(Some);
+        }
+        let mut rows = usable_rows(self.search, band, cut)?;
+        let anchors = rows.len();
+        let sides = [Side::Target, Side::Source];
+        for side in &sides[..if self.search.query.directed { 2 } else { 1 }] {
+            let mut frontier = Frontier::new(control);
+            for anchor in &rows[..anchors] {
+                control.tick(8)?;
+                let cap = scoring.score(anchor.merit);
+                let promise = Promise { bound: scoring.join_many(cap, length - 1, cap), cap };
+                frontier.raise(control, anchor.ends[*side as usize], promise)?;
+                if !self.search.query.directed {
+                    frontier.raise(control, anchor.ends[side.opposite() as usize], promise)?;
+                }
+            }
+            let (steps, most_rows) = (length - 1, self.most_rows()?);
+            let sweep = Sweep {
+                side: *side,
+                steps,
+                drops_dead_ends: false,
+                cut,
+                width: usize::MAX,
+                most_rows,
+            };
+            if !self.sweep(frontier, sweep, &mut rows)? {
+                return Ok(None);
+            }
+        }
+        Ok(Some(rows))
+    }
+}
+
+/// The rows that touch no banned node and could be the best edge of a path that beats `cut`.
+fn usable_rows(search: &Search, rows: &[Row], cut: f64) -> Result<Buf<Row>> {
+    let mut usable = search.control.buf();
+    for block in search.control.blocks(rows.len()) {
+        usable.extend(rows[block?].iter().copied().filter(|row| {
+            let score = search.scoring.score(row.merit);
+            search.scoring.join_many(score, search.length() - 1, score) > cut
+                && !row.ends.iter().any(|&key| search.is_banned(key))
+        }))?;
+    }
+    Ok(usable)
+}

@@ -1,0 +1,137 @@
+//! Walk bounds on rows that are neither sorted nor listed by node.
+//!
+//! A simple path is a walk that never turns straight back, so a row whose best such walk is below
+//! some floor is in no path above it. The few rows above a high floor are searched first, and
+//! then those above lower ones, until the cut has reached the floor.
+
+mod shortlist;
+mod walks;
+
+use super::settles;
+use crate::edges::Row;
+use crate::graph::{NONE, Node};
+use crate::query::Algorithm;
+use crate::search::Search;
+use crate::support::{Bits, Buf, Control, GOLDEN_RATIO, Numbering, Result};
+use shortlist::{Shortlist, Step};
+use walks::{Layers, Link, Walks};
+
+/// Longer walks gain so much by going in circles that most rows pass.
+const LONGEST_PATH: usize = 12;
+const WIDTH_GROWTH: usize = 8;
+/// A shortlist this wide is trimmed, without a poll, in a few milliseconds.
+const MOST_WIDTH: usize = 1 << 18;
+/// Nodes are counted in a sample, of about this many if there are as many nodes as rows.
+const NODE_SAMPLE: usize = 512;
+
+/// Whether the sieve is much quicker than building the graph of all `rows`.
+pub fn suits(search: &Search, rows: &[Row]) -> Result<bool> {
+    let query = search.query;
+    if query.algorithm != Algorithm::Auto
+        || query.length > LONGEST_PATH
+        || rows.len() >= NONE as usize
+    {
+        return Ok(false);
+    }
+    let nodes = estimate_nodes(search.control, rows)?;
+    let is_dense = 2 * nodes <= rows.len() || !query.tuning.heuristics;
+    Ok(is_dense && nodes < query.tuning.sieve_nodes)
+}
+
+/// Gathering and scouting this many rows takes about as long as the sieve.
+pub fn cost(search: &Search, rows: &[Row]) -> usize {
+    rows.len() * (search.length().min(LONGEST_PATH) + 2) / 128
+}
+
+fn estimate_nodes(control: &Control, rows: &[Row]) -> Result<usize> {
+    let share = (rows.len() / NODE_SAMPLE).max(1);
+    let (most, mut sample) = (u64::MAX / share as u64, Numbering::new(control));
+    for block in control.blocks(rows.len()) {
+        for row in &rows[block?] {
+            for key in row.ends.into_iter().filter(|key| key.wrapping_mul(GOLDEN_RATIO) <= most) {
+                sample.number(control, key)?;
+            }
+        }
+    }
+    Ok(sample.keys().len() * share)
+}
+
+/// The rows of every path that can still improve the answer, unless they are too many.
+pub fn run(search: &mut Search, rows: &[Row]) -> Result<Option<Buf<Row>>> {
+    let layers = Layers::new(search, rows)?;
+    let query = search.query;
+    let mut width = 1 + query.tuning.small_table / 64 + rows.len() / 2048 + query.count / 4;
+    while width <= MOST_WIDTH.min(rows.len() / 2) {
+        let (steps, floor) = follow_best_walks(search, &layers, width)?;
+        let mut is_listed = Bits::new(search.control, rows.len())?;
+        let mut sifted = search.control.buf();
+        for &(row, bound) in steps.iter() {
+            search.control.tick(2)?;
+            if bound > floor && !is_listed.get(row) {
+                is_listed.toggle(row);
+                sifted.push(rows[row as usize])?;
+            }
+        }
+        if floor <= search.cut() {
+            return Ok(Some(sifted));
+        }
+        if settles(search, sifted, floor)? {
+            return Ok(Some(search.control.buf()));
+        }
+        width *= WIDTH_GROWTH;
+    }
+    Ok(None)
+}
+
+/// Takes up to `width` steps for each edge of a path. Returns their rows with their bounds, and a
+/// floor, at least the cut, such that they hold every walk above it.
+fn follow_best_walks(
+    search: &Search,
+    layers: &Layers,
+    width: usize,
+) -> Result<(Buf<(u32, f64)>, f64)> {
+    let (control, scoring, is_directed) = (search.control, search.scoring, search.query.directed);
+    let (links, whole) = (&layers.links[..], &layers.walks[search.length()]);
+    let mut shortlist = Shortlist::new(control, width, search.cut());
+    for block in control.blocks(whole.len()) {
+        for node in block? {
+            let (bound, so_far) = (whole[node].best(), scoring.empty());
+            shortlist.offer(Step { bound, so_far, from: NONE, to: node as Node, row: NONE })?;
+        }
+    }
+    let mut behind = control.filled(whole.len(), Walks::EMPTY)?;
+    let is_reached = &mut control.filled(whole.len(), false)?[..];
+    let (mut steps, mut taken) = (shortlist.take(), control.buf());
+    for ahead in layers.walks[..search.length()].iter().rev() {
+        if steps.is_empty() {
+            break;
+        }
+        control.tick(4 * steps.len())?;
+        for step in steps.iter() {
+            behind[step.to as usize].add(step.so_far, step.from);
+            is_reached[step.to as usize] = true;
+        }
+        let mut follow = |row: usize, from: Node, to: Node| {
+            let so_far = scoring.join(behind[from as usize].avoiding(to), links[row].score);
+            let bound = scoring.join(so_far, ahead[to as usize].avoiding(from));
+            shortlist.offer(Step { bound, so_far, from, to, row: row as u32 })
+        };
+        for block in control.blocks(links.len()) {
+            let block = block?;
+            for (row, &Link { ends: [from, to], .. }) in block.clone().zip(&links[block]) {
+                if is_reached[from as usize] {
+                    follow(row, from, to)?;
+                }
+                if !is_directed && is_reached[to as usize] {
+                    follow(row, to, from)?;
+                }
+            }
+        }
+        for step in steps.iter() {
+            (behind[step.to as usize], is_reached[step.to as usize]) = (Walks::EMPTY, false);
+        }
+        steps = shortlist.take();
+        taken.extend(steps.iter().map(|step| (step.row, step.bound)))?;
+    }
+    Ok((taken, shortlist.floor))
+}

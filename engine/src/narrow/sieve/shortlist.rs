@@ -1,0 +1,57 @@
+//! The most promising steps of walks, and the floor below which the others were dropped.
+
+use crate::graph::Node;
+use crate::support::{Buf, Control, Result};
+
+/// A row by which a walk goes on.
+#[derive(Clone, Copy)]
+pub struct Step {
+    /// The value of the best whole walk that takes this step, and of its part up to `to`.
+    pub bound: f64,
+    pub so_far: f64,
+    pub from: Node,
+    pub to: Node,
+    pub row: u32,
+}
+
+pub struct Shortlist {
+    steps: Buf<Step>,
+    width: usize,
+    pub floor: f64,
+}
+
+impl Shortlist {
+    pub fn new(control: &Control, width: usize, floor: f64) -> Self {
+        Self { steps: control.buf(), width, floor }
+    }
+
+    #[inline]
+    pub fn offer(&mut self, step: Step) -> Result<()> {
+        if step.bound > self.floor {
+            self.steps.push(step)?;
+            if self.steps.len() > 2 * self.width {
+                self.trim();
+            }
+        }
+        Ok(())
+    }
+
+    fn trim(&mut self) {
+        if self.steps.len() > self.width {
+            let floor = self
+                .steps
+                .select_nth_unstable_by(self.width, |a, b| b.bound.total_cmp(&a.bound))
+                .1
+                .bound;
+            self.steps.retain(|step| step.bound > floor);
+            self.floor = floor;
+        }
+    }
+
+    /// The steps offered since the last call that are above the floor, which has risen just so far
+    /// that they are at most `width`. Ties are dropped together, so their order plays no part.
+    pub fn take(&mut self) -> Buf<Step> {
+        self.trim();
+        self.steps.take()
+    }
+}

@@ -1,0 +1,148 @@
+//! The best walks from each node, found by passes over rows in any order.
+//!
+//! The values are maxima, so the order plays no part in them.
+
+use crate::edges::{Row, Side};
+use crate::graph::{NONE, Node};
+use crate::search::Search;
+use crate::support::{Buf, Numbering, Result};
+use std::hint::select_unpredictable;
+
+const NO_WALK: f64 = f64::NEG_INFINITY;
+
+/// A row between numbered nodes, pointing the way that walks go.
+#[derive(Clone, Copy)]
+pub struct Link {
+    pub ends: [Node; 2],
+    pub score: f64,
+}
+
+/// The best walk from a node, and the best that does not go to the same node first.
+#[derive(Clone, Copy)]
+pub struct Walks {
+    values: [f64; 2],
+    via: Node,
+}
+
+impl Walks {
+    pub const EMPTY: Self = Self::worth(NO_WALK);
+
+    const fn worth(value: f64) -> Self {
+        Self { values: [value; 2], via: NONE }
+    }
+
+    pub fn best(&self) -> f64 {
+        self.values[0]
+    }
+
+    #[inline]
+    pub fn avoiding(&self, previous: Node) -> f64 {
+        self.values[usize::from(self.via == previous)]
+    }
+
+    /// Which walk is the better is as good as random, so this does not branch on it.
+    #[inline]
+    pub fn add(&mut self, value: f64, via: Node) {
+        let [best, second] = self.values;
+        let lesser = if value < best { value } else { best };
+        let rival = if via == self.via { NO_WALK } else { lesser };
+        self.values = [larger(value, best), larger(rival, second)];
+        self.via = select_unpredictable(value > best, via, self.via);
+    }
+}
+
+/// Unlike `f64::max`, which minds NaN, this is one instruction.
+#[inline]
+fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
+pub struct Layers {
+    /// One for each row.
+    pub links: Buf<Link>,
+    /// For each number of edges up to the length, the walks from each node. Those of the full
+    /// length from a given node are not worked out, and are worth infinity.
+    pub walks: Vec<Buf<Walks>>,
+}
+
+impl Layers {
+    pub fn new(search: &Search, rows: &[Row]) -> Result<Self> {
+        let (control, query, empty) = (search.control, search.query, search.scoring.empty());
+        // Walks leave from a given node, so that there are few to follow.
+        let (origin, goal, side) = match (query.start, query.end) {
+            (None, Some(end)) => (Some(end), None, Side::Source),
+            (start, end) => (start, end, Side::Target),
+        };
+        let (links, nodes) = number_rows(search, rows, side)?;
+        let banned = search.banned.map_or(&[][..], Numbering::keys);
+        let mut walks: Vec<Buf<Walks>> = Vec::new();
+        for edges in 0..=query.length {
+            let (is_first, is_last) = (edges == 0, edges == query.length);
+            let only_if = |holds, value| if holds { Walks::worth(value) } else { Walks::EMPTY };
+            let mut layer =
+                control.filled(nodes.keys().len(), only_if(is_first && goal.is_none(), empty))?;
+            if let Some(shorter) = walks.last().filter(|_| !is_last || origin.is_none()) {
+                lengthen(search, &links, shorter, &mut layer)?;
+            }
+            // A given node stands at its own end of a walk and nowhere else.
+            let given =
+                [(goal, only_if(is_first, empty)), (origin, only_if(is_last, f64::INFINITY))];
+            let barred = banned.iter().map(|&key| (Some(key), Walks::EMPTY));
+            for (key, value) in given.into_iter().chain(barred) {
+                control.tick(4)?;
+                if let Some(node) = key.and_then(|key| nodes.get(key)) {
+                    layer[node as usize] = value;
+                }
+            }
+            walks.push(layer);
+        }
+        Ok(Self { links, walks })
+    }
+}
+
+fn number_rows(search: &Search, rows: &[Row], side: Side) -> Result<(Buf<Link>, Numbering)> {
+    let control = search.control;
+    let mut nodes = Numbering::new(control);
+    let mut links = Buf::with_capacity(control.budget(), rows.len())?;
+    for block in control.blocks(rows.len()) {
+        for row in &rows[block?] {
+            let from = nodes.number(control, row.ends[side.opposite() as usize])?;
+            let to = nodes.number(control, row.ends[side as usize])?;
+            links.push(Link { ends: [from, to], score: search.scoring.score(row.merit) })?;
+        }
+    }
+    Ok((links, nodes))
+}
+
+fn lengthen(search: &Search, links: &[Link], shorter: &[Walks], layer: &mut [Walks]) -> Result<()> {
+    for block in search.control.blocks(links.len()) {
+        let links = &links[block?];
+        match (search.scoring.is_additive(), search.query.directed) {
+            (true, true) => lengthen_by::<true, true>(links, shorter, layer),
+            (true, false) => lengthen_by::<true, false>(links, shorter, layer),
+            (false, true) => lengthen_by::<false, true>(links, shorter, layer),
+            (false, false) => lengthen_by::<false, false>(links, shorter, layer),
+        }
+    }
+    Ok(())
+}
+
+#[inline(never)]
+fn lengthen_by<const ADDITIVE: bool, const DIRECTED: bool>(
+    links: &[Link],
+    shorter: &[Walks],
+    layer: &mut [Walks],
+) {
+    let shorter = &shorter[..layer.len()];
+    let mut step = |from: Node, to: Node, score: f64| {
+        let rest = shorter[to as usize].avoiding(from);
+        layer[from as usize].add(if ADDITIVE { score + rest } else { score.min(rest) }, to);
+    };
+    for link in links {
+        let [from, to] = link.ends;
+        step(from, to, link.score);
+        if !DIRECTED {
+            step(to, from, link.score);
+        }
+    }
+}
