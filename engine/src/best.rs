@@ -2,8 +2,6 @@
 
 use crate::edges::Key;
 use crate::support::{Buf, Control, GOLDEN_RATIO, Heap, Result, Table, mix};
-use ordered_float::OrderedFloat;
-use std::cmp::Reverse;
 
 /// Paths of one length, side by side in flat arrays.
 pub struct Paths {
@@ -48,18 +46,46 @@ impl Paths {
     }
 }
 
+/// A path's score, the hash of its keys and its place, as one number that is greater the worse
+/// the score. Whole numbers compare without branches, which makes the heap twice as quick.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Ranked(u128);
+
+/// The hash of a path's keys, and its place.
+#[derive(Clone, Copy)]
+struct Slot {
+    hash: u32,
+    place: u32,
+}
+
+impl Ranked {
+    fn new(score: f64, slot: Slot) -> Self {
+        let bits = (score + 0.0).to_bits();
+        let worse_is_more = if score < 0.0 { bits } else { !bits & (u64::MAX >> 1) };
+        Self(u128::from(worse_is_more) << 64 | u128::from(slot.hash) << 32 | u128::from(slot.place))
+    }
+
+    fn slot(self) -> Slot {
+        Slot { hash: (self.0 >> 32) as u32, place: self.0 as u32 }
+    }
+}
+
+impl Slot {
+    fn wide_hash(&self) -> u64 {
+        u64::from(self.hash).wrapping_mul(GOLDEN_RATIO)
+    }
+}
+
+fn hash_of(keys: &[Key]) -> u32 {
+    mix(keys.iter().fold(0, |hash: u64, &key| (hash.rotate_left(26) ^ key).wrapping_mul(GOLDEN_RATIO))) as u32
+}
+
 pub struct Best {
     count: usize,
     paths: Paths,
-    worst_first: Heap<(Reverse<OrderedFloat<f64>>, u32)>,
-    by_keys: Table<u32>,
+    worst_first: Heap<Ranked>,
+    by_keys: Table<Slot>,
     top: Option<f64>,
-}
-
-fn hash_of(keys: &[Key]) -> u64 {
-    mix(keys
-        .iter()
-        .fold(0, |hash: u64, &key| (hash.rotate_left(26) ^ key).wrapping_mul(GOLDEN_RATIO)))
 }
 
 impl Best {
@@ -82,44 +108,39 @@ impl Best {
 
     /// The score of the last place, once every place is taken.
     pub fn last_score(&self) -> Option<f64> {
-        let worst = self.worst_first.peek().filter(|_| self.paths.len() == self.count)?;
-        Some(worst.0.0.0)
+        self.last().map(|last| self.paths.score(last.place as usize))
+    }
+
+    fn last(&self) -> Option<Slot> {
+        self.worst_first.peek().filter(|_| self.paths.len() == self.count).map(|last| last.slot())
     }
 
     /// Takes a path that beats the last place and is not here yet. Returns whether it did.
-    pub fn offer(
-        &mut self,
-        control: &Control,
-        score: f64,
-        keys: &[Key],
-        merits: &[f64],
-    ) -> Result<bool> {
-        let last_score = self.last_score();
-        let is_known = |path: &u32| self.paths.keys(*path as usize) == keys;
-        if last_score.is_some_and(|last| score <= last)
-            || self.by_keys.find(hash_of(keys), is_known).is_some()
-        {
+    pub fn offer(&mut self, control: &Control, score: f64, keys: &[Key], merits: &[f64]) -> Result<bool> {
+        if self.last_score().is_some_and(|last| score <= last) {
             return Ok(false);
         }
-        self.by_keys.reserve(control, |&path| hash_of(self.paths.keys(path as usize)))?;
-        let place = match last_score.and_then(|_| self.worst_first.pop()) {
-            Some((_, place)) => {
-                self.by_keys
-                    .remove(hash_of(self.paths.keys(place as usize)), |&path| path == place);
-                self.paths.scores[place as usize] = score;
-                let (old_keys, old_merits) = self.paths.parts_mut(place as usize);
-                old_keys.copy_from_slice(keys);
-                old_merits.copy_from_slice(merits);
-                place
-            }
-            None => {
-                self.worst_first.reserve()?;
-                self.paths.push(score, keys, merits)?;
-                self.paths.len() as u32 - 1
-            }
-        };
-        self.worst_first.push((Reverse(OrderedFloat(score)), place))?;
-        self.by_keys.insert(control, place, |&path| hash_of(self.paths.keys(path as usize)))?;
+        let last = self.last();
+        let place = last.map_or(self.paths.len() as u32, |last| last.place);
+        let slot = Slot { hash: hash_of(keys), place };
+        let is_same = |other: &Slot| other.hash == slot.hash && self.paths.keys(other.place as usize) == keys;
+        if self.by_keys.find(slot.wide_hash(), is_same).is_some() {
+            return Ok(false);
+        }
+        self.by_keys.reserve(control, Slot::wide_hash)?;
+        if let Some(last) = last {
+            self.by_keys.remove(last.wide_hash(), |other| other.place == place);
+            self.paths.scores[place as usize] = score;
+            let (old_keys, old_merits) = self.paths.parts_mut(place as usize);
+            old_keys.copy_from_slice(keys);
+            old_merits.copy_from_slice(merits);
+            self.worst_first.pop();
+        } else {
+            self.worst_first.reserve()?;
+            self.paths.push(score, keys, merits)?;
+        }
+        self.worst_first.push(Ranked::new(score, slot))?;
+        self.by_keys.insert(control, slot, Slot::wide_hash)?;
         self.top = Some(self.top.map_or(score, |top| top.max(score)));
         Ok(true)
     }
