@@ -77,7 +77,10 @@ impl Slot {
 }
 
 fn hash_of(keys: &[Key]) -> u32 {
-    mix(keys.iter().fold(0, |hash: u64, &key| (hash.rotate_left(26) ^ key).wrapping_mul(GOLDEN_RATIO))) as u32
+    mix(keys
+        .iter()
+        .fold(0, |hash: u64, &key| (hash.rotate_left(26) ^ key).wrapping_mul(GOLDEN_RATIO)))
+        as u32
 }
 
 pub struct Best {
@@ -116,14 +119,21 @@ impl Best {
     }
 
     /// Takes a path that beats the last place and is not here yet. Returns whether it did.
-    pub fn offer(&mut self, control: &Control, score: f64, keys: &[Key], merits: &[f64]) -> Result<bool> {
+    pub fn offer(
+        &mut self,
+        control: &Control,
+        score: f64,
+        keys: &[Key],
+        merits: &[f64],
+    ) -> Result<bool> {
         if self.last_score().is_some_and(|last| score <= last) {
             return Ok(false);
         }
         let last = self.last();
         let place = last.map_or(self.paths.len() as u32, |last| last.place);
         let slot = Slot { hash: hash_of(keys), place };
-        let is_same = |other: &Slot| other.hash == slot.hash && self.paths.keys(other.place as usize) == keys;
+        let is_same =
+            |other: &Slot| other.hash == slot.hash && self.paths.keys(other.place as usize) == keys;
         if self.by_keys.find(slot.wide_hash(), is_same).is_some() {
             return Ok(false);
         }

@@ -39,6 +39,16 @@ pub fn solve(search: &mut Search, graph: &Graph) -> Result<()> {
     }
 }
 
+/// Like `solve`, but gives up after about `work`. Returns whether the search was complete.
+pub fn attempt(search: &mut Search, graph: &Graph, work: u64) -> Result<bool> {
+    let Some(places) = Places::new(search, graph)? else { return Ok(true) };
+    if rsa::run(search, graph, &places, search.query.tuning.rsa_work)? {
+        return Ok(true);
+    }
+    beam::first_paths(search, graph, &places)?;
+    auto::search_briefly(search, graph, &places, work)
+}
+
 /// Offers `search` some good paths of `graph`, in time about linear in its size.
 pub fn scout(search: &mut Search, graph: &Graph) -> Result<()> {
     let Some(places) = Places::new(search, graph)? else { return Ok(()) };
@@ -49,7 +59,7 @@ pub fn scout(search: &mut Search, graph: &Graph) -> Result<()> {
     let (length, count) = (search.length(), search.query.count);
     if count > MOST_SCOUTED {
         let work = 32 * (edges + count.min(8 * edges) * length);
-        return auto::fill_places(search, graph, &places, work as u64);
+        return auto::search_briefly(search, graph, &places, work as u64).map(drop);
     }
     // Each path of the beam takes as long to mark as it is long.
     let width = edges / (4 * length).max(length * length / 16);

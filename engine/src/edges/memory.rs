@@ -118,7 +118,7 @@ impl EdgeSource for MemoryRows {
         for block in control.blocks(too_light.map_or(self.rows.len(), |split| split.0)) {
             for row in &self.rows[block?] {
                 let passes_on = |side: Side| passes(row.ends[side as usize]);
-                if row.merit >= least_merit && (passes_on(side) | passes_on(other_side)) {
+                if (passes_on(side) | passes_on(other_side)) && row.merit >= least_merit {
                     visit(*row)?;
                 }
             }

@@ -3,14 +3,17 @@
 //! Sorted access reads a *band* of the best rows, and a heuristic finds paths in it. Once those
 //! beat every path made of lesser rows, the answer must touch the band.
 
-use super::Narrowing;
 use super::frontier::{Frontier, Promise};
 use super::sweep::Sweep;
+use super::{Narrowing, settles};
 use crate::edges::{EdgeSource, Row, Side};
+use crate::query::Algorithm;
 use crate::search::Search;
 use crate::support::{Buf, Result};
 
 const BAND_GROWTH: usize = 4;
+/// How far a scout may fall short of settling the search, in spans of the band's scores.
+const NEAR_MISS: f64 = 2.0;
 
 impl<S: EdgeSource> Narrowing<'_, '_, S> {
     pub fn around_best_rows(&mut self) -> Result<Option<Buf<Row>>> {
@@ -34,11 +37,29 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
                     return Ok(Some(rows));
                 }
             } else if self.search.cut() >= without_band {
+                if self.band_settles(depth, next)? {
+                    return Ok(Some(control.buf()));
+                }
                 return self.around_band(depth, self.search.cut());
             }
             depth *= BAND_GROWTH;
         }
         Ok(None)
+    }
+
+    /// Where the paths found are nearly all made of the very best edges, even one edge of score
+    /// `next` may be too poor for the answer. Then it pays to search the band thoroughly.
+    fn band_settles(&mut self, depth: usize, next: f64) -> Result<bool> {
+        let (scoring, cut) = (self.search.scoring, self.search.cut());
+        let with_next = scoring.join_many(next, self.search.length() - 1, scoring.top());
+        let shortfall = with_next - cut;
+        let is_near = shortfall > 0.0 && shortfall <= NEAR_MISS * (scoring.top() - next);
+        if !is_near || self.search.query.algorithm != Algorithm::Auto {
+            return Ok(false);
+        }
+        let rows = self.source.best_rows(self.search.control, depth)?;
+        let band = usable_rows(self.search, rows, f64::NEG_INFINITY)?;
+        settles(self.search, band, with_next)
     }
 
     /// Whether the best edge stands well above those of `score`.

@@ -25,7 +25,7 @@ impl<T: Copy> Table<T> {
         Self { entries: HashTable::new(), charge: control.budget().reservation() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, hash: u64, is_it: impl FnMut(&T) -> bool) -> Option<T> {
         self.entries.find(hash, is_it).copied()
     }
@@ -87,16 +87,17 @@ impl Numbering {
         Self { keys: control.buf(), numbers: Table::new(control) }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, key: u64) -> Option<u32> {
         self.numbers.find(mix(key), |&number| self.keys[number as usize] == key)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn number(&mut self, control: &Control, key: u64) -> Result<u32> {
-        if let Some(number) = self.get(key) {
-            return Ok(number);
-        }
+        self.get(key).map_or_else(|| self.add(control, key), Ok)
+    }
+
+    fn add(&mut self, control: &Control, key: u64) -> Result<u32> {
         let number = u32::try_from(self.keys.len() + 1)
             .map_err(|_| Stop::AllocationFailed { bytes: usize::MAX })?
             - 1;

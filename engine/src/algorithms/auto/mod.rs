@@ -44,14 +44,19 @@ pub fn run(search: &mut Search, graph: &Graph, places: Places) -> Result<()> {
     tree.run(search, Lattice::new(search, graph)?, u64::MAX, u64::MAX).map(drop)
 }
 
-/// Searches depth first for about `work`, where a beam would not do.
-pub fn fill_places(search: &mut Search, graph: &Graph, places: &Places, work: u64) -> Result<()> {
+/// Searches depth first for about `work`, with plain walk bounds. Returns whether that was enough.
+pub fn search_briefly(
+    search: &mut Search,
+    graph: &Graph,
+    places: &Places,
+    work: u64,
+) -> Result<bool> {
     if !search.scoring.is_additive() {
-        return rsa::run(search, graph, places, work).map(drop);
+        return rsa::run(search, graph, places, work);
     }
     let guide = Guide::plain(search, graph, places)?;
     let mut tree = Anchored::new(graph, places, search.length(), [Some(&guide), None], 0);
-    tree.run(search, Lattice::new(search, graph)?, u64::MAX, work).map(drop)
+    tree.run(search, Lattice::new(search, graph)?, u64::MAX, work)
 }
 
 fn with_bounds(search: &mut Search, graph: &Graph, places: Places) -> Result<()> {

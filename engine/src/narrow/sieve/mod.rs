@@ -7,9 +7,9 @@
 mod shortlist;
 mod walks;
 
-use super::settles;
+use crate::algorithms;
 use crate::edges::Row;
-use crate::graph::{NONE, Node};
+use crate::graph::{Graph, NONE, Node};
 use crate::query::Algorithm;
 use crate::search::Search;
 use crate::support::{Bits, Buf, Control, GOLDEN_RATIO, Numbering, Result};
@@ -61,6 +61,8 @@ pub fn run(search: &mut Search, rows: &[Row]) -> Result<Option<Buf<Row>>> {
     let layers = Layers::new(search, rows)?;
     let query = search.query;
     let mut width = 1 + query.tuning.small_table / 64 + rows.len() / 2048 + query.count / 4;
+    // Walks cheat most where the best ones are, so a search there may be as hard as the whole.
+    let work = ((rows.len() + 64 * query.count) * query.length) as u64;
     while width <= MOST_WIDTH.min(rows.len() / 2) {
         let (steps, floor) = follow_best_walks(search, &layers, width)?;
         let mut is_listed = Bits::new(search.control, rows.len())?;
@@ -75,8 +77,12 @@ pub fn run(search: &mut Search, rows: &[Row]) -> Result<Option<Buf<Row>>> {
         if floor <= search.cut() {
             return Ok(Some(sifted));
         }
-        if settles(search, sifted, floor)? {
-            return Ok(Some(search.control.buf()));
+        search.outside = floor;
+        let copy = search.control.tabulate(sifted.len(), |row| sifted[row])?;
+        let graph = Graph::from_rows(search.control, copy, search.layout())?;
+        let is_searched = algorithms::attempt(search, &graph, work)?;
+        if floor <= search.cut() {
+            return Ok(Some(if is_searched { search.control.buf() } else { sifted }));
         }
         width *= WIDTH_GROWTH;
     }
