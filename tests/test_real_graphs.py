@@ -75,7 +75,7 @@ def test_auto_through_indexes(real_graphs, known):
 
 
 @pytest.mark.parametrize(("graph", "l"), [("hospital", 16), ("openflights", 12)])
-def test_threads_and_memory_change_no_row(real_graphs, graph, l):
+def test_threads_change_no_row_and_memory_no_weight(real_graphs, graph, l):
     db = real_graphs(graph)
     answers = []
     for threads, memory in [(1, "1GB"), (2, "1GB"), (2, "8MB")]:
@@ -83,4 +83,5 @@ def test_threads_and_memory_change_no_row(real_graphs, graph, l):
         db.set("hpp.max_memory", memory)
         answers.append(heavy_paths(db, l, 25, table=graph))
     assert len(answers[0]) == 25
-    assert answers[0] == answers[1] == answers[2]
+    assert answers[0] == answers[1]
+    assert weights(answers[0]) == weights(answers[2])

@@ -64,6 +64,11 @@ fn narrowing_loses_no_path() {
 }
 
 #[test]
+fn the_sieve_loses_no_path_among_many_rows_of_few_nodes() {
+    seeds(200).for_each(|seed| check_auto(seed, &Case::draw(seed, 60, 12, 4)));
+}
+
+#[test]
 fn threads_and_row_order_change_nothing() {
     for seed in seeds(250) {
         let drawn =

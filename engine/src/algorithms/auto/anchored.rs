@@ -19,7 +19,7 @@ pub struct Anchored<'a> {
     places: &'a Places,
     length: usize,
     walks: Option<&'a Walks>,
-    tolled: Option<&'a Guide>,
+    guide: Option<&'a Guide>,
     /// Every path whose best edge comes before this one has been dealt with.
     finished: Edge,
     /// The first anchor that no lane has been given.
@@ -37,7 +37,7 @@ struct Frame {
     next: u32,
     end: u32,
     score: f64,
-    tolled: f64,
+    guided: f64,
 }
 
 /// How one task grows its path: the longer side first, whose bound is the looser.
@@ -51,7 +51,7 @@ struct Plan {
     /// Edges to add at `side`, and in all.
     first_steps: usize,
     steps: usize,
-    /// The bounds on the second side, plain and tolled.
+    /// The bounds on the second side, plain and guided.
     waiting: [f64; 2],
 }
 
@@ -124,13 +124,13 @@ impl<'a> Anchored<'a> {
         guides: [Option<&'a Guide>; 2],
         finished: Edge,
     ) -> Self {
-        let (walks, tolled) = (guides[0].map(|plain| &plain.walks), guides[1]);
+        let (walks, guide) = (guides[0].map(|plain| &plain.walks), guides[1]);
         Self {
             graph,
             places,
             length,
             walks,
-            tolled,
+            guide,
             finished,
             next: finished,
             pause_at: 0,
@@ -160,18 +160,17 @@ impl<'a> Anchored<'a> {
     fn bounds(&self, side: Side, edges: usize, node: Node, previous: Node, cap: f64) -> [f64; 2] {
         let plain =
             self.walks.map_or(f64::INFINITY, |walks| walks.bound(side, edges, node, previous));
-        let tolled =
-            self.tolled.map_or(0.0, |tolled| tolled.walks.bound(side, edges, node, previous));
-        [plain.min(edges as f64 * cap), tolled]
+        let guided = self.guide.map_or(0.0, |guide| guide.walks.bound(side, edges, node, previous));
+        [plain.min(edges as f64 * cap), guided]
     }
 
-    fn push_frame(&self, lane: &mut Lane, score: f64, tolled: f64) {
+    fn push_frame(&self, lane: &mut Lane, score: f64, guided: f64) {
         let (side, from, ..) = lane.step(lane.stack.len());
         let arcs = self.graph.growing(side).of(lane.nodes[from]);
         let is_early = |arc: &Arc| arc.edge < lane.plan.first_edge;
         let next =
             if arcs.first().is_some_and(is_early) { arcs.partition_point(is_early) } else { 0 };
-        lane.stack.push(Frame { next: next as u32, end: arcs.len() as u32, score, tolled });
+        lane.stack.push(Frame { next: next as u32, end: arcs.len() as u32, score, guided });
     }
 
     fn begin_at_root(&self, lane: &mut Lane, root: Node, side: Side) {
@@ -188,7 +187,7 @@ impl<'a> Anchored<'a> {
         lane.nodes[if side == Side::Target { 0 } else { steps }] = root;
         lane.anchor = 0;
         lane.toggle_origin();
-        self.push_frame(lane, 0.0, self.tolled.map_or(0.0, |tolled| tolled.offset));
+        self.push_frame(lane, 0.0, self.guide.map_or(0.0, |guide| guide.offset));
     }
 
     fn begin_task(&self, lane: &mut Lane, task: usize, cut: f64, finds: &mut Finds) {
@@ -197,10 +196,10 @@ impl<'a> Anchored<'a> {
         let ([source, target], cap) = (self.graph.ends(anchor), self.graph.score(anchor));
         let behind = self.bounds(Side::Source, before, source, target, cap);
         let ahead = self.bounds(Side::Target, after, target, source, cap);
-        let tolled = self.tolled.map_or(f64::INFINITY, |tolled| {
-            tolled.offset + tolled.edge_values(self.graph)[anchor as usize]
+        let guided = self.guide.map_or(f64::INFINITY, |guide| {
+            guide.offset + guide.edge_values(self.graph)[anchor as usize]
         });
-        if (cap + behind[0] + ahead[0]).min(tolled + behind[1] + ahead[1]) <= cut
+        if (cap + behind[0] + ahead[0]).min(guided + behind[1] + ahead[1]) <= cut
             || !self.places.allows(source, before)
             || !self.places.allows(target, before + 1)
         {
@@ -225,7 +224,7 @@ impl<'a> Anchored<'a> {
         };
         lane.anchor = anchor;
         lane.toggle_origin();
-        self.push_frame(lane, cap, tolled);
+        self.push_frame(lane, cap, guided);
     }
 
     /// Goes one step down or up. Returns the arcs looked at.
@@ -256,15 +255,15 @@ impl<'a> Anchored<'a> {
             {
                 continue;
             }
-            let mut tolled = frame.tolled;
-            if let Some(guide) = self.tolled {
+            let mut guided = frame.guided;
+            if let Some(guide) = self.guide {
                 let rest = guide.walks.bound(side, left, arc.to, node);
-                tolled += guide.edge_values(self.graph)[arc.edge as usize];
-                if tolled + rest + waiting[1] <= cut {
+                guided += guide.edge_values(self.graph)[arc.edge as usize];
+                if guided + rest + waiting[1] <= cut {
                     continue;
                 }
                 // With no edges left, the rest is the value of ending here.
-                tolled += if left == 0 { rest } else { 0.0 };
+                guided += if left == 0 { rest } else { 0.0 };
             }
             if !self.places.allows(arc.to, to) {
                 continue;
@@ -275,7 +274,7 @@ impl<'a> Anchored<'a> {
                 finds.push(&lane.nodes, &lane.edges);
             } else {
                 lane.visited.toggle(arc.to);
-                self.push_frame(lane, frame.score + score, tolled);
+                self.push_frame(lane, frame.score + score, guided);
             }
             return u64::from(next - frame.next) + 4;
         }

@@ -98,16 +98,16 @@ fn follow_best_walks(
 ) -> Result<(Buf<(u32, f64)>, f64)> {
     let (control, scoring, is_directed) = (search.control, search.scoring, search.query.directed);
     let (links, whole) = (&layers.links[..], &layers.walks[search.length()]);
-    let mut shortlist = Shortlist::new(control, width, search.cut());
+    let mut shortlist = Shortlist::new(control, width, search.cut())?;
     for block in control.blocks(whole.len()) {
         for node in block? {
             let (bound, so_far) = (whole[node].best(), scoring.empty());
-            shortlist.offer(Step { bound, so_far, from: NONE, to: node as Node, row: NONE })?;
+            shortlist.offer(Step { bound, so_far, from: NONE, to: node as Node, row: NONE });
         }
     }
     let mut behind = control.filled(whole.len(), Walks::EMPTY)?;
     let is_reached = &mut control.filled(whole.len(), false)?[..];
-    let (mut steps, mut taken) = (shortlist.take(), control.buf());
+    let (mut steps, mut taken) = (shortlist.take(control)?, control.buf());
     for ahead in layers.walks[..search.length()].iter().rev() {
         if steps.is_empty() {
             break;
@@ -126,17 +126,17 @@ fn follow_best_walks(
             let block = block?;
             for (row, &Link { ends: [from, to], .. }) in block.clone().zip(&links[block]) {
                 if is_reached[from as usize] {
-                    follow(row, from, to)?;
+                    follow(row, from, to);
                 }
                 if !is_directed && is_reached[to as usize] {
-                    follow(row, to, from)?;
+                    follow(row, to, from);
                 }
             }
         }
         for step in steps.iter() {
             (behind[step.to as usize], is_reached[step.to as usize]) = (Walks::EMPTY, false);
         }
-        steps = shortlist.take();
+        steps = shortlist.take(control)?;
         taken.extend(steps.iter().map(|step| (step.row, step.bound)))?;
     }
     Ok((taken, shortlist.floor))

@@ -21,28 +21,25 @@ pub struct Shortlist {
 }
 
 impl Shortlist {
-    pub fn new(control: &Control, width: usize, floor: f64) -> Self {
-        Self { steps: control.buf(), width, floor }
+    /// It takes all its room at once, so that whether it fits does not depend on the steps' order.
+    pub fn new(control: &Control, width: usize, floor: f64) -> Result<Self> {
+        Ok(Self { steps: Buf::with_capacity(control.budget(), 2 * width + 1)?, width, floor })
     }
 
     #[inline]
-    pub fn offer(&mut self, step: Step) -> Result<()> {
+    pub fn offer(&mut self, step: Step) {
         if step.bound > self.floor {
-            self.steps.push(step)?;
+            self.steps.push_reserved(step);
             if self.steps.len() > 2 * self.width {
                 self.trim();
             }
         }
-        Ok(())
     }
 
     fn trim(&mut self) {
         if self.steps.len() > self.width {
-            let floor = self
-                .steps
-                .select_nth_unstable_by(self.width, |a, b| b.bound.total_cmp(&a.bound))
-                .1
-                .bound;
+            let best_first = |a: &Step, b: &Step| b.bound.total_cmp(&a.bound);
+            let floor = self.steps.select_nth_unstable_by(self.width, best_first).1.bound;
             self.steps.retain(|step| step.bound > floor);
             self.floor = floor;
         }
@@ -50,8 +47,10 @@ impl Shortlist {
 
     /// The steps offered since the last call that are above the floor, which has risen just so far
     /// that they are at most `width`. Ties are dropped together, so their order plays no part.
-    pub fn take(&mut self) -> Buf<Step> {
+    pub fn take(&mut self, control: &Control) -> Result<Buf<Step>> {
         self.trim();
-        self.steps.take()
+        let steps = control.tabulate(self.steps.len(), |step| self.steps[step]);
+        self.steps.clear();
+        steps
     }
 }
