@@ -1,12 +1,13 @@
 //! `heavy_communities`.
 
 use super::search::Searcher;
+use crate::pg::arrays::ArrayWriter;
 use crate::pg::backend::check_for_interrupts;
 use crate::pg::call::Call;
 use crate::pg::jsonb::{ObjectArray, Scalar};
 use crate::pg::rows::RowSet;
 use crate::pg::text::Text;
-use crate::pg::types::{Type, Value};
+use crate::pg::types::Value;
 use crate::request::{Request, check_range};
 use crate::session::{Session, fail};
 use crate::table::{Input, NodeIds};
@@ -115,7 +116,7 @@ impl RowWriter<'_> {
     }
 
     fn names(&self, nodes: &[u32]) -> Value {
-        Type::TEXT.storage().array_of(nodes.iter().map(|&node| Value::text(&self.name(node))))
+        ArrayWriter::default().texts(nodes, |&node, push| push(&self.name(node)))
     }
 
     fn edges(&self, links: &[u32]) -> Value {

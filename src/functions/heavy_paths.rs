@@ -1,10 +1,11 @@
 //! `heavy_paths` and `heavy_paths_query`.
 
 use super::search::Searcher;
+use crate::pg::arrays::ArrayWriter;
 use crate::pg::backend::check_for_interrupts;
 use crate::pg::call::Call;
 use crate::pg::rows::RowSet;
-use crate::pg::types::{Type, Value};
+use crate::pg::types::Value;
 use crate::request::Request;
 use crate::session::Session;
 use crate::table::Input;
@@ -19,18 +20,15 @@ fn heavy_paths(call: &Call) -> Option<Value> {
     let session = Session::new();
     let mut searcher = Searcher::open(&session, &input, &request);
     let answer = searcher.search(&{ searcher.query });
-    let (ids, texts, floats) = (searcher.ids(), Type::TEXT.storage(), Type::FLOAT8.storage());
+    let (ids, mut arrays) = (searcher.ids(), ArrayWriter::default());
     for (rank, path) in (1..).zip(answer.paths()) {
         check_for_interrupts();
         rows.push(|| {
-            let nodes = texts.array_of(path.nodes.iter().map(|&key| Value::text(&ids.print(key))));
-            let edge_weights =
-                floats.array_of(path.edge_weights.iter().map(|&weight| Value::float(weight)));
             [
                 Value::integer(rank),
                 Value::float(path.weight),
-                nodes,
-                edge_weights,
+                arrays.texts(path.nodes, |&key, push| ids.with_printed(key, push)),
+                arrays.floats(path.edge_weights),
                 Value::boolean(path.exact),
             ]
         });

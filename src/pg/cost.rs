@@ -20,22 +20,15 @@ pub struct Estimate {
 }
 
 impl Statement {
-    /// Plans the statement. Running it then uses this plan.
     pub fn estimate(&self) -> Estimate {
-        // SAFETY: the cached plan is a list of planned statements, held until it is released. The
-        // statement is not saved, so no resource owner knows of it.
-        unsafe {
-            let cached = pg_sys::SPI_plan_get_cached_plan(self.plan);
-            assert!(!cached.is_null(), "the text is one statement");
-            let mut estimate = Estimate::default();
-            for statement in members::<pg_sys::PlannedStmt>((*cached).stmt_list) {
-                let plan = (*statement).planTree;
-                (estimate.rows, estimate.total_cost) = ((*plan).plan_rows, (*plan).total_cost);
-                add_costs(plan, &mut estimate);
-            }
-            pg_sys::ReleaseCachedPlan(cached, std::ptr::null_mut());
+        // SAFETY: a query's planned statement has a tree of plan nodes.
+        self.with_plan(|statement| unsafe {
+            let plan = (*statement).planTree;
+            let (rows, total_cost) = ((*plan).plan_rows, (*plan).total_cost);
+            let mut estimate = Estimate { rows, total_cost, ..Estimate::default() };
+            add_costs(plan, &mut estimate);
             estimate
-        }
+        })
     }
 }
 

@@ -5,6 +5,7 @@
 //! Text is bytes in the server's encoding throughout, as pgrx's strings insist on UTF-8.
 
 pub mod aggregate;
+pub mod arrays;
 pub mod backend;
 pub mod call;
 pub mod catalog;
@@ -17,9 +18,11 @@ pub mod heap;
 pub mod jsonb;
 pub mod report;
 pub mod rows;
+mod scan;
 pub mod spi;
 pub mod support;
 pub mod text;
+mod tuple;
 pub mod types;
 
 use pgrx::{pg_guard, pg_sys};

@@ -7,7 +7,7 @@ use super::catalog::{Column, columns_of};
 use super::context::Scratch;
 use super::text::to_c;
 use super::types::{Type, Value};
-use super::{guard, members};
+use super::{guard, members, scan};
 use pgrx::pg_sys::{self, DestReceiver, NodeTag, TupleTableSlot};
 
 /// Why a user's SQL is not one read-only query.
@@ -51,7 +51,7 @@ pub fn check_query(sql: &[u8]) -> Result<(&[u8], Vec<Column>), Refusal> {
 /// One prepared query, with the SPI connection that owns it. What PostgreSQL allocates while it
 /// exists is freed with it.
 pub struct Statement {
-    pub(super) plan: pg_sys::SPIPlanPtr,
+    plan: pg_sys::SPIPlanPtr,
     parameter: Option<Type>,
     _read_only: ReadOnly,
 }
@@ -99,6 +99,19 @@ impl Statement {
         if descriptor.is_null() { Vec::new() } else { unsafe { columns_of(descriptor) } }
     }
 
+    /// Plans the statement unless that has been done. Running it then uses this plan.
+    pub(super) fn with_plan<T>(&self, read: impl FnOnce(*mut pg_sys::PlannedStmt) -> T) -> T {
+        // SAFETY: the cached plan is a list of planned statements, held until it is released. The
+        // statement is not saved, so no resource owner knows of it.
+        unsafe {
+            let cached = pg_sys::SPI_plan_get_cached_plan(self.plan);
+            let first = cached.as_ref().and_then(|cached| members(cached.stmt_list).next());
+            let result = read(first.expect("the text is one statement"));
+            pg_sys::ReleaseCachedPlan(cached, std::ptr::null_mut());
+            result
+        }
+    }
+
     /// Whether running it twice could give other rows, as with `random()`.
     pub fn is_volatile(&self) -> bool {
         // SAFETY: the walker only reads the tree, views and row security included.
@@ -109,11 +122,17 @@ impl Statement {
 
     /// Calls `visit` for each row until it returns false. The query must have `COLUMNS` columns.
     /// Their values have their types under any domains, and last until `visit` returns.
-    pub fn for_each<const COLUMNS: usize, F>(&self, argument: Option<Value>, visit: F)
+    pub fn for_each<const COLUMNS: usize, F>(&self, argument: Option<Value>, mut visit: F)
     where
         F: FnMut([Option<Value>; COLUMNS]) -> bool,
     {
         assert!(argument.map(Value::type_) == self.parameter);
+        // SAFETY: the plan is this query's, and planning has locked its tables.
+        let run_plain =
+            |plan| unsafe { scan::run_plain(plan, self.source().query_string, &mut visit) };
+        if argument.is_none() && self.with_plan(run_plain) {
+            return;
+        }
         let mut receiver = Receiver {
             callbacks: DestReceiver {
                 receiveSlot: Some(receive::<COLUMNS, F>),

@@ -58,7 +58,7 @@ pub(super) fn to_varlena(content: &[u8]) -> Datum {
 ///
 /// # Safety
 /// `datum` is such a datum, and both it and that context live for `'a`.
-#[inline]
+#[inline(always)]
 pub(super) unsafe fn from_varlena<'a>(datum: Datum) -> &'a [u8] {
     let mut value = datum.cast_mut_ptr::<pg_sys::varlena>();
     // SAFETY: the caller's promise. Plain values, the usual case, skip the call.

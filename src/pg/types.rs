@@ -201,7 +201,7 @@ impl Storage {
         self.length >= -1
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn with_image<T>(&self, value: Value, read: impl FnOnce(&[u8]) -> T) -> T {
         assert!(value.type_ == self.type_ && self.has_images());
         if self.by_value {
@@ -231,11 +231,7 @@ impl Storage {
     /// A one-dimensional array in the current memory context. The type must have an array type.
     pub fn array_of(&self, values: impl ExactSizeIterator<Item = Value>) -> Value {
         let count = values.len();
-        let type_ = match self.type_ {
-            Type::TEXT => Type(pg_sys::TEXTARRAYOID),
-            Type::FLOAT8 => Type(pg_sys::FLOAT8ARRAYOID),
-            other => other.array().expect("the type has an array type"),
-        };
+        let type_ = self.type_.array().expect("the type has an array type");
         // SAFETY: the block has room for `count` datums, of which `filled` are values of this type.
         unsafe {
             let datums = pg_sys::palloc(count * size_of::<Datum>()).cast::<Datum>();

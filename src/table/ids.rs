@@ -1,8 +1,9 @@
 //! Gives node ids of any type the engine's 64-bit keys, and turns keys back into ids.
 //!
-//! An integer is its own key. Any other id's key is its hash, moved on if another id has it, so
-//! keys do not depend on the order of the rows.
+//! An integer or a short string is its own key. Any other id's key is its hash, moved on if another
+//! id has it, so keys do not depend on the order of the rows.
 
+use super::short_ids::{self, HASHED, Image};
 use crate::pg::catalog::{self, Column};
 use crate::pg::context::Scratch;
 use crate::pg::report::{Code, Report};
@@ -112,7 +113,7 @@ impl NodeIds {
     }
 
     /// The key of an id from the table.
-    #[inline]
+    #[inline(always)]
     pub fn key(&mut self, control: &Control, id: Value) -> Result<Key> {
         match id.as_integer() {
             Some(integer) => Ok(integer as u64 ^ SIGN_BIT),
@@ -140,14 +141,14 @@ impl NodeIds {
         let fits = value.type_() == self.type_()
             || (self.kind == Kind::Integer && value.type_().is_integer());
         let id = if fits { value } else { self.convert(value, argument) };
-        let (key, spelling) = match self.kind {
-            Kind::Integer => return id.as_integer().map(|integer| integer as u64 ^ SIGN_BIT),
+        let known = |(key, spelling): (Key, Option<u32>)| spelling.map(|_| key);
+        match self.kind {
+            Kind::Integer => id.as_integer().map(|integer| integer as u64 ^ SIGN_BIT),
             Kind::Bytes => self.storage.with_image(id, |image| {
-                self.probe(xxh3_64(image), |spelling| self.image(spelling) == image)
+                short_ids::pack(image).or_else(|| known(self.probe_bytes(image)))
             }),
-            Kind::Typed => self.probe_typed(id),
-        };
-        spelling.map(|_| key)
+            Kind::Typed => known(self.probe_typed(id)),
+        }
     }
 
     fn convert(&self, value: Value, argument: &str) -> Value {
@@ -177,42 +178,66 @@ impl NodeIds {
         })
     }
 
+    #[inline(always)]
     fn intern(&mut self, control: &Control, id: Value, in_table: bool) -> Result<Key> {
         let storage = self.storage;
-        storage.with_image(id, |image| {
-            control.tick(4 + image.len() / 16)?;
-            let image_hash = xxh3_64(image);
-            if self.kind == Kind::Bytes {
-                return match self.probe(image_hash, |spelling| self.image(spelling) == image) {
-                    (key, Some(_)) => Ok(key),
-                    (key, None) => self.add(control, key, image, true, false),
-                };
-            }
-            if let Some(spelling) =
-                self.by_image.find(image_hash, |&spelling| self.image(spelling) == image)
-            {
-                return Ok(self.spellings[spelling as usize].key);
-            }
-            let (key, printed) = self.probe_typed(id);
-            let replaces = printed.is_none_or(|old| {
-                let from_argument =
-                    self.by_image.find(xxh3_64(self.image(old)), |&other| other == old).is_none();
-                in_table && (from_argument || image < self.image(old))
-            });
-            self.add(control, key, image, replaces, in_table)
-        })
+        storage.with_image(
+            id,
+            #[inline(always)]
+            |image| match self.kind {
+                Kind::Bytes => {
+                    short_ids::pack(image).map_or_else(|| self.intern_bytes(control, image), Ok)
+                }
+                _ => self.intern_typed(control, id, image, in_table),
+            },
+        )
+    }
+
+    fn intern_bytes(&mut self, control: &Control, image: &[u8]) -> Result<Key> {
+        control.tick(4 + image.len() / 16)?;
+        match self.probe_bytes(image) {
+            (key, Some(_)) => Ok(key),
+            (key, None) => self.add(control, key, image, true, false),
+        }
+    }
+
+    fn intern_typed(
+        &mut self,
+        control: &Control,
+        id: Value,
+        image: &[u8],
+        in_table: bool,
+    ) -> Result<Key> {
+        control.tick(4 + image.len() / 16)?;
+        if let Some(spelling) =
+            self.by_image.find(xxh3_64(image), |&spelling| self.image(spelling) == image)
+        {
+            return Ok(self.spellings[spelling as usize].key);
+        }
+        let (key, printed) = self.probe_typed(id);
+        let replaces = printed.is_none_or(|old| {
+            let from_argument =
+                self.by_image.find(xxh3_64(self.image(old)), |&other| other == old).is_none();
+            in_table && (from_argument || image < self.image(old))
+        });
+        self.add(control, key, image, replaces, in_table)
     }
 
     /// The key that an id with this hash has or would get, and its spelling if it has one.
     #[inline]
     fn probe(&self, hash: u64, is_it: impl Fn(u32) -> bool) -> (Key, Option<u32>) {
-        let mut key = hash;
+        let mut key = hash | HASHED;
         loop {
             match self.spelling_of(key) {
-                Some(spelling) if !is_it(spelling) => key = key.wrapping_add(1),
+                Some(spelling) if !is_it(spelling) => key = key.wrapping_add(1) | HASHED,
                 spelling => return (key, spelling),
             }
         }
+    }
+
+    #[inline]
+    fn probe_bytes(&self, image: &[u8]) -> (Key, Option<u32>) {
+        self.probe(xxh3_64(image), |spelling| self.image(spelling) == image)
     }
 
     fn probe_typed(&self, id: Value) -> (Key, Option<u32>) {
@@ -257,15 +282,18 @@ impl NodeIds {
         image_in(&self.bytes, &self.spellings, spelling)
     }
 
-    fn image_of(&self, key: Key) -> &[u8] {
-        self.image(self.spelling_of(key).expect("every key was given out here"))
+    fn image_of(&self, key: Key) -> Image<'_> {
+        if key & HASHED == 0 {
+            return Image::Packed(key.to_le_bytes());
+        }
+        Image::Stored(self.image(self.spelling_of(key).expect("every key was given out here")))
     }
 
     /// The id, in the current memory context.
     fn value(&self, key: Key) -> Value {
         match self.kind {
             Kind::Integer => Value::bigint((key ^ SIGN_BIT) as i64),
-            _ => self.storage.value_of(self.image_of(key)),
+            _ => self.storage.value_of(&self.image_of(key)),
         }
     }
 
@@ -276,16 +304,20 @@ impl NodeIds {
 
     /// The id as its type prints it.
     pub fn print(&self, key: Key) -> Text {
+        self.with_printed(key, |printed| text![printed])
+    }
+
+    pub fn with_printed<T>(&self, key: Key, read: impl FnOnce(&[u8]) -> T) -> T {
         match self.type_() {
-            Type::INT8 => ((key ^ SIGN_BIT) as i64).to_string().into(),
-            Type::TEXT | Type::VARCHAR => text![self.image_of(key)],
-            _ => self.scratch.run(|| self.value(key).print()),
+            Type::INT8 => read(itoa::Buffer::new().format((key ^ SIGN_BIT) as i64).as_bytes()),
+            Type::TEXT | Type::VARCHAR => read(&self.image_of(key)),
+            _ => read(&self.scratch.run(|| self.value(key).print())),
         }
     }
 
     /// The id type's own order, and that of the bytes for text or where it has none.
     pub fn order(&self, a: Key, b: Key) -> Ordering {
-        let by_bytes = || self.image_of(a).cmp(self.image_of(b));
+        let by_bytes = || self.image_of(a).cmp(&self.image_of(b));
         match self.kind {
             Kind::Integer => a.cmp(&b),
             Kind::Bytes => by_bytes(),

@@ -6,6 +6,7 @@ mod indexed;
 mod input;
 mod pairs;
 mod reader;
+mod short_ids;
 mod source;
 mod weights;
 

@@ -136,22 +136,31 @@ impl Reader {
         let started = Instant::now();
         let (mut read, mut skipped, mut outcome) = (0, 0, Ok(()));
         let (ids, is_factor) = (&mut *self.ids.borrow_mut(), self.weights_are_factors);
-        let mut take = |row: [Option<Value>; 3]| {
-            control.tick(ROW_WORK)?;
-            let [Some(source), Some(target), Some(weight)] = row else { return Ok(false) };
-            let weight = weights::read(weight, is_factor)
-                .unwrap_or_else(|flaw| weights::refuse(flaw, [source, target, weight]));
-            let (source, target) = (ids.key(control, source)?, ids.key(control, target)?);
-            visit(source, target, weight).map(|()| source != target)
-        };
-        statement.for_each(argument, |row| {
-            read += 1;
-            match take(row) {
-                Ok(is_edge) => skipped += u64::from(!is_edge),
-                Err(stop) => outcome = Err(stop),
-            }
-            outcome.is_ok() && read <= most_rows
-        });
+        statement.for_each(
+            argument,
+            #[inline(always)]
+            |row| {
+                read += 1;
+                let taken = control.tick(ROW_WORK).and_then(
+                    #[inline(always)]
+                    |()| {
+                        let [Some(source), Some(target), Some(weight)] = row else {
+                            return Ok(false);
+                        };
+                        let weight = weights::read(weight, is_factor)
+                            .unwrap_or_else(|flaw| weights::refuse(flaw, [source, target, weight]));
+                        let (source, target) =
+                            (ids.key(control, source)?, ids.key(control, target)?);
+                        visit(source, target, weight).map(|()| source != target)
+                    },
+                );
+                match taken {
+                    Ok(is_edge) => skipped += u64::from(!is_edge),
+                    Err(stop) => outcome = Err(stop),
+                }
+                taken.is_ok() && read <= most_rows
+            },
+        );
         self.rows_read += read;
         self.rows_skipped += skipped;
         self.time += started.elapsed();

@@ -85,8 +85,8 @@ impl TableSource {
 }
 
 impl EdgeSource for TableSource {
-    fn known_len(&self) -> Option<usize> {
-        self.scanned.as_ref()?.known_len()
+    fn in_memory(&self) -> Option<&[Row]> {
+        self.scanned.as_ref()?.in_memory()
     }
 
     fn merit_range(&mut self, control: &Control) -> Result<(f64, f64)> {

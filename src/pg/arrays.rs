@@ -1,0 +1,70 @@
+//! Writes the arrays of result rows in one piece, without a call to PostgreSQL for each element.
+
+use super::heap::out_of_memory;
+use super::text::to_varlena;
+use super::types::{Type, Value};
+use pgrx::pg_sys;
+
+const COUNT_AT: usize = 12;
+
+/// The bytes of a one-dimensional array without NULLs, but for its length.
+#[derive(Default)]
+pub struct ArrayWriter(Vec<u8>);
+
+impl ArrayWriter {
+    /// A `text[]` in the current memory context. It holds the texts that `print` passes on.
+    pub fn texts<T>(
+        &mut self,
+        items: impl IntoIterator<Item = T>,
+        print: impl Fn(T, &mut dyn FnMut(&[u8])),
+    ) -> Value {
+        self.begin(Type::TEXT);
+        let mut count = 0;
+        for item in items {
+            print(item, &mut |text| {
+                let mut header = [0u32];
+                // SAFETY: the header is four aligned bytes. If the length is too great for it, so
+                // is the array's for `to_varlena`.
+                unsafe {
+                    pgrx::set_varsize_4b(
+                        header.as_mut_ptr().cast(),
+                        (pg_sys::VARHDRSZ + text.len()) as i32,
+                    )
+                };
+                self.append(&header[0].to_ne_bytes());
+                self.append(text);
+                self.append(&[0; 3][..text.len().next_multiple_of(4) - text.len()]);
+                count += 1;
+            });
+        }
+        self.finish(count, Type(pg_sys::TEXTARRAYOID))
+    }
+
+    /// A `float8[]` in the current memory context.
+    pub fn floats(&mut self, values: &[f64]) -> Value {
+        self.begin(Type::FLOAT8);
+        values.iter().for_each(|value| self.append(&value.to_ne_bytes()));
+        self.finish(values.len(), Type(pg_sys::FLOAT8ARRAYOID))
+    }
+
+    fn begin(&mut self, element: Type) {
+        let (dimensions, null_bitmap, count, lower_bound) = (1, 0, 0, 1);
+        self.0.clear();
+        for field in [dimensions, null_bitmap, element.0.to_u32(), count, lower_bound] {
+            self.append(&field.to_ne_bytes());
+        }
+    }
+
+    #[inline]
+    fn append(&mut self, bytes: &[u8]) {
+        self.0.try_reserve(bytes.len()).unwrap_or_else(|_| out_of_memory());
+        self.0.extend_from_slice(bytes);
+    }
+
+    fn finish(&mut self, count: usize, type_: Type) -> Value {
+        assert!(count > 0, "an empty array has no dimensions");
+        self.0[COUNT_AT..][..4].copy_from_slice(&(count as u32).to_ne_bytes());
+        // SAFETY: this is an array's layout: a header of 24 bytes, then `count` aligned elements.
+        unsafe { Value::new(to_varlena(&self.0), type_) }
+    }
+}

@@ -1,0 +1,151 @@
+//! Picks a few columns out of a table's stored rows.
+
+use super::types::{Type, Value};
+use pgrx::pg_sys::{self, Datum, HeapTupleHeader};
+
+/// How one attribute is stored.
+#[derive(Clone, Copy)]
+struct Attribute {
+    /// In bytes, or -1 for a value that starts with its length.
+    length: i16,
+    by_value: bool,
+    /// One less than the multiple that its offset is.
+    padding: u8,
+    /// Its value in the rows that are older than it.
+    when_absent: Option<Datum>,
+}
+
+pub struct Picker<const COLUMNS: usize> {
+    /// The table's attributes as far as the last one wanted, with room for their values.
+    attributes: Vec<(Attribute, Option<Datum>)>,
+    /// For each wanted column, its place among the attributes and its type.
+    columns: [(usize, Type); COLUMNS],
+    /// The columns' attributes and their offsets in a row without NULLs, unless those vary.
+    fixed: Option<[(Attribute, usize); COLUMNS]>,
+}
+
+impl<const COLUMNS: usize> Picker<COLUMNS> {
+    /// # Safety
+    /// `descriptor` is a table's and outlives the picker. Each column's type is stored as its
+    /// attribute's is.
+    pub unsafe fn new(descriptor: pg_sys::TupleDesc, columns: [(usize, Type); COLUMNS]) -> Self {
+        // SAFETY: the caller's promise; this form of the wrapper does not release the descriptor.
+        let all = unsafe { pgrx::PgTupleDesc::from_pg_unchecked(descriptor) };
+        let needed = columns.iter().map(|column| column.0 + 1).max().unwrap_or(0);
+        let attribute = |(number, attribute)| {
+            let mut is_null = false;
+            // SAFETY: the descriptor has an attribute of this number.
+            let default = unsafe { pg_sys::getmissingattr(descriptor, number, &mut is_null) };
+            Attribute::new(attribute, (!is_null).then_some(default))
+        };
+        let attributes: Vec<_> = (1..).zip(all.iter()).take(needed).map(attribute).collect();
+        assert!(attributes.len() == needed && attributes.iter().all(|each| each.length >= -1));
+        let offset_of = |place: usize| {
+            let end = attributes[..place]
+                .iter()
+                .fold(0, |offset, before| before.align(offset) + before.length as usize);
+            attributes[place].align(end)
+        };
+        let is_fixed = attributes.iter().all(|attribute| attribute.length > 0);
+        Self {
+            fixed: is_fixed
+                .then(|| columns.map(|(place, _)| (attributes[place], offset_of(place)))),
+            attributes: attributes.into_iter().map(|attribute| (attribute, None)).collect(),
+            columns,
+        }
+    }
+
+    /// # Safety
+    /// `row` is a row of the table. The values last only as long as it does.
+    #[inline(always)]
+    pub unsafe fn pick(&mut self, row: HeapTupleHeader) -> [Option<Value>; COLUMNS] {
+        // SAFETY: the caller's promise. The row holds its first `width` attributes, but for those
+        // that its bitmap marks as NULL, laid out as the page format says.
+        unsafe {
+            let width = usize::from(pg_sys::HeapTupleHeaderGetNatts(row));
+            let has_nulls = (*row).t_infomask & pg_sys::HEAP_HASNULL as u16 != 0;
+            let data = row.cast::<u8>().add(usize::from((*row).t_hoff));
+            let bitmap = (&raw const (*row).t_bits).cast::<u8>();
+            let fixed =
+                self.fixed.as_ref().filter(|_| !has_nulls && width >= self.attributes.len());
+            if fixed.is_none() {
+                let mut offset = 0;
+                for (place, (attribute, datum)) in self.attributes.iter_mut().enumerate() {
+                    *datum = if place >= width {
+                        attribute.when_absent
+                    } else if has_nulls && *bitmap.add(place / 8) >> (place % 8) & 1 == 0 {
+                        None
+                    } else {
+                        Some(attribute.read_next(data, &mut offset))
+                    };
+                }
+            }
+            let mut values = [None; COLUMNS];
+            for (column, &(place, type_)) in self.columns.iter().enumerate() {
+                let datum = match fixed {
+                    Some(fixed) => Some(fixed[column].0.read(data.add(fixed[column].1))),
+                    None => self.attributes[place].1,
+                };
+                values[column] = datum.map(|datum| Value::new(datum, type_));
+            }
+            values
+        }
+    }
+}
+
+impl Attribute {
+    fn new(attribute: &pg_sys::FormData_pg_attribute, when_absent: Option<Datum>) -> Self {
+        let alignment = match attribute.attalign as u8 {
+            pg_sys::TYPALIGN_DOUBLE => pg_sys::ALIGNOF_DOUBLE,
+            pg_sys::TYPALIGN_INT => pg_sys::ALIGNOF_INT,
+            pg_sys::TYPALIGN_SHORT => pg_sys::ALIGNOF_SHORT,
+            _ => 1,
+        };
+        Self {
+            length: attribute.attlen,
+            by_value: attribute.attbyval,
+            padding: alignment as u8 - 1,
+            when_absent,
+        }
+    }
+
+    #[inline]
+    fn align(self, offset: usize) -> usize {
+        (offset + usize::from(self.padding)) & !usize::from(self.padding)
+    }
+
+    /// Reads the value that follows `offset`, and moves that to its end.
+    ///
+    /// # Safety
+    /// In `data`, a value of this attribute follows `offset`.
+    #[inline]
+    unsafe fn read_next(self, data: *mut u8, offset: &mut usize) -> Datum {
+        // SAFETY: the caller's promise.
+        unsafe {
+            // Padding is zeros. A short value is not padded, and its first byte is never zero.
+            let is_short = self.length < 0 && *data.add(*offset) != 0;
+            let start = if is_short { *offset } else { self.align(*offset) };
+            let value = data.add(start);
+            let length =
+                usize::try_from(self.length).unwrap_or_else(|_| pgrx::varsize_any(value.cast()));
+            *offset = start + length;
+            self.read(value)
+        }
+    }
+
+    /// # Safety
+    /// A value of this attribute starts at `value`.
+    #[inline]
+    unsafe fn read(self, value: *mut u8) -> Datum {
+        // SAFETY: the caller's promise; stored values are aligned.
+        unsafe {
+            match (self.by_value, self.length) {
+                (true, 8) => value.cast::<i64>().read().into(),
+                (true, 4) => value.cast::<i32>().read().into(),
+                (true, 2) => value.cast::<i16>().read().into(),
+                (true, _) => value.cast::<i8>().read().into(),
+                (false, _) => value.into(),
+            }
+        }
+    }
+}
