@@ -1,6 +1,6 @@
 """The graphs to measure on: the real ones if they are at hand, else generated ones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from bench.question import Graph
 from harness.client import Connection
@@ -70,6 +70,18 @@ def create_generated_subjects(db: Connection) -> None:
         # Whole weights, for CP-SAT.
         query = f"SELECT source, target, ceil(10 * weight) AS weight FROM ({edges}) AS edges"
         create_table(db, subject.graph.table, query)
+
+
+def create_indexes(db: Connection, graph: Graph) -> None:
+    for column in ("weight", "source", "target"):
+        db.execute(f"CREATE INDEX IF NOT EXISTS {graph.table}_{column} ON {graph.table} ({column})")
+
+
+def indexed_copy(db: Connection, graph: Graph) -> Graph:
+    copy = replace(graph, table=f"{graph.table}_indexed")
+    create_table(db, copy.table, f"TABLE {graph.table}")
+    create_indexes(db, copy)
+    return copy
 
 
 def large_graph(db: Connection, shape: str, rows: int) -> Graph:

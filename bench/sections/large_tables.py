@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from bench.extension import ask_once
-from bench.graphs import WEIGHT_FROM_UNIFORM, large_graph
+from bench.graphs import WEIGHT_FROM_UNIFORM, create_indexes, large_graph
 from bench.memory import memory_status
 from bench.question import Answer, Graph, Outcome, Question
 from bench.referee import WrongAnswerError, same_weight
@@ -58,8 +58,7 @@ def _time_and_drop(run: Run, graph: Graph, with_indexes: bool) -> Timings:
     if with_indexes:
         with run.connect() as db:
             db.set("maintenance_work_mem", "1GB")
-            for column in ("weight", "source", "target"):
-                db.execute(f"CREATE INDEX ON {graph.table} ({column})")
+            create_indexes(db, graph)
         indexed = {l: _search(run, Question(graph, l), "indexes", scan) for l in LENGTHS}
     run.db.execute(f"DROP TABLE {graph.table}")
     return Timings(scan, unindexed, indexed)

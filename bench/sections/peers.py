@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from statistics import geometric_mean
 
+from bench.graphs import indexed_copy
 from bench.peers.lineup import ALGORITHM_SHARES, QUERY_PEERS, Climb, climb_all
 from bench.question import Answer, Graph, Question
 from bench.report import Plot, Report, Table, duration, figure, target, time_ratio
@@ -44,7 +45,9 @@ def _lost_queries(run: Run, climbs: Climbs) -> list[list[str]]:
             theirs, peer = min((by_peer[p][l].seconds, p) for p in RIVALS if l in by_peer[p])
             ours = run.hpp(Question(graph, l))
             if not isinstance(ours, Answer) or ours.seconds > max(1.1 * theirs, theirs + 0.001):
-                rows.append([graph.table, str(l), duration(ours), peer, duration(theirs)])
+                indexed = run.hpp(Question(indexed_copy(run.db, graph), l))
+                times = [duration(ours), duration(indexed)]
+                rows.append([graph.table, str(l), *times, peer, duration(theirs)])
     return rows
 
 
@@ -125,7 +128,7 @@ def measure(run: Run) -> Report:
         losses=[
             Table(
                 caption=f"Queries at k = 10 on which hpp is {slower}.",
-                header=["Graph", "l", "hpp", "Fastest peer", "Its time"],
+                header=["Graph", "l", "hpp", "hpp with indexes", "Fastest peer", "Its time"],
                 rows=lost,
             )
         ],

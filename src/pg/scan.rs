@@ -59,9 +59,11 @@ pub unsafe fn run_plain<const COLUMNS: usize>(
     }
 }
 
+/// Whether `run_plain` would run it.
+///
 /// # Safety
-/// As for `run_plain`.
-unsafe fn is_plain<const COLUMNS: usize>(statement: *mut pg_sys::PlannedStmt) -> bool {
+/// `statement` is a query's plan, and its tables are locked.
+pub unsafe fn is_plain<const COLUMNS: usize>(statement: *mut pg_sys::PlannedStmt) -> bool {
     // SAFETY: each node is cast only to the type that its tag names, and a scan's number is that
     // of a table in the statement's range table.
     unsafe {

@@ -112,6 +112,12 @@ impl Statement {
         }
     }
 
+    /// Whether `for_each` reads the rows straight from the tables' pages.
+    pub fn is_plain<const COLUMNS: usize>(&self) -> bool {
+        // SAFETY: planning has locked the tables.
+        self.with_plan(|plan| unsafe { scan::is_plain::<COLUMNS>(plan) })
+    }
+
     /// Whether running it twice could give other rows, as with `random()`.
     pub fn is_volatile(&self) -> bool {
         // SAFETY: the walker only reads the tree, views and row security included.

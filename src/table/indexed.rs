@@ -25,6 +25,8 @@ const ROW_COST: f64 = 32.0;
 const LOOKUP_COST: f64 = 32.0;
 /// A scan of a foreign table is slower by about this much, which makes index access cheaper.
 const REMOTE_SCAN_COST: f64 = 6.0;
+/// A scan that reads pages directly is quicker by about this much.
+const PLAIN_SCAN_COST: f64 = 0.4;
 const LOOKUP_BATCH: usize = 4096;
 
 pub struct Indexed {
@@ -47,6 +49,9 @@ impl Indexed {
         let Estimate { rows, total_cost, is_remote, .. } = scan.estimate();
         let scan_work =
             if is_remote { rows.max(LEAST_REMOTE_ROWS) * REMOTE_SCAN_COST } else { rows };
+        let is_large = scan_work >= LEAST_ROWS;
+        let scan_work =
+            scan_work * if is_large && scan.is_plain::<3>() { PLAIN_SCAN_COST } else { 1.0 };
         let forced = !backend::sequential_scans_enabled();
         let allowance =
             if forced { f64::INFINITY } else { LEAST_ALLOWANCE + ALLOWANCE * scan_work };
@@ -58,7 +63,7 @@ impl Indexed {
             best: control.buf(),
             has_all: false,
         };
-        (forced || scan_work >= LEAST_ROWS).then_some(indexed)
+        (forced || is_large).then_some(indexed)
     }
 
     /// Whether `statement` can be run, with `work` more for what it is sure to fetch. Charges for it.

@@ -1,6 +1,7 @@
 //! Gathers, by random access, the rows with which paths could grow from a frontier.
 
 use super::frontier::{Frontier, Promise};
+use super::sieve;
 use crate::edges::{EdgeSource, Row, Side};
 use crate::search::Search;
 use crate::support::{Bits, Buf, Result, Stop};
@@ -33,7 +34,8 @@ struct Link {
 }
 
 impl Sweep {
-    /// Adds to `rows`, and counts in `lookups`. Returns false if either would be too many.
+    /// Adds to `rows`, and counts in `lookups`. Returns false if either would be too many, or
+    /// the sieve has become the better way.
     pub fn run(
         &self,
         search: &Search,
@@ -49,7 +51,7 @@ impl Sweep {
         // For each step, its links and the size of the frontier that they start from.
         let mut steps = Vec::new();
         while steps.len() < self.steps {
-            let size = frontier.len();
+            let (size, was_in_memory) = (frontier.len(), source.in_memory().is_some());
             *lookups += usize::from(frontier.has_fresh());
             if *lookups > MOST_LOOKUPS {
                 return Ok(false);
@@ -57,6 +59,12 @@ impl Sweep {
             let Some(links) = self.step(search, source, &mut frontier, room)? else {
                 return Ok(false);
             };
+            // Surroundings that were too large for the indexes are no match for the sieve either.
+            if let Some(all) = source.in_memory().filter(|_| !was_in_memory)
+                && sieve::suits(search, all)?
+            {
+                return Ok(false);
+            }
             room -= links.len();
             steps.push((links, size));
         }
