@@ -72,7 +72,12 @@ impl<T> Buf<T> {
 
     pub fn extend(&mut self, items: impl IntoIterator<Item = T>) -> Result<()> {
         let mut items = items.into_iter();
-        self.reserve(items.size_hint().0)?;
+        let (least, most) = items.size_hint();
+        self.reserve(least)?;
+        if most == Some(least) {
+            self.items.extend(items);
+            return Ok(());
+        }
         items.try_for_each(|item| self.push(item))
     }
 

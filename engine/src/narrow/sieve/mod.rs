@@ -14,7 +14,8 @@ use crate::query::Algorithm;
 use crate::search::Search;
 use crate::support::{Bits, Buf, Control, GOLDEN_RATIO, Numbering, Result};
 use shortlist::{Shortlist, Step};
-use walks::{Layers, Link, Walks};
+use std::slice::Iter;
+use walks::{Layers, Walks};
 
 /// Longer walks gain so much by going in circles that most rows pass.
 const LONGEST_PATH: usize = 12;
@@ -97,7 +98,7 @@ fn follow_best_walks(
     width: usize,
 ) -> Result<(Buf<(u32, f64)>, f64)> {
     let (control, scoring, is_directed) = (search.control, search.scoring, search.query.directed);
-    let (links, whole) = (&layers.links[..], &layers.walks[search.length()]);
+    let (links, whole) = (&layers.links, &layers.walks[search.length()]);
     let mut shortlist = Shortlist::new(control, width, search.cut())?;
     for block in control.blocks(whole.len()) {
         for node in block? {
@@ -118,13 +119,15 @@ fn follow_best_walks(
             is_reached[step.to as usize] = true;
         }
         let mut follow = |row: usize, from: Node, to: Node| {
-            let so_far = scoring.join(behind[from as usize].avoiding(to), links[row].score);
+            let so_far = scoring.join(behind[from as usize].avoiding(to), links.scores[row]);
             let bound = scoring.join(so_far, ahead[to as usize].avoiding(from));
             shortlist.offer(Step { bound, so_far, from, to, row: row as u32 })
         };
-        for block in control.blocks(links.len()) {
+        for block in control.blocks(links.ends.len()) {
             let block = block?;
-            for (row, &Link { ends: [from, to], .. }) in block.clone().zip(&links[block]) {
+            let mut ends = links.ends[block.clone()].iter();
+            while let Some(&[from, to]) = next_at(&mut ends, is_reached, is_directed) {
+                let row = block.end - ends.len() - 1;
                 if is_reached[from as usize] {
                     follow(row, from, to);
                 }
@@ -140,4 +143,19 @@ fn follow_best_walks(
         taken.extend(steps.iter().map(|step| (step.row, step.bound)))?;
     }
     Ok((taken, shortlist.floor))
+}
+
+/// The next link that leaves a reached node. By itself this loop keeps all it needs in registers.
+#[inline(never)]
+fn next_at<'a>(
+    ends: &mut Iter<'a, [Node; 2]>,
+    is_reached: &[bool],
+    is_directed: bool,
+) -> Option<&'a [Node; 2]> {
+    let is_at = |node: Node| is_reached[node as usize];
+    if is_directed {
+        ends.find(|link| is_at(link[0]))
+    } else {
+        ends.find(|link| is_at(link[0]) | is_at(link[1]))
+    }
 }

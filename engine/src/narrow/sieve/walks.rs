@@ -10,11 +10,10 @@ use std::hint::select_unpredictable;
 
 const NO_WALK: f64 = f64::NEG_INFINITY;
 
-/// A row between numbered nodes, pointing the way that walks go.
-#[derive(Clone, Copy)]
-pub struct Link {
-    pub ends: [Node; 2],
-    pub score: f64,
+/// The rows between numbered nodes, pointing the way that walks go.
+pub struct Links {
+    pub ends: Buf<[Node; 2]>,
+    pub scores: Buf<f64>,
 }
 
 /// The best walk from a node, and the best that does not go to the same node first.
@@ -58,8 +57,7 @@ fn larger(a: f64, b: f64) -> f64 {
 }
 
 pub struct Layers {
-    /// One for each row.
-    pub links: Buf<Link>,
+    pub links: Links,
     /// For each number of edges up to the length, the walks from each node. Those of the full
     /// length from a given node are not worked out, and are worth infinity.
     pub walks: Vec<Buf<Walks>>,
@@ -100,36 +98,46 @@ impl Layers {
     }
 }
 
-fn number_rows(search: &Search, rows: &[Row], side: Side) -> Result<(Buf<Link>, Numbering)> {
+fn number_rows(search: &Search, rows: &[Row], side: Side) -> Result<(Links, Numbering)> {
     let control = search.control;
     let mut nodes = Numbering::new(control);
-    let mut links = Buf::with_capacity(control.budget(), rows.len())?;
+    let mut ends = Buf::with_capacity(control.budget(), rows.len())?;
+    let (mut last_key, mut source) = (None, NONE);
     for block in control.blocks(rows.len()) {
-        for row in &rows[block?] {
-            let from = nodes.number(control, row.ends[side.opposite() as usize])?;
-            let to = nodes.number(control, row.ends[side as usize])?;
-            links.push(Link { ends: [from, to], score: search.scoring.score(row.merit) })?;
+        for &Row { ends: [key, other], .. } in &rows[block?] {
+            // Tables often list a node's rows together.
+            if last_key.replace(key) != Some(key) {
+                source = nodes.number(control, key)?;
+            }
+            let target = nodes.number(control, other)?;
+            ends.push_reserved(if side == Side::Target {
+                [source, target]
+            } else {
+                [target, source]
+            });
         }
     }
-    Ok((links, nodes))
+    let scores = control.tabulate(rows.len(), |row| search.scoring.score(rows[row].merit))?;
+    Ok((Links { ends, scores }, nodes))
 }
 
-fn lengthen(search: &Search, links: &[Link], shorter: &[Walks], layer: &mut [Walks]) -> Result<()> {
-    for block in search.control.blocks(links.len()) {
-        let links = &links[block?];
-        match (search.scoring.is_additive(), search.query.directed) {
-            (true, true) => lengthen_by::<true, true>(links, shorter, layer),
-            (true, false) => lengthen_by::<true, false>(links, shorter, layer),
-            (false, true) => lengthen_by::<false, true>(links, shorter, layer),
-            (false, false) => lengthen_by::<false, false>(links, shorter, layer),
-        }
+fn lengthen(search: &Search, links: &Links, shorter: &[Walks], layer: &mut [Walks]) -> Result<()> {
+    let pass = match (search.scoring.is_additive(), search.query.directed) {
+        (true, true) => lengthen_by::<true, true>,
+        (true, false) => lengthen_by::<true, false>,
+        (false, true) => lengthen_by::<false, true>,
+        (false, false) => lengthen_by::<false, false>,
+    };
+    for block in search.control.blocks(links.ends.len()) {
+        let block = block?;
+        pass(&links.ends[block.clone()], &links.scores[block], shorter, layer);
     }
     Ok(())
 }
 
-#[inline(never)]
 fn lengthen_by<const ADDITIVE: bool, const DIRECTED: bool>(
-    links: &[Link],
+    ends: &[[Node; 2]],
+    scores: &[f64],
     shorter: &[Walks],
     layer: &mut [Walks],
 ) {
@@ -138,11 +146,10 @@ fn lengthen_by<const ADDITIVE: bool, const DIRECTED: bool>(
         let rest = shorter[to as usize].avoiding(from);
         layer[from as usize].add(if ADDITIVE { score + rest } else { score.min(rest) }, to);
     };
-    for link in links {
-        let [from, to] = link.ends;
-        step(from, to, link.score);
+    for (&[from, to], &score) in ends.iter().zip(scores) {
+        step(from, to, score);
         if !DIRECTED {
-            step(to, from, link.score);
+            step(to, from, score);
         }
     }
 }
