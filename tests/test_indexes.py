@@ -104,3 +104,28 @@ def test_a_parallel_scan_gives_the_same_rows(db):
         db.set(setting, 0)
     assert heavy_paths(db, 3, 20, table="computed") == serial
     assert heavy_paths(db, 3, 20, query="TABLE computed") == serial
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_the_same_ties_come_back_however_the_table_is_stored_and_read(db, directed):
+    db.execute("""
+        CREATE TEMP TABLE scanned AS
+        SELECT abs(hashint4(i)) % 10000 AS source, abs(hashint4(-i)) % 10000 AS target,
+               abs(hashint8extended(i, 3)) % 4 AS weight
+        FROM generate_series(1, 100000) AS i;
+        CREATE TEMP TABLE shuffled AS TABLE scanned;
+        CREATE TEMP TABLE sorted AS SELECT * FROM scanned ORDER BY source
+    """)
+    create_indexes(db, "shuffled")
+    create_indexes(db, "sorted")
+    accesses = set()
+    for l in (2, 3, 5):
+        for start in [None, *range(8)]:
+            answers = []
+            for table in ("scanned", "shuffled", "sorted"):
+                answers.append(
+                    heavy_paths(db, l, 5, table=table, directed=directed, start_node=start)
+                )
+                accesses.add(stats(db)["access"])
+            assert answers[0] == answers[1] == answers[2], (l, start)
+    assert accesses == {"index", "scan"}

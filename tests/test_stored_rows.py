@@ -7,6 +7,9 @@ import pytest
 from support.backends import in_background, wait_until_blocked
 from support.paths import call, create_edges, create_random_edges, heavy_paths, routes
 
+from harness import client
+from harness.cluster import Cluster
+
 ROWS = 400
 # Text of every stored form: short, long, compressed and out of line.
 ANY_TEXT = """
@@ -158,3 +161,20 @@ def test_the_tables_statistics_count_the_scan(db):
     scans, rows = db.execute(counts).fetchone()
     heavy_paths(db, 1, 1)
     assert tuple(db.execute(counts).fetchone()) == (scans + 1, rows + 2000)
+
+
+def test_pg_stat_statements_sees_the_scans_rows_and_pages(installation, require_extension):
+    require_extension("pg_stat_statements")
+    settings = {"shared_preload_libraries": "pg_stat_statements", "pg_stat_statements.track": "all"}
+    with Cluster(installation, settings) as cluster:
+        db = client.connect(cluster, cluster.create_database("watched"))
+        db.execute("CREATE EXTENSION pg_stat_statements")
+        create_random_edges(db, 2000)
+        heavy_paths(db, 1, 1)
+        rows, pages = db.execute("""
+            SELECT rows, shared_blks_hit + shared_blks_read FROM pg_stat_statements
+            WHERE query LIKE 'SELECT input.source%'
+        """).fetchone()
+        assert rows == 2000
+        assert pages >= db.value("SELECT relpages FROM pg_class WHERE relname = 'edges'") > 0
+        db.close()

@@ -1,11 +1,14 @@
 //! Writes the arrays of result rows in one piece, without a call to PostgreSQL for each element.
 
 use super::heap::out_of_memory;
+use super::report::{Code, Report};
 use super::text::to_varlena;
 use super::types::{Type, Value};
 use pgrx::pg_sys;
 
 const COUNT_AT: usize = 12;
+/// A row with such an array is still within PostgreSQL's 1 GB for a value.
+const MOST_BYTES: usize = (1 << 30) - (1 << 16);
 
 /// The bytes of a one-dimensional array without NULLs, but for its length.
 #[derive(Default)]
@@ -57,6 +60,9 @@ impl ArrayWriter {
 
     #[inline]
     fn append(&mut self, bytes: &[u8]) {
+        if self.0.len() + bytes.len() > MOST_BYTES {
+            too_long();
+        }
         self.0.try_reserve(bytes.len()).unwrap_or_else(|_| out_of_memory());
         self.0.extend_from_slice(bytes);
     }
@@ -67,4 +73,11 @@ impl ArrayWriter {
         // SAFETY: this is an array's layout: a header of 24 bytes, then `count` aligned elements.
         unsafe { Value::new(to_varlena(&self.0), type_) }
     }
+}
+
+#[cold]
+fn too_long() -> ! {
+    Report::new(Code::ERRCODE_PROGRAM_LIMIT_EXCEEDED, "the node ids of one row take more than 1 GB")
+        .hint("Use shorter ids, and join the long values afterwards.")
+        .raise()
 }

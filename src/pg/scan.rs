@@ -1,8 +1,8 @@
 //! Runs a plan that only scans tables, several times faster than the executor does.
 //!
-//! The executor still starts and ends the query, so it checks rights and calls other extensions'
-//! hooks, and PostgreSQL's own scan decides which rows are visible. Only the passing of rows from
-//! node to node is left out. Row security and filters add conditions to a plan, which rules it out.
+//! The executor still starts and ends the query, so it checks rights, and PostgreSQL's own scan
+//! decides which rows are visible. Only `ExecutorRun` is left out. Row security and filters add
+//! conditions to a plan, which then goes to the executor.
 
 use super::context::Scratch;
 use super::members;
@@ -29,7 +29,7 @@ pub unsafe fn run_plain<const COLUMNS: usize>(
     // SAFETY: the caller's promise. The nodes' states mirror the plan, which `is_plain` has
     // checked, and last until the executor ends. After an error the abort cleans up.
     unsafe {
-        if !is_plain::<COLUMNS>(statement) {
+        if !pg_sys::ActiveSnapshotSet() || !is_plain::<COLUMNS>(statement) {
             return false;
         }
         let (snapshot, nowhere) = (pg_sys::GetActiveSnapshot(), pg_sys::None_Receiver);
@@ -44,13 +44,20 @@ pub unsafe fn run_plain<const COLUMNS: usize>(
             0,
         );
         pg_sys::ExecutorStart(query, pg_sys::EXEC_FLAG_SKIP_TRIGGERS as i32);
-        let state = (*query).estate;
+        // An extension such as pg_stat_statements may have asked for the query's time and buffers.
+        let (state, meter) = ((*query).estate, (*query).totaltime);
+        if !meter.is_null() {
+            pg_sys::InstrStartNode(meter);
+        }
         for node in leaf_states((*query).planstate) {
             let table = (*node.cast::<pg_sys::ScanState>()).ss_currentRelation;
             let columns = picks((*node).plan).expect("the plan is plain");
             if !scan(table, (*state).es_snapshot, columns, &mut (*state).es_processed, visit) {
                 break;
             }
+        }
+        if !meter.is_null() {
+            pg_sys::InstrStopNode(meter, (*state).es_processed as f64);
         }
         pg_sys::ExecutorFinish(query);
         pg_sys::ExecutorEnd(query);

@@ -49,7 +49,7 @@ pub struct NodeIds {
 }
 
 impl NodeIds {
-    /// For ids that come from any of `columns`, each cast to `type_()` where `needs_cast` says so.
+    /// For ids that come from any of `columns`, each read through `cast`.
     pub fn new(control: &Control, columns: &[&Column]) -> Self {
         let type_ = common_type(columns);
         let collations = || {

@@ -8,10 +8,11 @@ use crate::pg::backend;
 use crate::pg::cost::Estimate;
 use crate::pg::spi::Statement;
 use crate::pg::types::Value;
-use hpp_engine::support::sort_by;
+use hpp_engine::support::{Numbering, sort_by};
 use hpp_engine::{Buf, Control, Key, Reading, Result, Row, Side};
 
-/// The share of a scan that may be lost on index access that does not settle the search.
+/// The share of a scan that may be lost on index access that does not settle the search. The rows
+/// that it buys must stay within the engine's limits on narrowing.
 const ALLOWANCE: f64 = 0.3;
 /// On top of that, a few milliseconds' worth of scanned rows.
 const LEAST_ALLOWANCE: f64 = 40_000.0;
@@ -169,6 +170,7 @@ impl Indexed {
         let sides = &sides[..if reading.directed { 1 } else { 2 }];
         let lookups = (nodes.len() * sides.len()) as f64;
         self.allowance -= lookups * LOOKUP_COST;
+        let mut looked_up = Numbering::new(control);
         for &side in sides {
             let Some(statement) = reader.rows_at(side) else { return Ok(None) };
             for (index, batch) in nodes.chunks(LOOKUP_BATCH).enumerate() {
@@ -185,11 +187,18 @@ impl Indexed {
                     return Ok(None);
                 }
                 let ids = reader.ids.borrow().array(batch);
-                let collect =
-                    |source, target, weight| rows.extend(reading.row(source, target, weight));
+                let collect = |source, target, weight| {
+                    let is_new = looked_up.get([target, source][side as usize]).is_none();
+                    rows.extend(reading.row(source, target, weight).filter(|_| is_new))
+                };
                 if !self.read(control, reader, &statement, Some(ids), collect)? {
                     return Ok(None);
                 }
+            }
+            // A row between two of the nodes is met again on the other side.
+            for &node in nodes.iter().filter(|_| Some(&side) != sides.last()) {
+                control.tick(4)?;
+                looked_up.number(control, node)?;
             }
         }
         Ok(Some(rows))

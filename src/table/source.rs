@@ -89,6 +89,10 @@ impl EdgeSource for TableSource {
         self.scanned.as_ref()?.in_memory()
     }
 
+    fn load(&mut self, control: &Control) -> Result<&[Row]> {
+        self.scan(control)?.load(control)
+    }
+
     fn merit_range(&mut self, control: &Control) -> Result<(f64, f64)> {
         let scan = self.reader.all_rows();
         self.indexed =

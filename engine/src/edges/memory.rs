@@ -85,6 +85,10 @@ impl EdgeSource for MemoryRows {
         Some(&self.rows)
     }
 
+    fn load(&mut self, _: &Control) -> Result<&[Row]> {
+        Ok(&self.rows)
+    }
+
     fn merit_range(&mut self, _: &Control) -> Result<(f64, f64)> {
         Ok(if self.rows.is_empty() { (0.0, 0.0) } else { self.range })
     }

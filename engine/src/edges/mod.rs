@@ -72,6 +72,9 @@ pub trait EdgeSource {
     /// All the rows in any order, once they are in memory.
     fn in_memory(&self) -> Option<&[Row]>;
 
+    /// Brings all the rows into memory.
+    fn load(&mut self, control: &Control) -> Result<&[Row]>;
+
     /// A lower and an upper bound on the merits.
     fn merit_range(&mut self, control: &Control) -> Result<(f64, f64)>;
 
@@ -79,8 +82,8 @@ pub trait EdgeSource {
     fn best_rows(&mut self, control: &Control, count: usize) -> Result<&[Row]>;
 
     /// Random access: visits, in any order, the rows of at least `least_merit` that have one of
-    /// `nodes` on `side`, or on either side if undirected. A row may come more than once, and
-    /// `visit` ignores any others.
+    /// `nodes` on `side`, or on either side if undirected. Each comes once, and `visit` ignores
+    /// any others.
     fn rows_at(
         &mut self,
         control: &Control,

@@ -20,7 +20,7 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
         let (control, scoring, length) =
             (self.search.control, self.search.scoring, self.search.length());
         let mut depth = (self.search.query.tuning.small_table / 256).max(2);
-        while self.are_few(depth) || depth <= self.most_rows()? {
+        while self.limits.allows_band(self.search, self.source.in_memory(), depth)? {
             let rows = self.source.best_rows(control, depth + 1)?;
             let band = usable_rows(self.search, &rows[..depth.min(rows.len())], f64::NEG_INFINITY)?;
             let Some(next) = rows.get(depth).map(|row| scoring.score(row.merit)) else {
@@ -93,14 +93,13 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
                     frontier.raise(control, anchor.ends[side.opposite() as usize], promise)?;
                 }
             }
-            let (steps, most_rows) = (length - 1, self.most_rows()?);
             let sweep = Sweep {
                 side: *side,
-                steps,
+                steps: length - 1,
                 drops_dead_ends: false,
                 cut,
                 width: usize::MAX,
-                most_rows,
+                most_rows: usize::MAX,
             };
             if !self.sweep(frontier, sweep, &mut rows)? {
                 return Ok(None);

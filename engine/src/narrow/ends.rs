@@ -1,7 +1,8 @@
 //! Narrows to the surroundings of the given end nodes.
 
 use super::frontier::{Frontier, Promise};
-use super::sweep::{MOST_LOOKUPS, Sweep};
+use super::limits::MOST_LOOKUPS;
+use super::sweep::Sweep;
 use super::{Narrowing, settles};
 use crate::edges::{EdgeSource, Row, Side};
 use crate::support::{Buf, Result};
@@ -82,7 +83,7 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
                 drops_dead_ends: query.length <= SHORT_PATH,
                 cut,
                 width,
-                most_rows: self.most_rows()?.min(most_rows),
+                most_rows,
             };
             if !self.sweep(frontier, sweep, &mut rows)? {
                 return Ok(None);

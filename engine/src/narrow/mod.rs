@@ -7,6 +7,7 @@
 mod band;
 mod ends;
 mod frontier;
+mod limits;
 mod sieve;
 mod sweep;
 
@@ -17,10 +18,9 @@ use crate::query::Algorithm;
 use crate::search::Search;
 use crate::support::{Buf, Result, if_it_fits};
 use frontier::Frontier;
+use limits::Limits;
 use sweep::Sweep;
 
-/// Narrowing stops paying at about this share of the table.
-const TABLE_SHARE: usize = 6;
 /// RSA as published builds the whole graph. Only past this many rows does it narrow too.
 const RSA_SMALL_TABLE: usize = 1 << 19;
 
@@ -36,7 +36,7 @@ pub fn run(search: &mut Search, edges: &mut Edges<impl EdgeSource>) -> Result<()
     };
     let is_large = |rows: Option<&[Row]>| rows.map_or(usize::MAX, <[Row]>::len) > small_table;
     if let Some(source) = edges.unread().filter(|source| is_large(source.in_memory())) {
-        let narrowed = Narrowing { search, source, lookups: 0, suits_sieve: None }.run();
+        let narrowed = Narrowing { search, source, limits: Limits::default() }.run();
         search.outside = f64::NEG_INFINITY;
         if let Some(graph) = if_it_fits(narrowed)?.flatten() {
             // The whole graph can replace the rows, so it may fit where this one has no room.
@@ -51,45 +51,34 @@ pub fn run(search: &mut Search, edges: &mut Edges<impl EdgeSource>) -> Result<()
 struct Narrowing<'a, 'search, S> {
     search: &'a mut Search<'search>,
     source: &'a mut S,
-    lookups: usize,
-    /// Absent until it is needed and the rows are in memory.
-    suits_sieve: Option<bool>,
+    limits: Limits,
 }
 
 impl<S: EdgeSource> Narrowing<'_, '_, S> {
     /// A graph that holds every path which can still improve the answer, if a small one does.
     fn run(&mut self) -> Result<Option<Graph>> {
-        let query = self.search.query;
-        let mut rows = match (query.start, query.end) {
-            (None, None) => self.around_best_rows()?,
-            _ if query.length > 2 && self.suits_sieve()? => None,
-            _ => self.around_ends()?,
-        };
-        if rows.is_none() && self.suits_sieve()? {
-            rows = sieve::run(self.search, self.source.in_memory().unwrap_or_default())?;
+        let mut rows = self.gather()?;
+        if rows.is_none() {
+            let all = self.source.load(self.search.control)?;
+            if self.limits.has_sieve(self.search, all)? {
+                rows = match if_it_fits(sieve::run(self.search, all))? {
+                    Some(sifted) => sifted,
+                    None => {
+                        self.limits = Limits::without_sieve();
+                        self.gather()?
+                    }
+                };
+            }
         }
         rows.map(|rows| self.graph_of(rows)).transpose()
     }
 
-    fn suits_sieve(&mut self) -> Result<bool> {
-        if let (None, Some(rows)) = (self.suits_sieve, self.source.in_memory()) {
-            self.suits_sieve = Some(sieve::suits(self.search, rows)?);
+    /// The rows of those paths, which are none if the search is over. `None` if they are too many.
+    fn gather(&mut self) -> Result<Option<Buf<Row>>> {
+        match (self.search.query.start, self.search.query.end) {
+            (None, None) => self.around_best_rows(),
+            _ => self.around_ends(),
         }
-        Ok(self.suits_sieve == Some(true))
-    }
-
-    /// Whether `count` rows are few enough to gather, however cheap the sieve may be.
-    fn are_few(&self, count: usize) -> bool {
-        self.source.in_memory().is_none_or(|rows| count <= sieve::cost(self.search, rows))
-    }
-
-    /// Gathering more rows than this costs more than what would be done instead.
-    fn most_rows(&mut self) -> Result<usize> {
-        let suits_sieve = self.suits_sieve()?;
-        Ok(self.source.in_memory().map_or(usize::MAX, |rows| match suits_sieve {
-            true => sieve::cost(self.search, rows).max(16),
-            false => (rows.len() / TABLE_SHARE).max(16),
-        }))
     }
 
     fn graph_of(&self, rows: Buf<Row>) -> Result<Graph> {
@@ -103,7 +92,7 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
     }
 
     fn sweep(&mut self, frontier: Frontier, sweep: Sweep, rows: &mut Buf<Row>) -> Result<bool> {
-        sweep.run(self.search, self.source, frontier, &mut self.lookups, rows)
+        sweep.run(self.search, self.source, frontier, &mut self.limits, rows)
     }
 }
 

@@ -1,13 +1,11 @@
 //! Gathers, by random access, the rows with which paths could grow from a frontier.
 
 use super::frontier::{Frontier, Promise};
-use super::sieve;
+use super::limits::{Limits, MOST_LOOKUPS};
 use crate::edges::{EdgeSource, Row, Side};
 use crate::search::Search;
 use crate::support::{Bits, Buf, Result, Stop};
 
-/// Each lookup may cost a pass over the rows; this many cost as much as the whole graph.
-pub const MOST_LOOKUPS: usize = 48;
 /// Most links are dropped again, so this many are allowed for each row.
 const LINKS_PER_ROW: usize = 8;
 
@@ -23,6 +21,7 @@ pub struct Sweep {
     pub cut: f64,
     /// The most nodes followed at each step.
     pub width: usize,
+    /// A limit of its own, beside the search's.
     pub most_rows: usize,
 }
 
@@ -34,38 +33,41 @@ struct Link {
 }
 
 impl Sweep {
-    /// Adds to `rows`, and counts in `lookups`. Returns false if either would be too many, or
-    /// the sieve has become the better way.
+    /// Adds to `rows`. Returns false if that would break the limits.
     pub fn run(
         &self,
         search: &Search,
         source: &mut impl EdgeSource,
         mut frontier: Frontier,
-        lookups: &mut usize,
+        limits: &mut Limits,
         rows: &mut Buf<Row>,
     ) -> Result<bool> {
         let control = search.control;
-        let most_links =
-            self.most_rows.saturating_mul(if self.drops_dead_ends { LINKS_PER_ROW } else { 1 });
-        let mut room = most_links.saturating_sub(rows.len());
+        let most_rows = |all: Option<&[Row]>| self.most_rows.min(Limits::most_rows(all));
+        let links_per_row = if self.drops_dead_ends { LINKS_PER_ROW } else { 1 };
+        let links_before = limits.links;
+        let spare_links = |limits: &mut Limits, all: Option<&[Row]>| {
+            let own = most_rows(all).saturating_mul(links_per_row).saturating_sub(rows.len());
+            let most = limits.most_links(search, all)?.min(own.saturating_add(links_before));
+            Ok(most.saturating_sub(limits.links))
+        };
         // For each step, its links and the size of the frontier that they start from.
         let mut steps = Vec::new();
         while steps.len() < self.steps {
-            let (size, was_in_memory) = (frontier.len(), source.in_memory().is_some());
-            *lookups += usize::from(frontier.has_fresh());
-            if *lookups > MOST_LOOKUPS {
+            let size = frontier.len();
+            limits.lookups += usize::from(frontier.has_fresh());
+            if limits.lookups > MOST_LOOKUPS {
                 return Ok(false);
             }
-            let Some(links) = self.step(search, source, &mut frontier, room)? else {
+            let room = spare_links(limits, source.in_memory())?;
+            let links = self.step(search, source, &mut frontier, room)?;
+            // The step may have brought the rows into memory, and with them the limits.
+            let room = spare_links(limits, source.in_memory())?;
+            let Some(links) = links.filter(|links| links.len() <= room) else {
+                limits.links += room;
                 return Ok(false);
             };
-            // Surroundings that were too large for the indexes are no match for the sieve either.
-            if let Some(all) = source.in_memory().filter(|_| !was_in_memory)
-                && sieve::suits(search, all)?
-            {
-                return Ok(false);
-            }
-            room -= links.len();
+            limits.links += links.len();
             steps.push((links, size));
         }
         let mut leads_on: Option<Bits> = None;
@@ -82,7 +84,7 @@ impl Sweep {
             }
             leads_on = self.drops_dead_ends.then_some(is_left);
         }
-        Ok(rows.len() <= self.most_rows)
+        Ok(rows.len() <= most_rows(source.in_memory()))
     }
 
     /// Moves the frontier on by one edge. `None` if that takes more than `room` links.
@@ -113,7 +115,7 @@ impl Sweep {
                     links.push(Link { row, from, to })?;
                 }
             }
-            // Any error ends the visits.
+            // Any error ends the visits; which one is not looked at.
             if links.len() > room { Err(Stop::TimeUp) } else { Ok(()) }
         };
         let Some(least) = promises.iter().map(|entry| least_score(&entry.1)).reduce(f64::min)

@@ -157,3 +157,13 @@ fn a_deadline_leaves_paths_too_long_for_a_beam() {
     control.set_deadline(Some(std::time::Instant::now() + std::time::Duration::from_secs(2)));
     assert_eq!(case.answer(&control).unwrap().len(), 10);
 }
+
+#[test]
+fn a_search_from_a_node_needs_no_room_for_the_sieve() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let rows: Vec<_> =
+        (0..100_000).map(|_| (rng.u64(..1000), rng.u64(..1000), rng.f64())).collect();
+    let limit = 36 * rows.len();
+    let case = Case { rows, query: Query { start: Some(5), ..Query::new(3, 5) } };
+    assert_eq!(case.run_under(&Control::new(&Quiet, limit)).unwrap(), case.run());
+}

@@ -14,8 +14,9 @@ use crate::query::Algorithm;
 use crate::search::Search;
 use crate::support::{Bits, Buf, Control, GOLDEN_RATIO, Numbering, Result};
 use shortlist::{Shortlist, Step};
+use std::iter::successors;
 use std::slice::Iter;
-use walks::{Layers, Walks};
+use walks::{Layers, Onward};
 
 /// Longer walks gain so much by going in circles that most rows pass.
 const LONGEST_PATH: usize = 12;
@@ -31,6 +32,7 @@ pub fn suits(search: &Search, rows: &[Row]) -> Result<bool> {
     if query.algorithm != Algorithm::Auto
         || query.length > LONGEST_PATH
         || rows.len() >= NONE as usize
+        || widths(search, rows).next().is_none()
     {
         return Ok(false);
     }
@@ -39,9 +41,13 @@ pub fn suits(search: &Search, rows: &[Row]) -> Result<bool> {
     Ok(is_dense && nodes < query.tuning.sieve_nodes)
 }
 
-/// Gathering and scouting this many rows takes about as long as the sieve.
-pub fn cost(search: &Search, rows: &[Row]) -> usize {
-    rows.len() * (search.length().min(LONGEST_PATH) + 2) / 128
+/// The numbers of steps to take for each edge of a path, one try after another.
+fn widths(search: &Search, rows: &[Row]) -> impl Iterator<Item = usize> + use<> {
+    let query = search.query;
+    let first = 1 + query.tuning.small_table / 64 + rows.len() / 2048 + query.count / 4;
+    let most = MOST_WIDTH.min(rows.len() / 2);
+    successors(Some(first), |width| Some(width * WIDTH_GROWTH))
+        .take_while(move |&width| width <= most)
 }
 
 fn estimate_nodes(control: &Control, rows: &[Row]) -> Result<usize> {
@@ -61,10 +67,9 @@ fn estimate_nodes(control: &Control, rows: &[Row]) -> Result<usize> {
 pub fn run(search: &mut Search, rows: &[Row]) -> Result<Option<Buf<Row>>> {
     let layers = Layers::new(search, rows)?;
     let query = search.query;
-    let mut width = 1 + query.tuning.small_table / 64 + rows.len() / 2048 + query.count / 4;
     // Walks cheat most where the best ones are, so a search there may be as hard as the whole.
     let work = ((rows.len() + 64 * query.count) * query.length) as u64;
-    while width <= MOST_WIDTH.min(rows.len() / 2) {
+    for width in widths(search, rows) {
         let (steps, floor) = follow_best_walks(search, &layers, width)?;
         let mut is_listed = Bits::new(search.control, rows.len())?;
         let mut sifted = search.control.buf();
@@ -85,7 +90,6 @@ pub fn run(search: &mut Search, rows: &[Row]) -> Result<Option<Buf<Row>>> {
         if floor <= search.cut() {
             return Ok(Some(if is_searched { search.control.buf() } else { sifted }));
         }
-        width *= WIDTH_GROWTH;
     }
     Ok(None)
 }
@@ -106,7 +110,7 @@ fn follow_best_walks(
             shortlist.offer(Step { bound, so_far, from: NONE, to: node as Node, row: NONE });
         }
     }
-    let mut behind = control.filled(whole.len(), Walks::EMPTY)?;
+    let mut behind = control.filled(whole.len(), Onward::EMPTY)?;
     let is_reached = &mut control.filled(whole.len(), false)?[..];
     let (mut steps, mut taken) = (shortlist.take(control)?, control.buf());
     for ahead in layers.walks[..search.length()].iter().rev() {
@@ -137,7 +141,7 @@ fn follow_best_walks(
             }
         }
         for step in steps.iter() {
-            (behind[step.to as usize], is_reached[step.to as usize]) = (Walks::EMPTY, false);
+            (behind[step.to as usize], is_reached[step.to as usize]) = (Onward::EMPTY, false);
         }
         steps = shortlist.take(control)?;
         taken.extend(steps.iter().map(|step| (step.row, step.bound)))?;

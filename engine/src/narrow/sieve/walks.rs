@@ -18,12 +18,12 @@ pub struct Links {
 
 /// The best walk from a node, and the best that does not go to the same node first.
 #[derive(Clone, Copy)]
-pub struct Walks {
+pub struct Onward {
     values: [f64; 2],
     via: Node,
 }
 
-impl Walks {
+impl Onward {
     pub const EMPTY: Self = Self::worth(NO_WALK);
 
     const fn worth(value: f64) -> Self {
@@ -60,7 +60,7 @@ pub struct Layers {
     pub links: Links,
     /// For each number of edges up to the length, the walks from each node. Those of the full
     /// length from a given node are not worked out, and are worth infinity.
-    pub walks: Vec<Buf<Walks>>,
+    pub walks: Vec<Buf<Onward>>,
 }
 
 impl Layers {
@@ -73,10 +73,10 @@ impl Layers {
         };
         let (links, nodes) = number_rows(search, rows, side)?;
         let banned = search.banned.map_or(&[][..], Numbering::keys);
-        let mut walks: Vec<Buf<Walks>> = Vec::new();
+        let mut walks: Vec<Buf<Onward>> = Vec::new();
         for edges in 0..=query.length {
             let (is_first, is_last) = (edges == 0, edges == query.length);
-            let only_if = |holds, value| if holds { Walks::worth(value) } else { Walks::EMPTY };
+            let only_if = |holds, value| if holds { Onward::worth(value) } else { Onward::EMPTY };
             let mut layer =
                 control.filled(nodes.keys().len(), only_if(is_first && goal.is_none(), empty))?;
             if let Some(shorter) = walks.last().filter(|_| !is_last || origin.is_none()) {
@@ -85,7 +85,7 @@ impl Layers {
             // A given node stands at its own end of a walk and nowhere else.
             let given =
                 [(goal, only_if(is_first, empty)), (origin, only_if(is_last, f64::INFINITY))];
-            let barred = banned.iter().map(|&key| (Some(key), Walks::EMPTY));
+            let barred = banned.iter().map(|&key| (Some(key), Onward::EMPTY));
             for (key, value) in given.into_iter().chain(barred) {
                 control.tick(4)?;
                 if let Some(node) = key.and_then(|key| nodes.get(key)) {
@@ -121,7 +121,12 @@ fn number_rows(search: &Search, rows: &[Row], side: Side) -> Result<(Links, Numb
     Ok((Links { ends, scores }, nodes))
 }
 
-fn lengthen(search: &Search, links: &Links, shorter: &[Walks], layer: &mut [Walks]) -> Result<()> {
+fn lengthen(
+    search: &Search,
+    links: &Links,
+    shorter: &[Onward],
+    layer: &mut [Onward],
+) -> Result<()> {
     let pass = match (search.scoring.is_additive(), search.query.directed) {
         (true, true) => lengthen_by::<true, true>,
         (true, false) => lengthen_by::<true, false>,
@@ -138,8 +143,8 @@ fn lengthen(search: &Search, links: &Links, shorter: &[Walks], layer: &mut [Walk
 fn lengthen_by<const ADDITIVE: bool, const DIRECTED: bool>(
     ends: &[[Node; 2]],
     scores: &[f64],
-    shorter: &[Walks],
-    layer: &mut [Walks],
+    shorter: &[Onward],
+    layer: &mut [Onward],
 ) {
     let shorter = &shorter[..layer.len()];
     let mut step = |from: Node, to: Node, score: f64| {

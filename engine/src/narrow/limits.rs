@@ -1,0 +1,74 @@
+//! How much narrowing may gather before something else is quicker.
+//!
+//! Whether a table is read by its indexes can depend on the order of its rows, and which ties are
+//! returned must not. So nothing is limited while indexes are in use, and in memory the limits are
+//! above all that the indexes would have given: both ways take the same steps.
+
+use super::sieve;
+use crate::edges::Row;
+use crate::search::Search;
+use crate::support::Result;
+
+/// Each lookup may cost a pass over the rows; this many cost as much as the whole graph.
+pub const MOST_LOOKUPS: usize = 48;
+/// Narrowing stops paying at about this share of the table.
+const TABLE_SHARE: usize = 6;
+const LEAST_ROWS: usize = 16;
+
+/// Each method takes all the rows, if they are in memory.
+#[derive(Default)]
+pub struct Limits {
+    /// What has been used so far.
+    pub lookups: usize,
+    pub links: usize,
+    /// Absent until it is needed, as it takes a pass over the rows.
+    has_sieve: Option<bool>,
+}
+
+impl Limits {
+    pub fn without_sieve() -> Self {
+        Self { has_sieve: Some(false), ..Self::default() }
+    }
+
+    /// Whether the sieve is what follows if narrowing fails.
+    pub fn has_sieve(&mut self, search: &Search, all: &[Row]) -> Result<bool> {
+        match self.has_sieve {
+            Some(known) => Ok(known),
+            None => Ok(*self.has_sieve.insert(sieve::suits(search, all)?)),
+        }
+    }
+
+    pub fn most_rows(all: Option<&[Row]>) -> usize {
+        all.map_or(usize::MAX, |all| (all.len() / TABLE_SHARE).max(LEAST_ROWS))
+    }
+
+    pub fn allows_band(
+        &mut self,
+        search: &Search,
+        all: Option<&[Row]>,
+        depth: usize,
+    ) -> Result<bool> {
+        let Some(rows) = all else { return Ok(true) };
+        Ok(depth <= Self::most_rows(all)
+            && (depth <= rows_worth_a_sieve(search, rows) || !self.has_sieve(search, rows)?))
+    }
+
+    /// The most links that all sweeps together may gather.
+    pub fn most_links(&mut self, search: &Search, all: Option<&[Row]>) -> Result<usize> {
+        Ok(match all {
+            Some(rows) if self.has_sieve(search, rows)? => {
+                match search.query.start.or(search.query.end) {
+                    // Sweeps from a node are many, and one that is wide is followed by wider ones.
+                    Some(_) => (rows.len() / 12).min(2500 + rows.len() / 48),
+                    None => 2 * rows_worth_a_sieve(search, rows),
+                }
+            }
+            _ => usize::MAX,
+        })
+    }
+}
+
+/// Scouting a band of this many rows takes about as long as sifting them all.
+fn rows_worth_a_sieve(search: &Search, all: &[Row]) -> usize {
+    all.len() * (search.length().max(4) + 2) / 128
+}
