@@ -1,14 +1,13 @@
 //! Rows in one flat array, sorted only as far as they are read.
 
+use super::filter::Filter;
 use super::{EdgeSource, Key, Reading, Row, Side};
-use crate::support::{Buf, Control, GOLDEN_RATIO, Result, mix, sort_by};
+use crate::support::{Buf, Control, Result, mix, sort_by};
 
 const PIVOT_SAMPLE: usize = 255;
 /// A split moves about this share of the unsorted rows to the front.
 const SPLIT_SHARE: usize = 12;
 const SORT_AT_ONCE: usize = 1024;
-/// Bits per node in the filter of `rows_at`: about one row in this many passes it in vain.
-const FILTER_BITS: usize = 64;
 
 pub struct MemoryRows {
     reading: Reading,
@@ -107,22 +106,13 @@ impl EdgeSource for MemoryRows {
         least_merit: f64,
         visit: &mut dyn FnMut(Row) -> Result<()>,
     ) -> Result<()> {
-        let bits = (nodes.len() * FILTER_BITS).next_power_of_two().max(1 << 14);
-        let shift = u64::BITS - bits.trailing_zeros();
-        let bit_of = |key: Key| (key.wrapping_mul(GOLDEN_RATIO) >> shift) as usize;
-        let mut filter = control.filled(bits / 64, 0u64)?;
-        for block in control.blocks(nodes.len()) {
-            for bit in nodes[block?].iter().map(|&key| bit_of(key)) {
-                filter[bit / 64] |= 1 << (bit % 64);
-            }
-        }
-        let passes = |key: Key| filter[bit_of(key) / 64] >> (bit_of(key) % 64) & 1 == 1;
-        let other_side = if self.reading.directed { side } else { side.opposite() };
+        let filter = Filter::new(control, nodes)?;
+        let side = self.reading.directed.then_some(side);
         let too_light = self.splits.iter().rev().find(|split| split.1 < least_merit);
         for block in control.blocks(too_light.map_or(self.rows.len(), |split| split.0)) {
-            for row in &self.rows[block?] {
-                let passes_on = |side: Side| passes(row.ends[side as usize]);
-                if (passes_on(side) | passes_on(other_side)) && row.merit >= least_merit {
+            let mut rows = self.rows[block?].iter();
+            while let Some(row) = filter.next_passing(&mut rows, side) {
+                if row.merit >= least_merit {
                     visit(*row)?;
                 }
             }

@@ -1,5 +1,6 @@
 //! Where edges come from: rows, and a source of sorted and random access to them.
 
+mod filter;
 mod memory;
 
 pub use memory::MemoryRows;
