@@ -7,11 +7,21 @@ use crate::support::{Buf, Control, Result};
 
 /// Smaller entries are rounding noise.
 pub const TINY: f64 = 1e-11;
+/// An entry that is picked out costs as much as this many in a row.
+const SCATTERED: usize = 3;
+
+/// A position that a pivot changes.
+struct Change {
+    position: usize,
+    rate: f64,
+    product: f64,
+}
 
 pub struct Inverse {
     entries: Buf<f64>,
     stride: usize,
     size: usize,
+    changes: Buf<Change>,
 }
 
 impl Inverse {
@@ -22,6 +32,7 @@ impl Inverse {
             entries: Buf::with_capacity(control.budget(), stride * most_rows)?,
             stride,
             size: 0,
+            changes: Buf::with_capacity(control.budget(), most_rows)?,
         })
     }
 
@@ -92,22 +103,40 @@ impl Inverse {
     }
 
     /// Puts a new variable at `position`. `column` is the inverse times its column, and `entries`
-    /// are those at the position. Sets `products` to each position's product with that one.
+    /// are those at the position. Sets `products` to each position's product with that one, at
+    /// least where `column` is not zero. Returns the work done, in entries of a dense loop.
     pub fn pivot(
         &mut self,
         position: usize,
         column: &[f64],
         entries: &[(usize, f64)],
         products: &mut [f64],
-    ) {
+    ) -> usize {
         products.fill(0.0);
+        self.changes.clear();
+        for (at, &rate) in column.iter().enumerate() {
+            if rate.abs() > TINY || at == position {
+                self.changes.push_reserved(Change { position: at, rate, product: 0.0 });
+            }
+        }
+        let width = self.size.min(SCATTERED * self.changes.len());
         for &(row, entry) in entries {
-            let (line, step) = (self.line_mut(row), entry / column[position]);
-            for ((value, product), rate) in line.iter_mut().zip(&mut *products).zip(column) {
-                *product += entry * *value;
-                *value -= step * rate;
+            let line = &mut self.entries[row * self.stride..][..self.size];
+            let step = entry / column[position];
+            if width < self.size {
+                for change in self.changes.iter_mut() {
+                    change.product += entry * line[change.position];
+                    line[change.position] -= step * change.rate;
+                }
+            } else {
+                for ((value, product), rate) in line.iter_mut().zip(&mut *products).zip(column) {
+                    *product += entry * *value;
+                    *value -= step * rate;
+                }
             }
             line[position] = step;
         }
+        self.changes.iter().for_each(|change| products[change.position] += change.product);
+        2 * width * entries.len()
     }
 }

@@ -49,7 +49,7 @@ impl Simplex {
     pub(super) fn exchange(&mut self, position: usize, entering: usize) {
         let size = self.rows.len();
         let Scratch { entries, column, products, .. } = &mut self.scratch;
-        self.inverse.pivot(position, &column[..size], entries, &mut products[..size]);
+        let work = self.inverse.pivot(position, &column[..size], entries, &mut products[..size]);
         let (own_weight, pivot) = (products[position], column[position]);
         for ((weight, rate), product) in
             self.weights.iter_mut().zip(&column[..size]).zip(&products[..size])
@@ -60,7 +60,7 @@ impl Simplex {
         self.weights[position] = own_weight / (pivot * pivot);
         self.positions[std::mem::replace(&mut self.basis[position], entering)] = NONE;
         (self.positions[entering], self.freedom[entering]) = (position as u32, 0.0);
-        self.work += (size * (4 + 2 * entries.len() / DENSE)) as u64;
+        self.work += (4 * size + work / DENSE) as u64;
     }
 
     /// Starts to compute the inverse anew, which clears the rounding that pivots have left in it.
@@ -104,7 +104,7 @@ impl Simplex {
         }
     }
 
-    fn own_cost(&self, column: usize) -> f64 {
+    pub(super) fn own_cost(&self, column: usize) -> f64 {
         let nudge = PERTURBATION * (1.0 + (mix(column as u64) >> 11) as f64 / (1u64 << 53) as f64);
         self.costs[column] / self.scale + nudge
     }
