@@ -32,6 +32,9 @@ pub struct Matrix {
     entries: Buf<Entry>,
     /// Where each row starts in `entries`, and the end of the last.
     starts: Buf<usize>,
+    /// By column, and by row how many of its entries are awake. Those come first.
+    is_awake: Buf<bool>,
+    awake_counts: Buf<usize>,
     /// For each column and each 64 rows: those that have it, and those where it is negative.
     masks: Buf<[u64; 2]>,
     words: usize,
@@ -48,7 +51,14 @@ impl Matrix {
         let mut starts = Buf::with_capacity(control.budget(), most_rows + 1)?;
         starts.push(0)?;
         let entries = Buf::with_capacity(control.budget(), most_entries)?;
-        Ok(Self { entries, starts, masks: control.filled(columns * words, [0; 2])?, words })
+        Ok(Self {
+            entries,
+            starts,
+            is_awake: control.filled(columns, true)?,
+            awake_counts: control.filled(most_rows, 0)?,
+            masks: control.filled(columns * words, [0; 2])?,
+            words,
+        })
     }
 
     pub fn rows(&self) -> usize {
@@ -89,6 +99,42 @@ impl Matrix {
         self.row(row).len()
     }
 
+    /// The same for just the columns that are awake.
+    #[inline]
+    pub fn add_awake_to(&self, row: usize, factor: f64, sum: &mut [f64]) -> usize {
+        let awake = &self.entries[self.starts[row]..][..self.awake_counts[row]];
+        awake.iter().for_each(|entry| sum[entry.column()] += entry.times(factor));
+        awake.len()
+    }
+
+    #[inline]
+    pub fn is_awake(&self, column: usize) -> bool {
+        self.is_awake[column]
+    }
+
+    /// There must be no rows.
+    pub fn put_columns_to_sleep(&mut self) {
+        self.is_awake.fill(false);
+    }
+
+    pub fn wake(&mut self, columns: impl Iterator<Item = usize>) {
+        columns.for_each(|column| self.is_awake[column] = true);
+        (0..self.rows()).for_each(|row| self.gather_awake(row));
+    }
+
+    fn gather_awake(&mut self, row: usize) {
+        let entries = &mut self.entries[self.starts[row]..self.starts[row + 1]];
+        let mut count = self.awake_counts[row];
+        let asleep = count..entries.len();
+        for index in asleep {
+            if self.is_awake[entries[index].column()] {
+                entries.swap(count, index);
+                count += 1;
+            }
+        }
+        self.awake_counts[row] = count;
+    }
+
     fn toggle_masks(&mut self, row: usize) {
         for entry in &self.entries[self.starts[row]..self.starts[row + 1]] {
             let masks = &mut self.masks[entry.column() * self.words + row / 64];
@@ -101,7 +147,10 @@ impl Matrix {
     pub fn push(&mut self, entries: impl Iterator<Item = Entry>) {
         entries.for_each(|entry| self.entries.push_reserved(entry));
         self.starts.push_reserved(self.entries.len());
-        self.toggle_masks(self.rows() - 1);
+        let row = self.rows() - 1;
+        self.awake_counts[row] = 0;
+        self.gather_awake(row);
+        self.toggle_masks(row);
     }
 
     /// Keeps the rows in `kept`, which is rising.
@@ -111,7 +160,7 @@ impl Matrix {
         let mut end = self.starts[unmoved];
         for (new, &old) in kept.iter().enumerate().skip(unmoved) {
             let entries = self.starts[old]..self.starts[old + 1];
-            self.starts[new] = end;
+            (self.starts[new], self.awake_counts[new]) = (end, self.awake_counts[old]);
             end += entries.len();
             self.entries.copy_within(entries, self.starts[new]);
         }

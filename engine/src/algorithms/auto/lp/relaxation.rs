@@ -2,7 +2,7 @@
 //!
 //! It begins with two rows, for the number of edges and of ends. All others are added when a
 //! solution violates them and dropped when they stop mattering, so its size follows the contested
-//! part of the graph and not the whole.
+//! part of the graph and not the whole. Columns likewise sleep until they are wanted.
 
 use super::cuts::Rows;
 use super::matrix::Entry;
@@ -17,6 +17,8 @@ use crate::support::{Buf, Control, Result};
 const PATIENCE: u32 = 3;
 /// Work on the rows of one round of cuts, after which the rest wait for the next.
 const MOST_CUT_WORK: u64 = 1 << 20;
+/// Columns that one round of cuts may wake for their gain, for each edge of a path.
+const WOKEN_PER_EDGE: usize = 4;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Verdict {
@@ -106,6 +108,7 @@ impl Relaxation {
         room: Room,
     ) -> Result<Self> {
         let mut relaxation = Self::empty(control, graph, places, length, room)?;
+        relaxation.simplex.put_columns_to_sleep();
         let (edges, columns) = (graph.edge_count(), relaxation.reduced.len());
         for (columns, sum) in [(0..edges, length as f64), (edges..columns, relaxation.once)] {
             relaxation.entries.clear();
@@ -211,6 +214,14 @@ impl Relaxation {
                 return Verdict::Hopeless;
             }
             self.separator.load(graph, self.simplex.values());
+            let most_woken = WOKEN_PER_EDGE * self.length;
+            if step != Step::Moved && self.simplex.wake_columns(&self.reduced, most_woken) {
+                self.steps = 0;
+                if step == Step::Optimal {
+                    self.add_cuts(graph);
+                }
+                continue;
+            }
             if step != Step::Optimal {
                 // Rounding has misled the method. The bound still holds, and branching goes on.
                 self.simplex.rebuild();

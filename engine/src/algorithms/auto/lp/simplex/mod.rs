@@ -9,6 +9,7 @@ mod basis;
 mod bound;
 mod pivot;
 mod rows;
+mod sifting;
 
 pub use bound::Aim;
 pub use pivot::Step;
@@ -40,6 +41,8 @@ struct RowInfo {
 
 pub struct Simplex {
     columns: usize,
+    /// The columns that steps look at.
+    awake: Buf<u32>,
     matrix: Matrix,
     inverse: Inverse,
     rows: Buf<RowInfo>,
@@ -98,6 +101,7 @@ impl Simplex {
         };
         Ok(Self {
             columns,
+            awake: control.tabulate(columns, |column| column as u32)?,
             matrix: Matrix::new(control, columns, rows, limits.entries)?,
             inverse: Inverse::new(control, rows)?,
             rows: room(control, rows)?,
@@ -158,7 +162,8 @@ impl Simplex {
     fn place(&mut self, variable: usize) {
         let reduced = self.reduced[variable];
         let stays_up = reduced >= -DUAL_SLACK && self.freedom[variable] < 0.0;
-        self.move_to(variable, reduced > DUAL_SLACK || stays_up);
+        let is_awake = variable >= self.columns || self.matrix.is_awake(variable);
+        self.move_to(variable, is_awake && (reduced > DUAL_SLACK || stays_up));
     }
 
     fn move_to(&mut self, variable: usize, upper: bool) {

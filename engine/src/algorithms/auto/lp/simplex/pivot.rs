@@ -15,6 +15,11 @@ pub enum Step {
     Infeasible,
 }
 
+/// The columns in `awake`, and then the slacks.
+fn awake_variables(awake: &[u32], columns: usize, rows: usize) -> impl Iterator<Item = usize> {
+    awake.iter().map(|&column| column as usize).chain(columns..columns + rows)
+}
+
 impl Simplex {
     pub fn step(&mut self) -> Step {
         if let Some(column) = self.rebuilding.pop() {
@@ -48,11 +53,9 @@ impl Simplex {
         self.values[entering] += change;
         self.objective += self.reduced[entering] * change;
         let dual_step = self.reduced[entering] / rate;
-        let variables = self.columns + self.rows.len();
-        self.reduced[..variables]
-            .iter_mut()
-            .zip(self.scratch.rates.iter())
-            .for_each(|(reduced, rate)| *reduced -= dual_step * rate);
+        let (reduced, rates) = (&mut *self.reduced, &*self.scratch.rates);
+        awake_variables(&self.awake, self.columns, self.rows.len())
+            .for_each(|variable| reduced[variable] -= dual_step * rates[variable]);
         self.exchange(position, entering);
         (self.reduced[entering], self.reduced[leaving]) = (0.0, -dual_step);
         self.rest_at(leaving, to_upper);
@@ -78,25 +81,25 @@ impl Simplex {
     fn compute_rates(&mut self, position: usize) {
         let Scratch { entries, rates, .. } = &mut self.scratch;
         self.inverse.read_position(position, entries);
-        rates[..self.columns + self.rows.len()].fill(0.0);
+        let rates = &mut **rates;
+        awake_variables(&self.awake, self.columns, self.rows.len())
+            .for_each(|variable| rates[variable] = 0.0);
         for &(row, entry) in entries.iter() {
-            self.work += self.matrix.add_row_to(row, entry, rates) as u64 / 2;
+            self.work += self.matrix.add_awake_to(row, entry, rates) as u64 / 2;
             rates[self.columns + row] = -entry;
         }
-        self.work += (self.columns + 2 * self.rows.len()) as u64;
+        self.work += (self.awake.len() + 2 * self.rows.len()) as u64;
     }
 
     /// Chooses the variable to enter. Cheaper ones that cannot make up the shortfall by themselves
     /// are moved to their other bounds on the way.
     fn ratio_test(&mut self, shortfall: f64) -> Option<usize> {
         let (mut candidates, rates) = (self.scratch.candidates.take(), self.scratch.rates.take());
-        let variables = self.columns + self.rows.len();
         let (sign, mut limit) = (shortfall.signum(), f64::INFINITY);
         candidates.clear();
-        for (variable, (&freedom, &rate)) in
-            self.freedom[..variables].iter().zip(rates.iter()).enumerate()
-        {
-            let gain = -sign * freedom * rate;
+        awake_variables(&self.awake, self.columns, self.rows.len()).for_each(|variable| {
+            let freedom = self.freedom[variable];
+            let gain = -sign * freedom * rates[variable];
             let price = -freedom * self.reduced[variable];
             // Nothing dearer than a variable that suffices by itself can be chosen.
             if (gain > LEAST_PIVOT) & (price <= limit * gain) {
@@ -105,7 +108,7 @@ impl Simplex {
                     limit = limit.min((price.max(0.0) + DUAL_SLACK) / gain);
                 }
             }
-        }
+        });
         candidates.retain(|candidate| candidate.0 <= limit);
         let most = MOST_FLIPS + 2 * shortfall.abs() as usize;
         let is_all = candidates.len() <= most;
