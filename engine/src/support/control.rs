@@ -1,9 +1,11 @@
 //! One call's link to the program around it: its budget, deadline, threads and interrupts.
 
+use super::errand::{Errand, Lent};
 use super::workers::Workers;
 use super::{Budget, Buf, Result, Stop};
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, RefCell, RefMut};
 use std::ops::Range;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 /// Units of work between two looks at the clock and the host. A unit is a few nanoseconds.
@@ -45,6 +47,14 @@ pub struct Progress {
     pub bound: Option<f64>,
 }
 
+/// An errand whose allowance grows with the call's own work.
+struct Pace {
+    errand: Arc<Lent>,
+    /// The errand's work and the call's, when it was lent.
+    from: [u64; 2],
+    share: u64,
+}
+
 pub struct Control<'host> {
     host: &'host dyn Host,
     budget: Budget,
@@ -61,6 +71,7 @@ pub struct Control<'host> {
     thread_work: u64,
     threads_used: Cell<usize>,
     workers: RefCell<Option<Workers>>,
+    pace: RefCell<Option<Pace>>,
 }
 
 impl<'host> Control<'host> {
@@ -81,6 +92,7 @@ impl<'host> Control<'host> {
             thread_work: THREAD_WORK,
             threads_used: Cell::new(1),
             workers: RefCell::new(None),
+            pace: RefCell::new(None),
         }
     }
 
@@ -171,6 +183,11 @@ impl<'host> Control<'host> {
             self.next_poll.set(0);
             return Err(Stop::TimeUp);
         }
+        if let Some(Pace { errand, from, share }) = &*self.pace.borrow()
+            && let Some(mut workers) = self.workers()
+        {
+            workers.run_errand(errand, from[0] + share * (self.work.get() - from[1]));
+        }
         Ok(())
     }
 
@@ -212,16 +229,38 @@ impl<'host> Control<'host> {
         task: impl Fn(T) + Sync,
     ) {
         let single = items.size_hint().1.is_some_and(|most| most < 2);
-        if single || self.threads < 2 || self.work.get() < self.thread_work {
-            return items.for_each(task);
+        match (!single).then(|| self.workers()).flatten() {
+            Some(workers) => workers.for_each(items, task),
+            None => items.for_each(task),
+        }
+    }
+
+    /// Runs `part`, while another thread may give `errand` up to `share` times as much work.
+    ///
+    /// The errand's work is not counted. Before anything rests on it, the caller must go on with
+    /// its slices until it has had that share.
+    pub fn beside<E: Errand, T>(&self, errand: E, share: u64, part: impl FnOnce() -> T) -> (E, T) {
+        let from = [errand.work().unwrap_or(0), self.work.get()];
+        let lent = Arc::new(Lent::new(errand));
+        self.pace.replace(Some(Pace { errand: lent.clone(), from, share }));
+        let outcome = part();
+        self.pace.take();
+        (lent.take_back(), outcome)
+    }
+
+    /// Starts the other threads if need be. `None` while the call is to do without.
+    fn workers(&self) -> Option<RefMut<'_, Workers>> {
+        if self.threads < 2 || self.work.get() < self.thread_work {
+            return None;
         }
         let mut workers = self.workers.borrow_mut();
         if workers.is_none() {
             self.host.start_threads(&mut || *workers = Some(Workers::start(self.threads - 1)));
         }
-        let workers = workers.get_or_insert_with(|| Workers::start(0));
+        let workers =
+            RefMut::map(workers, |workers| workers.get_or_insert_with(|| Workers::start(0)));
         self.threads_used.set(self.threads_used.get().max(workers.count() + 1));
-        workers.for_each(items, task);
+        Some(workers)
     }
 
     /// Runs `task(offset, chunk)` over all of `items`. The first `n` take about `work_for(n)`.

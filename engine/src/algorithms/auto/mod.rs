@@ -9,6 +9,7 @@ mod lp;
 mod moats;
 mod recall;
 mod relaxed;
+mod root;
 mod rounds;
 
 use super::guide::Guide;

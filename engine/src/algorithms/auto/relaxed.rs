@@ -11,6 +11,7 @@ use super::anchored::Anchored;
 use super::lanes::Lanes;
 use super::lattice::Lattice;
 use super::lp::{BranchAndCut, Relaxation, Room, Verdict};
+use super::root::{PERSISTENCE, Root, SHARE, SLICE};
 use super::rounds::{Rounds, ranked};
 use crate::algorithms::beam;
 use crate::algorithms::guide::Guide;
@@ -20,19 +21,13 @@ use crate::search::Search;
 use crate::support::Result;
 
 const MOST_ROWS: usize = 1500;
-/// Rounds of cuts that may gain little before the root is taken as it is.
-const ROOT_PERSISTENCE: u32 = 100;
 const BEAM_WIDTH: usize = 64;
-/// Work between two polls.
-const SLICE: u64 = 1 << 19;
 /// The first core has this many edges for each one of a path.
 const FIRST_CORE: usize = 8;
 /// The least work that a core is given, in units of the first effort.
 const CORE_EFFORTS: u64 = 1500;
 /// Work is shared in inverse proportion to the gaps between bound and cut, up to this ratio.
 const MOST_LEAD: f64 = 8.0;
-/// The work that the relaxation gets before the rounds go on, in units of their effort.
-const HEAD_START: u64 = 16;
 /// How many times the depth-first search's work branch and cut gets.
 const TREE_SHARE: u64 = 8;
 
@@ -41,18 +36,18 @@ pub fn solve(search: &mut Search, rounds: &mut Rounds) -> Result<bool> {
     let graph = rounds.graph().subgraph(search.control, rounds.graph().edge_count(), |_| true)?;
     let Some(places) = Places::new(search, &graph)? else { return Ok(true) };
     let root = Relaxation::new(search.control, &graph, &places, search.length(), room_for(&graph))?;
-    let mut problem = Problem { graph, places, root };
-    let due_at = search.control.work() + HEAD_START * rounds.effort;
-    let mut turns =
-        Turns { rounds, due_at, outside: search.outside, own_bound: None, is_solved: false };
-    match problem.settle_root(search, &mut turns, u64::MAX)? {
-        Verdict::Settled if problem.root.is_full => Ok(false),
-        Verdict::Settled => {
-            turns.own_bound = Some(problem.root.bound);
-            problem.solve(search, &mut turns, u64::MAX).map(|_| true)
-        }
-        Verdict::Hopeless | Verdict::Unfinished => Ok(true),
+    let Some(Root { graph, relaxation: root, verdict: Verdict::Settled, credit, .. }) =
+        Root::settle(search, rounds, graph, root)?
+    else {
+        return Ok(true);
+    };
+    if root.is_full {
+        return Ok(false);
     }
+    let due_at = search.control.work() + credit;
+    let mut turns =
+        Turns { rounds, due_at, outside: search.outside, own_bound: root.bound, is_solved: false };
+    Problem { graph, places, root }.solve(search, &mut turns, u64::MAX).map(|_| true)
 }
 
 struct Turns<'a, 'graph> {
@@ -61,7 +56,7 @@ struct Turns<'a, 'graph> {
     due_at: u64,
     /// The search's `outside` for the rounds' graph.
     outside: f64,
-    own_bound: Option<f64>,
+    own_bound: f64,
     is_solved: bool,
 }
 
@@ -76,9 +71,9 @@ impl Turns<'_, '_> {
             search.outside = outside;
             let work = search.control.work() - began;
             let gap = |bound: f64| (bound - search.cut()).max(f64::MIN_POSITIVE);
-            let lead = self.own_bound.map_or(1.0, |bound| gap(self.rounds.bound) / gap(bound));
+            let lead = gap(self.rounds.bound) / gap(self.own_bound);
             let lead = if lead.is_nan() { 1.0 } else { lead.clamp(MOST_LEAD.recip(), MOST_LEAD) };
-            self.due_at = search.control.work() + (2.0 * lead * work as f64) as u64;
+            self.due_at = search.control.work() + (lead * (SHARE * work) as f64) as u64;
         }
         Ok(self.is_solved || began >= stop_at)
     }
@@ -190,7 +185,7 @@ impl Problem {
         stop_at: u64,
     ) -> Result<Verdict> {
         let lattice = Lattice::new(search, &self.graph)?;
-        self.root.persistence = ROOT_PERSISTENCE;
+        self.root.persistence = PERSISTENCE;
         loop {
             let before = self.root.work();
             let verdict = self.root.improve(&self.graph, lattice.cut(search), before + SLICE);
