@@ -116,6 +116,12 @@ impl<T: Clone> Buf<T> {
         Ok(())
     }
 
+    /// For code that must not allocate. Panics if there is no room.
+    pub fn resize_reserved(&mut self, len: usize, value: T) {
+        assert!(len <= self.items.capacity(), "a reserved buffer is full");
+        self.items.resize(len, value);
+    }
+
     /// Cannot be cancelled: `Control::filled` is for large buffers.
     pub fn resize(&mut self, len: usize, value: T) -> Result<()> {
         self.reserve(len.saturating_sub(self.items.len()))?;
