@@ -65,13 +65,15 @@ impl Listing<'_> {
         let (moves, ahead) =
             (self.bounds.states.moves(frame.state), self.bounds.layer(length - depth));
         let (score, first) = (frame.score, frame.untried.start);
-        let found = frame.untried.by_ref().take(MOST_MOVES).find(|&index| {
-            let next = moves[index as usize];
-            score + graph.score(next.edge) + ahead[next.state as usize].avoiding(node) > least
-                && !lane.visited.get(next.node)
+        let end = frame.untried.end.min(first + MOST_MOVES as u32);
+        let (scores, visited) = (graph.scores(), &lane.visited);
+        let found = moves[first as usize..end as usize].iter().position(|next| {
+            score + scores[next.edge as usize] + ahead[next.state as usize].avoiding(node) > least
+                && !visited.get(next.node)
         });
+        frame.untried.start = found.map_or(end, |index| first + index as u32 + 1);
         let work = u64::from(frame.untried.start - first) + 6;
-        match found.map(|index| moves[index as usize]) {
+        match found.map(|index| moves[first as usize + index]) {
             None if !frame.untried.is_empty() => {}
             None => {
                 lane.visited.toggle(node);
