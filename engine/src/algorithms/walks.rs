@@ -61,7 +61,7 @@ impl TwoBest {
     }
 
     /// Widens these bounds to cover the walks of `other`, each lowered by `shift`.
-    fn cover(&mut self, other: &Self, shift: f64) {
+    pub fn cover(&mut self, other: &Self, shift: f64) {
         let other = Self { values: other.values.map(|value| value - shift), ..*other };
         let best = if other.values[0] > self.values[0] { other } else { *self };
         let second = self.avoiding(best.via[0]).max(other.avoiding(best.via[0]));

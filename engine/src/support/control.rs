@@ -220,6 +220,26 @@ impl<'host> Control<'host> {
         Ok(buf)
     }
 
+    /// A table of `value`. Fresh memory is slow to touch, so the threads share the rows.
+    pub fn filled_rows<T: Copy + Send + Sync>(
+        &self,
+        rows: usize,
+        len: usize,
+        value: T,
+    ) -> Result<Vec<Buf<T>>> {
+        let row = |_| Buf::with_capacity(&self.budget, len);
+        let mut table = (0..rows).map(row).collect::<Result<Vec<_>>>()?;
+        for from in (0..len).step_by(BLOCK) {
+            let end = len.min(from + BLOCK);
+            self.for_chunks(
+                &mut table,
+                |rows| rows * (end - from),
+                |_, rows| rows.iter_mut().for_each(|row| row.resize_reserved(end, value)),
+            )?;
+        }
+        Ok(table)
+    }
+
     /// Runs `task` on every item, on several threads once the call has proved long.
     ///
     /// Nothing is polled meanwhile: all the tasks together must take a few milliseconds at most.

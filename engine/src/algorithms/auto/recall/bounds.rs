@@ -1,4 +1,4 @@
-//! The best walks through the states, and what they bound.
+//! The best walks through the states.
 
 use super::states::States;
 use crate::algorithms::places::Places;
@@ -10,12 +10,12 @@ use crate::support::{Buf, Control, Result, sort_by};
 
 pub struct Bounds<'a> {
     pub graph: &'a Graph,
-    places: &'a Places,
+    pub places: &'a Places,
     pub side: Side,
     pub length: usize,
     pub states: States,
     /// For each number of edges up to the length, the best walks from each state.
-    table: Buf<TwoBest>,
+    table: Vec<Buf<TwoBest>>,
 }
 
 impl<'a> Bounds<'a> {
@@ -27,12 +27,12 @@ impl<'a> Bounds<'a> {
         states: States,
     ) -> Result<Self> {
         let (control, length, count) = (search.control, search.length(), states.len());
-        let mut table = control.filled((length + 1) * count, TwoBest::EMPTY)?;
+        let mut table = control.filled_rows(length + 1, count, TwoBest::EMPTY)?;
         for edges in 0..=length {
-            let (shorter, layer) = table.split_at_mut(edges * count);
-            let shorter = &shorter[edges.saturating_sub(1) * count..];
+            let (shorter, layer) = table.split_at_mut(edges);
+            let shorter: &[TwoBest] = shorter.last().map_or(&[], |layer| layer);
             control.for_chunks(
-                &mut layer[..count],
+                &mut layer[0],
                 |first| 2 * first + states.moves_of_first(first),
                 |first, layer| {
                     for (state, entry) in (first as u32..).zip(layer) {
@@ -59,7 +59,7 @@ impl<'a> Bounds<'a> {
 
     #[inline]
     pub fn layer(&self, edges: usize) -> &[TwoBest] {
-        &self.table[edges * self.states.len()..][..self.states.len()]
+        &self.table[edges]
     }
 
     /// The nodes whose best walks beat `cut`, best first.
@@ -87,40 +87,5 @@ impl<'a> Bounds<'a> {
             (previous, state) = (self.states.node(state), next.state);
             walk.push(node);
         }
-    }
-
-    /// For each edge, the value of the best walk that has it, or less than `cut`.
-    pub fn bound_edges(&self, control: &Control, cut: f64) -> Result<Buf<f64>> {
-        let mut bounds = control.filled(self.graph.edge_count(), f64::NEG_INFINITY)?;
-        let nodes = self.graph.node_count();
-        let may_start = |state: usize| {
-            state < nodes && self.places.allows_with(state as Node, self.side, self.length)
-        };
-        let mut reached = control.tabulate(self.states.len(), |state| {
-            if may_start(state) { TwoBest::ending(0.0) } else { TwoBest::EMPTY }
-        })?;
-        let mut next_reached = control.filled(self.states.len(), TwoBest::EMPTY)?;
-        for remaining in (0..self.length).rev() {
-            let (ahead, here) = (self.layer(remaining), self.layer(remaining + 1));
-            for (state, behind) in (0..).zip(reached.iter_mut()) {
-                let behind = std::mem::replace(behind, TwoBest::EMPTY);
-                if behind.avoiding(NONE) + here[state as usize].avoiding(NONE) <= cut {
-                    control.tick(1)?;
-                    continue;
-                }
-                let (node, moves) = (self.states.node(state), self.states.moves(state));
-                control.tick(2 + 2 * moves.len())?;
-                for next in moves {
-                    let so_far = behind.avoiding(next.node) + self.graph.score(next.edge);
-                    let walk = so_far + ahead[next.state as usize].avoiding(node);
-                    if walk > cut {
-                        bounds[next.edge as usize] = bounds[next.edge as usize].max(walk);
-                        next_reached[next.state as usize].merge(so_far, node);
-                    }
-                }
-            }
-            std::mem::swap(&mut reached, &mut next_reached);
-        }
-        Ok(bounds)
     }
 }

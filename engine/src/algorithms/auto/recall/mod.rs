@@ -6,6 +6,7 @@
 //! empty, and grow just where the best walks go round in circles.
 
 mod bounds;
+mod edge_bounds;
 mod listing;
 mod states;
 
