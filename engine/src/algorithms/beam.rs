@@ -30,7 +30,7 @@ struct Summary {
     /// A hash of the path's set of nodes.
     set: u64,
     /// The path's worth by the guide's values.
-    tolled: f64,
+    worth: f64,
 }
 
 /// Whether a beam this wide finds enough paths to matter. Under a deadline any path does.
@@ -126,13 +126,13 @@ impl Beam<'_> {
         for node in origins {
             let arcs = self.graph.growing(side).of(node);
             search.control.tick(1 + arcs.len())?;
-            let (mut tolled, mut priority) = (0.0, f64::INFINITY);
+            let (mut worth, mut priority) = (0.0, f64::INFINITY);
             if let Some(guide) = self.guide {
-                tolled = guide.offset + guide.end_value(node, side.opposite());
+                worth = guide.offset + guide.end_value(node, side.opposite());
                 priority = guide.best_from(self.graph, node, side);
             }
             if priority > search.cut() {
-                let summary = Summary { set: node_hash(node), tolled };
+                let summary = Summary { set: node_hash(node), worth };
                 self.candidates.push(Candidate {
                     priority,
                     summary,
@@ -151,7 +151,7 @@ impl Beam<'_> {
                 let root = self.tree.push(Partial::single(source, search))?;
                 let score = self.graph.score(edge);
                 let path = self.tree.extension(root, Side::Target, Arc { to: target, edge }, score);
-                let summary = Summary { set: node_hash(source) ^ node_hash(target), tolled: 0.0 };
+                let summary = Summary { set: node_hash(source) ^ node_hash(target), worth: 0.0 };
                 self.candidates.push(Candidate { priority: score, summary, path })?;
             }
             if self.candidates.len() >= self.width {
@@ -205,15 +205,15 @@ impl Beam<'_> {
                 continue;
             }
             let score = search.scoring.join(score, self.graph.score(arc.edge));
-            let (mut tolled, mut priority) = (0.0, score);
+            let (mut worth, mut priority) = (0.0, score);
             if let Some(guide) = self.guide {
-                tolled = summary.tolled + guide.edge_values(self.graph)[arc.edge as usize];
-                priority = tolled + guide.walks.bound(side, remaining, arc.to, from);
+                worth = summary.worth + guide.edge_values(self.graph)[arc.edge as usize];
+                priority = worth + guide.walks.bound(side, remaining, arc.to, from);
                 if priority <= search.cut() {
                     continue;
                 }
             }
-            let summary = Summary { set: summary.set ^ node_hash(arc.to), tolled };
+            let summary = Summary { set: summary.set ^ node_hash(arc.to), worth };
             let candidate =
                 Candidate { priority, summary, path: self.tree.extension(id, side, arc, score) };
             let own = &mut self.candidates[first..];
