@@ -4,3 +4,4 @@ mod case;
 mod oracle;
 mod properties;
 mod scenarios;
+mod threads;

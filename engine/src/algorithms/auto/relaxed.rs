@@ -11,7 +11,7 @@ use super::anchored::Anchored;
 use super::lanes::Lanes;
 use super::lattice::Lattice;
 use super::lp::{BranchAndCut, Relaxation, Room, Verdict};
-use super::root::{PERSISTENCE, Root, SHARE, SLICE};
+use super::root::{PERSISTENCE, Root, SHARE, slice_work};
 use super::rounds::{Rounds, ranked};
 use crate::algorithms::beam;
 use crate::algorithms::guide::Guide;
@@ -188,7 +188,8 @@ impl Problem {
         self.root.persistence = PERSISTENCE;
         loop {
             let before = self.root.work();
-            let verdict = self.root.improve(&self.graph, lattice.cut(search), before + SLICE);
+            let until = before + slice_work(search);
+            let verdict = self.root.improve(&self.graph, lattice.cut(search), until);
             search.lower_ceiling(self.root.bound);
             search.control.tick((self.root.work() - before) as usize)?;
             if verdict != Verdict::Unfinished || turns.is_over(search, stop_at)? {

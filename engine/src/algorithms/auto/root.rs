@@ -10,12 +10,15 @@ use crate::support::{Errand, Result};
 
 /// Rounds of cuts that may gain little before a root is taken as it is.
 pub const PERSISTENCE: u32 = 100;
-/// Work between two polls.
-pub const SLICE: u64 = 1 << 19;
 /// The work that the relaxation gets before the rounds go on, in units of their effort.
 const HEAD_START: u64 = 16;
 /// How many times the rounds' work the relaxation gets, until its bound is known.
 pub const SHARE: u64 = 2;
+
+/// Work between two polls.
+pub fn slice_work(search: &Search) -> u64 {
+    search.query.tuning.first_effort.min(1 << 16) << 3
+}
 
 pub struct Root {
     pub graph: Graph,
@@ -26,11 +29,12 @@ pub struct Root {
     /// Fixed from one turn of the rounds to the next.
     cut: f64,
     least_bound: f64,
+    slice_work: u64,
 }
 
 impl Errand for Root {
     fn slice(&mut self) {
-        let until = self.relaxation.work() + SLICE;
+        let until = self.relaxation.work() + self.slice_work;
         self.verdict = self.relaxation.improve(&self.graph, self.cut, until);
         self.least_bound = self.least_bound.min(self.relaxation.bound);
     }
@@ -57,6 +61,7 @@ impl Root {
             credit: 0,
             cut: lattice.cut(search),
             least_bound: f64::INFINITY,
+            slice_work: slice_work(search),
         };
         let mut counted = root.relaxation.work();
         let mut allowance = counted + HEAD_START * rounds.effort;
