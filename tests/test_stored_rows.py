@@ -14,7 +14,8 @@ ROWS = 400
 # Text of every stored form: short, long, compressed and out of line.
 ANY_TEXT = """
     CASE {n} % 7 WHEN 0 THEN repeat({n}::text, 3000)
-                 WHEN 1 THEN (SELECT string_agg(md5({n} || '-' || j), '') FROM generate_series(1, 99) j)
+                 WHEN 1 THEN (SELECT string_agg(md5({n} || '-' || j), '')
+                              FROM generate_series(1, 99) j)
                  WHEN 2 THEN repeat('x', 120 + {n} % 16) || {n}
                  ELSE repeat('y', {n} % 9) || {n} END
 """
@@ -95,7 +96,8 @@ def test_any_layout_of_columns(db, seed):
 
 def test_partitions_may_order_their_columns_differently(db):
     db.execute("""
-        CREATE TABLE edges (source integer, target integer, weight real) PARTITION BY LIST ((source % 3));
+        CREATE TABLE edges (source integer, target integer, weight real)
+            PARTITION BY LIST ((source % 3));
         CREATE TABLE first PARTITION OF edges FOR VALUES IN (0);
         CREATE TABLE empty PARTITION OF edges FOR VALUES IN (7);
         CREATE TABLE rest (gone text, weight real, target integer, source integer);
@@ -108,9 +110,9 @@ def test_partitions_may_order_their_columns_differently(db):
 
 def test_a_view_may_rename_and_repeat_columns(db):
     create_random_edges(db, 2000, table="stored", weight="i % 9")
-    db.execute(
-        "CREATE VIEW edges AS SELECT target AS source, source AS target, source AS weight FROM stored"
-    )
+    db.execute("""
+        CREATE VIEW edges AS SELECT target AS source, source AS target, source AS weight FROM stored
+    """)
     assert_same_edges_as_sql(db, "edges")
 
 
