@@ -94,32 +94,39 @@ def private_installation() -> Iterator[Installation]:
 def copy_without_hpp(original: Installation) -> Iterator[Installation]:
     with tempfile.TemporaryDirectory(prefix="hpp-postgres-") as directory:
         root = Path(directory).resolve()
-
-        def mirrored(path: Path) -> Path:
-            return root / os.path.normpath(path).lstrip("/")
-
-        programs = [original.bindir / name for name in PROGRAMS]
-        for file in [*programs, *_bundled_libraries(programs)]:
-            mirrored(file).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy(file, mirrored(file))
-        for tree in (original.pkglibdir, original.sharedir):
-            shutil.copytree(
-                tree,
-                mirrored(tree),
-                ignore=shutil.ignore_patterns("hpp.*", "hpp--*"),
-                ignore_dangling_symlinks=True,
-                dirs_exist_ok=True,
-            )
+        if (original.bindir.parent / "conda-meta").is_dir():
+            _clone_conda_environment(original.bindir.parent, root)
+        else:
+            _copy_files(original, root)
         # Under root the server runs as another user.
         subprocess.run(["chmod", "-R", "a+rX", root], check=True)
 
-        copy = Installation(mirrored(original.bindir) / "pg_config", root)
+        copy = Installation(_mirrored(original.bindir, root) / "pg_config", root)
         if not (copy.pkglibdir.is_relative_to(root) and copy.sharedir.is_relative_to(root)):
             raise RuntimeError(f"a copy of {original.bindir} still uses the original's files")
         yield copy
 
 
-def _bundled_libraries(programs: list[Path]) -> set[Path]:
-    """The shared libraries that the programs find relative to themselves."""
-    listing = subprocess.check_output(["ldd", *programs], text=True)
-    return {Path(path) for path in re.findall(r"=> (.*/\.\./.*) \(0x", listing)}
+def _copy_files(original: Installation, root: Path) -> None:
+    bindir = _mirrored(original.bindir, root)
+    bindir.mkdir(parents=True)
+    for name in PROGRAMS:
+        shutil.copy(original.bindir / name, bindir)
+    for tree in (original.pkglibdir, original.sharedir):
+        shutil.copytree(
+            tree,
+            _mirrored(tree, root),
+            ignore=shutil.ignore_patterns("hpp.*", "hpp--*"),
+            ignore_dangling_symlinks=True,
+            dirs_exist_ok=True,
+        )
+
+
+def _clone_conda_environment(prefix: Path, root: Path) -> None:
+    """conda writes its prefix into the programs, so a plain copy would use the original's files."""
+    clone = ["--clone", str(prefix), "--prefix", str(_mirrored(prefix, root))]
+    subprocess.run(["micromamba", "create", "--yes", "--quiet", "--offline", *clone], check=True)
+
+
+def _mirrored(path: Path, root: Path) -> Path:
+    return root / os.path.normpath(path).lstrip("/")
