@@ -56,6 +56,10 @@ pub unsafe fn run_plain<const COLUMNS: usize>(
                 break;
             }
         }
+        #[cfg(not(feature = "pg15"))]
+        {
+            (*state).es_total_processed = (*state).es_processed;
+        }
         if !meter.is_null() {
             pg_sys::InstrStopNode(meter, (*state).es_processed as f64);
         }
