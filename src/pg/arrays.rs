@@ -1,5 +1,6 @@
 //! Writes the arrays of result rows in one piece, without a call to PostgreSQL for each element.
 
+use super::backend::check_for_interrupts;
 use super::heap::out_of_memory;
 use super::report::{Code, Report};
 use super::text::to_varlena;
@@ -19,11 +20,12 @@ impl ArrayWriter {
     pub fn texts<T>(
         &mut self,
         items: impl IntoIterator<Item = T>,
-        print: impl Fn(T, &mut dyn FnMut(&[u8])),
+        mut print: impl FnMut(T, &mut dyn FnMut(&[u8])),
     ) -> Value {
         self.begin(Type::TEXT);
         let mut count = 0;
         for item in items {
+            check_for_interrupts();
             print(item, &mut |text| {
                 let mut header = [0u32];
                 // SAFETY: the header is four aligned bytes. If the length is too great for it, so
