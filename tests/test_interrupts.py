@@ -3,8 +3,6 @@
 The margins allow for a busy machine; the benchmark measures the real delay.
 """
 
-import time
-
 import psycopg
 import pytest
 from support.backends import MEGABYTE, backend, in_background, private_memory, wait_until
@@ -17,8 +15,7 @@ from support.paths import (
     create_random_edges,
     heavy_paths,
 )
-
-MARGIN_SECONDS = 1.0
+from support.timeouts import MARGIN_SECONDS, assert_times_out
 
 LONG_CALLS = {
     "reading": call(2, 1, query=ENDLESS_QUERY),
@@ -96,12 +93,7 @@ def test_statement_timeout_at_any_moment(db, bystander, dense_graph, search, tim
     process = backend(db)
     before = private_memory(process)
     for milliseconds in timeouts:
-        started = time.monotonic()
-        with refused(db, "57014", says=["statement timeout"], has_hint=False):
-            db.execute(
-                f"SET LOCAL statement_timeout = {milliseconds}; SELECT count(*) FROM {search}"
-            )
-        assert time.monotonic() - started < milliseconds / 1000 + MARGIN_SECONDS
+        assert_times_out(db, f"SELECT count(*) FROM {search}", milliseconds)
         assert process.num_threads() == 1
         assert private_memory(process) - before < 16 * MEGABYTE
 

@@ -1,10 +1,9 @@
 """Ids that are small in the table and huge when printed make a single row a large job."""
 
-import time
-
 import pytest
 from support.errors import refused
 from support.paths import call
+from support.timeouts import assert_times_out
 
 CHAIN_EDGES = 1000
 ROW_MAKERS = {
@@ -35,12 +34,7 @@ def test_a_row_counts_against_the_memory_limit(db):
 @pytest.mark.parametrize("function", ROW_MAKERS)
 def test_statement_timeout_within_a_row(db, function):
     db.set("hpp.max_memory", "8GB")
-    started = time.monotonic()
-    with refused(db, "57014", says=["statement timeout"], has_hint=False):
-        db.execute(
-            f"SET LOCAL statement_timeout = 300; SELECT count(*) FROM {ROW_MAKERS[function]}"
-        )
-    assert time.monotonic() - started < 1.5
+    assert_times_out(db, f"SELECT count(*) FROM {ROW_MAKERS[function]}", 300)
 
 
 def test_a_row_longer_than_a_value_can_be(db):
