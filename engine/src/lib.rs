@@ -1,26 +1,41 @@
 //! The searches behind hpp. Nothing here knows of PostgreSQL.
 //!
 //! [`heavy_paths`] takes a [`Query`] and an [`Edges`] source, and gives an [`Answer`].
+//! Each module below uses only those above it.
 
-mod algorithms;
-mod answer;
-mod best;
+// Tools that know nothing of paths.
+pub mod runtime;
+mod simplex;
+mod tuning;
+
+// What is asked, and of what.
+mod model;
+mod sources;
+
+// Techniques.
+mod bounds;
+mod heuristics;
+mod paper;
+
+// Their schedule, from a large table to a small graph, and the front door.
+mod search;
+
+mod narrow;
+
+mod solve;
+
+// What is made of answers, and edges made of memberships.
 pub mod communities;
 pub mod cooccurrence;
-mod disjoint;
-mod edges;
-mod graph;
-mod narrow;
 pub mod pictures;
-mod query;
-mod score;
-mod search;
-pub mod support;
-mod weight;
 
-pub use answer::{Answer, Path, heavy_paths};
-pub use edges::{EdgeSource, Edges, Key, MemoryRows, Reading, Row, Side};
-pub use query::{Aggregate, Algorithm, Query, Tuning};
-pub use search::Counters;
-pub use support::{Buf, Control, Host, Progress, Result, Stop};
-pub use weight::exact_sum;
+pub use model::answer::{Answer, Path};
+pub use model::query::{Aggregate, Algorithm, Query};
+pub use model::rows::{Key, Reading, Row, Side};
+pub use model::search::Counters;
+pub use model::weight::exact_sum;
+pub use runtime as support;
+pub use runtime::{Buf, Control, Host, Progress, Result, Stop};
+pub use solve::heavy_paths;
+pub use sources::{EdgeSource, Edges, MemoryRows};
+pub use tuning::{Technique, Tuning};

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use hpp_engine::communities::{Core, Cores, PathGraph, Ranking, Sighting, Zooms};
-use hpp_engine::support::Quiet;
+use hpp_engine::runtime::Quiet;
 use hpp_engine::{Control, Key, Path, Query};
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};

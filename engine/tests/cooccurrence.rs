@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use hpp_engine::cooccurrence::{Group, Measure, Memberships, Roster, Weighting};
-use hpp_engine::support::Quiet;
+use hpp_engine::runtime::Quiet;
 use hpp_engine::{Control, Key, Stop};
 use std::collections::BTreeSet;
 

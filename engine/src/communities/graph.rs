@@ -1,9 +1,9 @@
 //! The graph that a set of paths adds up to.
 
 use super::pair_key;
-use crate::answer::{KeyOrder, Path};
-use crate::edges::Key;
-use crate::support::{Buf, Control, Numbering, Result, sort_by};
+use crate::model::answer::Path;
+use crate::model::rows::{Key, KeyOrder};
+use crate::runtime::{Buf, Control, Numbering, Result, sort_by};
 
 /// Collects the distinct nodes and edges of paths.
 pub struct PathUnion {

@@ -1,8 +1,8 @@
-//! The top paths of one length, and the community that they give a core.
+//! The top paths of one length.
 
-use super::{Core, PathGraph};
-use crate::answer::Path;
-use crate::support::{Buf, Control, Result, sort_by, sort_distinct};
+use super::PathGraph;
+use crate::model::answer::Path;
+use crate::runtime::{Buf, Control, Result, sort_by};
 
 /// Paths of `length` edges, best first, as the nodes and links of a graph that holds them.
 pub struct Ranking<'graph> {
@@ -12,14 +12,7 @@ pub struct Ranking<'graph> {
     pub(super) nodes: Buf<u32>,
     links: Buf<u32>,
     /// A sorted (node, link) pair for each end of each link that these paths use.
-    touches: Buf<(u32, u32)>,
-}
-
-pub struct Community {
-    /// The core's nodes in its order, then the others in theirs.
-    pub members: Buf<u32>,
-    /// Ascending.
-    pub links: Buf<u32>,
+    pub(super) touches: Buf<(u32, u32)>,
 }
 
 impl<'graph> Ranking<'graph> {
@@ -54,30 +47,5 @@ impl<'graph> Ranking<'graph> {
     /// The nodes and the links of each path.
     pub fn paths(&self) -> impl Iterator<Item = (&[u32], &[u32])> {
         self.nodes.chunks(self.length + 1).zip(self.links.chunks(self.length))
-    }
-
-    /// Grows a core with every link of these paths that touches it.
-    pub fn community(&self, control: &Control, core: &Core) -> Result<Community> {
-        let mut inside = control.tabulate(core.nodes.len(), |index| core.nodes[index])?;
-        inside.sort_unstable();
-        let (mut links, mut others) = (control.buf(), control.buf());
-        for &node in core.nodes {
-            let first = self.touches.partition_point(|touch| touch.0 < node);
-            for &(_, link) in self.touches[first..].iter().take_while(|touch| touch.0 == node) {
-                control.tick(16)?;
-                links.push(link)?;
-                let ends = self.graph.links()[link as usize];
-                let other = if ends.source == node { ends.target } else { ends.source };
-                if inside.binary_search(&other).is_err() {
-                    others.push(other)?;
-                }
-            }
-        }
-        sort_distinct(control, &mut links)?;
-        sort_distinct(control, &mut others)?;
-        let mut members = control.buf();
-        members.extend_from_slice(core.nodes)?;
-        members.extend_from_slice(&others)?;
-        Ok(Community { members, links })
     }
 }

@@ -1,9 +1,7 @@
 //! (group, member) rows, and their arrangement for finding pairs.
 
-use super::Pair;
-use crate::answer::KeyOrder;
-use crate::edges::Key;
-use crate::support::{Buf, Control, Numbering, Result, sort_by, sort_distinct};
+use crate::model::rows::{Key, KeyOrder};
+use crate::runtime::{Buf, Control, Numbering, Result, sort_by, sort_distinct};
 
 /// Collects rows in any order, repeats included.
 pub struct Memberships {
@@ -25,7 +23,7 @@ pub struct Roster {
     pub(super) groups: Buf<Group>,
     /// Sorted (group, member) rows.
     pub(super) rows: Buf<(u32, u32)>,
-    /// Places in `rows`, member by member, and for one member from its largest group down.
+    /// Rules in `rows`, member by member, and for one member from its largest group down.
     places: Buf<usize>,
     /// Where each member's places begin, and where the last one's end.
     first_place: Buf<usize>,
@@ -35,10 +33,6 @@ impl Group {
     pub fn pairs(self) -> usize {
         let members = self.members as usize;
         members.saturating_mul(members.saturating_sub(1)) / 2
-    }
-
-    pub fn bytes_of_pairs(self) -> usize {
-        self.pairs().saturating_mul(size_of::<Pair>())
     }
 }
 

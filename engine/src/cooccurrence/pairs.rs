@@ -1,7 +1,7 @@
 //! The pairs of members that share groups, and their weights.
 
 use super::{Group, Roster};
-use crate::support::{Buf, Control, Result, sort_by};
+use crate::runtime::{Buf, Control, Result, sort_by};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Measure {
@@ -34,6 +34,12 @@ pub struct Pair {
 struct Shared {
     groups: u32,
     credit: f64,
+}
+
+impl Group {
+    pub fn bytes_of_pairs(self) -> usize {
+        self.pairs().saturating_mul(size_of::<Pair>())
+    }
 }
 
 impl Measure {
@@ -90,7 +96,8 @@ impl Roster {
         Ok(pairs)
     }
 
-    /// Counts one row's group for each member after it there, and lists those met for the first time.
+    /// Counts one row's group for each member after it there, and lists those met for the first
+    /// time.
     fn meet_later_members(
         &self,
         control: &Control,

@@ -6,14 +6,12 @@
 use super::frontier::{Frontier, Promise};
 use super::sweep::Sweep;
 use super::{Narrowing, settles};
-use crate::edges::{EdgeSource, Row, Side};
-use crate::query::Algorithm;
-use crate::search::Search;
-use crate::support::{Buf, Result};
-
-const BAND_GROWTH: usize = 4;
-/// How far a scout may fall short of settling the search, in spans of the band's scores.
-const NEAR_MISS: f64 = 2.0;
+use crate::model::query::Algorithm;
+use crate::model::rows::{Row, Side};
+use crate::model::search::Search;
+use crate::runtime::{Buf, Result};
+use crate::sources::EdgeSource;
+use crate::tuning;
 
 impl<S: EdgeSource> Narrowing<'_, '_, S> {
     pub fn around_best_rows(&mut self) -> Result<Option<Buf<Row>>> {
@@ -28,21 +26,21 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
             };
             self.search.counters.reach_depth(depth);
             let without_band = scoring.join_many(next, length - 1, next);
-            self.scout(band)?;
-            if self.search.cut() < without_band && self.has_outliers(next) {
+            self.find_good_paths_in(band)?;
+            if self.search.cutoff() < without_band && self.has_outliers(next) {
                 // Paths through an outlier may be the best though their other edges are ordinary.
                 let Some(rows) = self.around_band(depth, without_band)? else { return Ok(None) };
-                self.scout(control.tabulate(rows.len(), |row| rows[row])?)?;
-                if self.search.cut() >= without_band {
+                self.find_good_paths_in(control.tabulate(rows.len(), |row| rows[row])?)?;
+                if self.search.cutoff() >= without_band {
                     return Ok(Some(rows));
                 }
-            } else if self.search.cut() >= without_band {
+            } else if self.search.cutoff() >= without_band {
                 if self.band_settles(depth, next)? {
                     return Ok(Some(control.buf()));
                 }
-                return self.around_band(depth, self.search.cut());
+                return self.around_band(depth, self.search.cutoff());
             }
-            depth *= BAND_GROWTH;
+            depth *= tuning::BAND_GROWTH;
         }
         Ok(None)
     }
@@ -50,10 +48,11 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
     /// Where the paths found are nearly all made of the very best edges, even one edge of score
     /// `next` may be too poor for the answer. Then it pays to search the band thoroughly.
     fn band_settles(&mut self, depth: usize, next: f64) -> Result<bool> {
-        let (scoring, cut) = (self.search.scoring, self.search.cut());
+        let (scoring, cutoff) = (self.search.scoring, self.search.cutoff());
         let with_next = scoring.join_many(next, self.search.length() - 1, scoring.top());
-        let shortfall = with_next - cut;
-        let is_near = shortfall > 0.0 && shortfall <= NEAR_MISS * (scoring.top() - next);
+        let shortfall = with_next - cutoff;
+        let is_near =
+            shortfall > 0.0 && shortfall <= tuning::BAND_NEAR_MISS * (scoring.top() - next);
         if !is_near || self.search.query.algorithm != Algorithm::Auto {
             return Ok(false);
         }
@@ -68,18 +67,19 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
         scoring.is_additive() && score > 0.0 && scoring.top() > 2.0 * score
     }
 
-    /// The rows of all paths that beat `cut`, given that each has an edge in the band of `depth`.
-    fn around_band(&mut self, depth: usize, cut: f64) -> Result<Option<Buf<Row>>> {
+    /// The rows of all paths that beat `cutoff`, given that each has an edge in the band of
+    /// `depth`.
+    fn around_band(&mut self, depth: usize, cutoff: f64) -> Result<Option<Buf<Row>>> {
         let (control, scoring, length) =
             (self.search.control, self.search.scoring, self.search.length());
         let band = self.source.best_rows(control, depth + 1)?;
         let with_best_edges =
             |row: &Row| scoring.join_many(scoring.score(row.merit), length - 1, scoring.top());
-        if band.get(depth).is_none_or(|next| with_best_edges(next) <= cut) {
-            let useful = band.partition_point(|row| with_best_edges(row) > cut);
+        if band.get(depth).is_none_or(|next| with_best_edges(next) <= cutoff) {
+            let useful = band.partition_point(|row| with_best_edges(row) > cutoff);
             return usable_rows(self.search, &band[..useful], f64::NEG_INFINITY).map(Some);
         }
-        let mut rows = usable_rows(self.search, band, cut)?;
+        let mut rows = usable_rows(self.search, band, cutoff)?;
         let anchors = rows.len();
         let sides = [Side::Target, Side::Source];
         for side in &sides[..if self.search.query.directed { 2 } else { 1 }] {
@@ -97,7 +97,7 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
                 side: *side,
                 steps: length - 1,
                 drops_dead_ends: false,
-                cut,
+                cutoff,
                 width: usize::MAX,
                 most_rows: usize::MAX,
             };
@@ -109,13 +109,13 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
     }
 }
 
-/// The rows that touch no banned node and could be the best edge of a path that beats `cut`.
-fn usable_rows(search: &Search, rows: &[Row], cut: f64) -> Result<Buf<Row>> {
+/// The rows that touch no banned node and could be the best edge of a path that beats `cutoff`.
+fn usable_rows(search: &Search, rows: &[Row], cutoff: f64) -> Result<Buf<Row>> {
     let mut usable = search.control.buf();
     for block in search.control.blocks(rows.len()) {
         usable.extend(rows[block?].iter().copied().filter(|row| {
             let score = search.scoring.score(row.merit);
-            search.scoring.join_many(score, search.length() - 1, score) > cut
+            search.scoring.join_many(score, search.length() - 1, score) > cutoff
                 && !row.ends.iter().any(|&key| search.is_banned(key))
         }))?;
     }

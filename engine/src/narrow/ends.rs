@@ -1,46 +1,53 @@
 //! Narrows to the surroundings of the given end nodes.
 
 use super::frontier::{Frontier, Promise};
-use super::limits::MOST_LOOKUPS;
 use super::sweep::Sweep;
 use super::{Narrowing, settles};
-use crate::edges::{EdgeSource, Row, Side};
-use crate::support::{Buf, Result};
+use crate::model::rows::{Row, Side};
+use crate::runtime::{Buf, Result};
+use crate::sources::EdgeSource;
+use crate::tuning::{self, MOST_LOOKUPS, Technique};
 
 const ALL: usize = usize::MAX;
-/// Nodes per step that the search for a first path from a given node keeps.
-const SCOUT_WIDTH: usize = 16;
-/// Shares of the way from the best case down to the cut, at which paths are looked for first.
-const AIMS: [f64; 3] = [0.4, 0.55, 0.7];
-/// Paths up to this long leave enough lookups for the scout, every aim and two more sweeps.
-const SHORT_PATH: usize = MOST_LOOKUPS / (AIMS.len() + 3);
+/// Paths up to this long leave enough lookups for a narrow sweep, every aim and two more sweeps.
+const SHORT_PATH: usize = MOST_LOOKUPS / (tuning::SWEEP_AIMS.len() + 3);
 
 impl<S: EdgeSource> Narrowing<'_, '_, S> {
     pub fn around_ends(&mut self) -> Result<Option<Buf<Row>>> {
         let query = self.search.query;
-        if query.length > 2 && query.tuning.heuristics && query.start.and(query.end).is_none() {
-            let Some(rows) = self.sweep_from_ends(f64::NEG_INFINITY, SCOUT_WIDTH, ALL)? else {
+        if query.length > 2
+            && query.tuning.uses(Technique::Beam)
+            && query.start.and(query.end).is_none()
+        {
+            let Some(rows) =
+                self.sweep_from_ends(f64::NEG_INFINITY, tuning::FIRST_SWEEP_WIDTH, ALL)?
+            else {
                 return Ok(None);
             };
-            self.scout(rows)?;
+            self.find_good_paths_in(rows)?;
         }
         let scoring = self.search.scoring;
         let best_case = scoring.join_many(scoring.empty(), query.length, scoring.top());
-        let gap = best_case - self.search.cut();
+        let gap = best_case - self.search.cutoff();
         if gap > 0.0 && gap.is_finite() && query.length <= SHORT_PATH {
             // Small surroundings are searched at once, without aiming.
             let rows =
-                self.sweep_from_ends(self.search.cut(), ALL, query.tuning.small_table / 8)?;
+                self.sweep_from_ends(self.search.cutoff(), ALL, query.tuning.small_table / 8)?;
             if rows.is_some() {
                 return Ok(rows);
             }
         }
-        // The best path may begin with a poor edge, which the scout passed over. Aiming high
-        // finds such paths among few rows.
-        for aim in
-            AIMS.map(|share| best_case - share * gap).into_iter().filter(|aim| aim.is_finite())
+        // The best path may begin with a poor edge, which the narrow sweep passed over. Aiming
+        // high finds such paths among few rows.
+        for aim in tuning::SWEEP_AIMS
+            .map(|share| best_case - share * gap)
+            .into_iter()
+            .filter(|aim| aim.is_finite())
         {
-            if self.search.cut() >= aim || query.length > SHORT_PATH {
+            if self.search.cutoff() >= aim
+                || query.length > SHORT_PATH
+                || !query.tuning.uses(Technique::Aspiration)
+            {
                 break;
             }
             let Some(rows) = self.sweep_from_ends(aim, ALL, ALL)? else { return Ok(None) };
@@ -48,16 +55,16 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
                 return Ok(Some(self.search.control.buf()));
             }
         }
-        if best_case <= self.search.cut() {
+        if best_case <= self.search.cutoff() {
             return Ok(Some(self.search.control.buf()));
         }
-        self.sweep_from_ends(self.search.cut(), ALL, ALL)
+        self.sweep_from_ends(self.search.cutoff(), ALL, ALL)
     }
 
     /// With both ends given, each sweep goes half way.
     fn sweep_from_ends(
         &mut self,
-        cut: f64,
+        cutoff: f64,
         width: usize,
         most_rows: usize,
     ) -> Result<Option<Buf<Row>>> {
@@ -81,7 +88,7 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
                 side,
                 steps,
                 drops_dead_ends: query.length <= SHORT_PATH,
-                cut,
+                cutoff,
                 width,
                 most_rows,
             };

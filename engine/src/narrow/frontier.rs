@@ -1,8 +1,8 @@
 //! The nodes that random access has reached, and what paths through them can still become.
 
-use crate::edges::Key;
-use crate::search::Search;
-use crate::support::{Buf, Control, Numbering, Result, sort_by};
+use crate::model::rows::Key;
+use crate::model::search::Search;
+use crate::runtime::{Buf, Control, Numbering, Result, sort_by};
 
 /// What the paths that reach a node can still become.
 #[derive(Clone, Copy)]
@@ -20,13 +20,13 @@ impl Promise {
         Self { bound: bound.min(self.bound), ..self }
     }
 
-    /// A next edge below this score cannot lead to a path that beats `cut`.
-    pub fn least_score(&self, search: &Search, cut: f64) -> f64 {
+    /// A next edge below this score cannot lead to a path that beats `cutoff`.
+    pub fn least_score(&self, search: &Search, cutoff: f64) -> f64 {
         if !search.scoring.is_additive() {
-            return cut;
+            return cutoff;
         }
         let rounding = 1e-9 * (self.bound.abs() + self.cap.abs() * search.length() as f64);
-        cut - self.bound + self.cap - rounding
+        cutoff - self.bound + self.cap - rounding
     }
 }
 

@@ -5,15 +5,10 @@
 //! above all that the indexes would have given: both ways take the same steps.
 
 use super::sieve;
-use crate::edges::Row;
-use crate::search::Search;
-use crate::support::Result;
-
-/// Each lookup may cost a pass over the rows; this many cost as much as the whole graph.
-pub const MOST_LOOKUPS: usize = 48;
-/// Narrowing stops paying at about this share of the table.
-const TABLE_SHARE: usize = 6;
-const LEAST_ROWS: usize = 16;
+use crate::model::rows::Row;
+use crate::model::search::Search;
+use crate::runtime::Result;
+use crate::tuning;
 
 /// Each method takes all the rows, if they are in memory.
 #[derive(Default)]
@@ -39,7 +34,7 @@ impl Limits {
     }
 
     pub fn most_rows(all: Option<&[Row]>) -> usize {
-        all.map_or(usize::MAX, |all| (all.len() / TABLE_SHARE).max(LEAST_ROWS))
+        all.map_or(usize::MAX, |all| (all.len() / tuning::TABLE_SHARE).max(tuning::LEAST_GATHERED))
     }
 
     pub fn allows_band(
@@ -68,7 +63,7 @@ impl Limits {
     }
 }
 
-/// Scouting a band of this many rows takes about as long as sifting them all.
+/// Looking for paths in a band of this many rows takes about as long as sifting them all.
 fn rows_worth_a_sieve(search: &Search, all: &[Row]) -> usize {
     all.len() * (search.length().max(4) + 2) / 128
 }

@@ -11,18 +11,17 @@ mod limits;
 mod sieve;
 mod sweep;
 
-use crate::algorithms;
-use crate::edges::{EdgeSource, Edges, Row};
-use crate::graph::Graph;
-use crate::query::Algorithm;
-use crate::search::Search;
-use crate::support::{Buf, Result, if_it_fits};
+use crate::model::graph::Graph;
+use crate::model::query::Algorithm;
+use crate::model::rows::Row;
+use crate::model::search::Search;
+use crate::runtime::{Buf, Result, if_it_fits};
+use crate::search::{find_good_paths, solve};
+use crate::sources::{EdgeSource, Edges};
+use crate::tuning::{self, Technique};
 use frontier::Frontier;
 use limits::Limits;
 use sweep::Sweep;
-
-/// RSA as published builds the whole graph. Only past this many rows does it narrow too.
-const RSA_SMALL_TABLE: usize = 1 << 19;
 
 pub fn run(search: &mut Search, edges: &mut Edges<impl EdgeSource>) -> Result<()> {
     let query = search.query;
@@ -31,7 +30,7 @@ pub fn run(search: &mut Search, edges: &mut Edges<impl EdgeSource>) -> Result<()
     }
     let small_table = match query.algorithm {
         Algorithm::Auto => query.tuning.small_table,
-        Algorithm::Rsa => RSA_SMALL_TABLE,
+        Algorithm::Rsa => tuning::RSA_SMALL_TABLE,
         _ => usize::MAX,
     };
     let is_large = |rows: Option<&[Row]>| rows.map_or(usize::MAX, <[Row]>::len) > small_table;
@@ -40,12 +39,12 @@ pub fn run(search: &mut Search, edges: &mut Edges<impl EdgeSource>) -> Result<()
         search.outside = f64::NEG_INFINITY;
         if let Some(graph) = if_it_fits(narrowed)?.flatten() {
             // The whole graph can replace the rows, so it may fit where this one has no room.
-            if if_it_fits(algorithms::solve(search, &graph))?.is_some() {
+            if if_it_fits(solve(search, &graph))?.is_some() {
                 return Ok(());
             }
         }
     }
-    algorithms::solve(search, edges.whole(search.control, search.layout())?)
+    solve(search, edges.whole(search.control, search.layout())?)
 }
 
 struct Narrowing<'a, 'search, S> {
@@ -75,9 +74,11 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
 
     /// The rows of those paths, which are none if the search is over. `None` if they are too many.
     fn gather(&mut self) -> Result<Option<Buf<Row>>> {
-        match (self.search.query.start, self.search.query.end) {
-            (None, None) => self.around_best_rows(),
-            _ => self.around_ends(),
+        let query = self.search.query;
+        match query.start.or(query.end) {
+            None if query.tuning.uses(Technique::Band) => self.around_best_rows(),
+            Some(_) if query.tuning.uses(Technique::EndNarrowing) => self.around_ends(),
+            _ => Ok(None),
         }
     }
 
@@ -85,10 +86,10 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
         Graph::from_rows(self.search.control, rows, self.search.layout())
     }
 
-    fn scout(&mut self, rows: Buf<Row>) -> Result<()> {
+    fn find_good_paths_in(&mut self, rows: Buf<Row>) -> Result<()> {
         self.search.outside = f64::INFINITY;
         let graph = self.graph_of(rows)?;
-        algorithms::scout(self.search, &graph)
+        find_good_paths(self.search, &graph)
     }
 
     fn sweep(&mut self, frontier: Frontier, sweep: Sweep, rows: &mut Buf<Row>) -> Result<bool> {
@@ -99,6 +100,6 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
 /// Searches `rows`, which hold every path that beats `aim`. Returns whether no other can matter.
 fn settles(search: &mut Search, rows: Buf<Row>, aim: f64) -> Result<bool> {
     search.outside = aim;
-    algorithms::solve(search, &Graph::from_rows(search.control, rows, search.layout())?)?;
-    Ok(search.cut() >= aim)
+    solve(search, &Graph::from_rows(search.control, rows, search.layout())?)?;
+    Ok(search.cutoff() >= aim)
 }

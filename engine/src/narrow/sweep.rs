@@ -1,13 +1,12 @@
 //! Gathers, by random access, the rows with which paths could grow from a frontier.
 
 use super::frontier::{Frontier, Promise};
-use super::limits::{Limits, MOST_LOOKUPS};
-use crate::edges::{EdgeSource, Row, Side};
-use crate::search::Search;
-use crate::support::{Bits, Buf, Result, Stop};
-
-/// Most links are dropped again, so this many are allowed for each row.
-const LINKS_PER_ROW: usize = 8;
+use super::limits::Limits;
+use crate::model::rows::{Row, Side};
+use crate::model::search::Search;
+use crate::runtime::{Bits, Buf, Result, Stop};
+use crate::sources::EdgeSource;
+use crate::tuning;
 
 pub struct Sweep {
     /// The side at which paths grow, and by how many edges at most.
@@ -18,7 +17,7 @@ pub struct Sweep {
     /// has grown.
     pub drops_dead_ends: bool,
     /// Only paths that may beat this are followed.
-    pub cut: f64,
+    pub cutoff: f64,
     /// The most nodes followed at each step.
     pub width: usize,
     /// A limit of its own, beside the search's.
@@ -44,7 +43,7 @@ impl Sweep {
     ) -> Result<bool> {
         let control = search.control;
         let most_rows = |all: Option<&[Row]>| self.most_rows.min(Limits::most_rows(all));
-        let links_per_row = if self.drops_dead_ends { LINKS_PER_ROW } else { 1 };
+        let links_per_row = if self.drops_dead_ends { tuning::LINKS_PER_ROW } else { 1 };
         let links_before = limits.links;
         let spare_links = |limits: &mut Limits, all: Option<&[Row]>| {
             let own = most_rows(all).saturating_mul(links_per_row).saturating_sub(rows.len());
@@ -56,7 +55,7 @@ impl Sweep {
         while steps.len() < self.steps {
             let size = frontier.len();
             limits.lookups += usize::from(frontier.has_fresh());
-            if limits.lookups > MOST_LOOKUPS {
+            if limits.lookups > tuning::MOST_LOOKUPS {
                 return Ok(false);
             }
             let room = spare_links(limits, source.in_memory())?;
@@ -101,7 +100,7 @@ impl Sweep {
             *frontier = Frontier::new(control);
         }
         let sides = &[self.side.opposite(), self.side][..if search.query.directed { 1 } else { 2 }];
-        let least_score = |promise: &Promise| promise.least_score(search, self.cut);
+        let least_score = |promise: &Promise| promise.least_score(search, self.cutoff);
         let mut links = control.buf();
         let mut visit = |row: Row| {
             control.tick(16)?;

@@ -10,7 +10,7 @@ pub use labels::Labels;
 pub use page::Page;
 
 use crate::communities::Link;
-use crate::support::{Control, Result};
+use crate::runtime::{Control, Result};
 
 /// Maps a weight of these links to a line's width, from 1 for the lightest to 7 for the heaviest.
 fn line_widths(control: &Control, links: &[Link]) -> Result<impl Fn(f64) -> f64 + use<>> {

@@ -2,10 +2,10 @@
 
 use super::document::Document;
 use super::{Labels, line_widths};
-use crate::answer::Answer;
 use crate::communities::{Core, Cores, Link, PathGraph, Ranking, Zooms};
-use crate::query::{Aggregate, Query};
-use crate::support::{Buf, Control, Result};
+use crate::model::answer::Answer;
+use crate::model::query::{Aggregate, Query};
+use crate::runtime::{Buf, Control, Result};
 use serde::Serialize;
 
 const MARKUP: &str = include_str!("assets/page.html");

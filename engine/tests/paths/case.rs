@@ -1,9 +1,9 @@
 //! A graph and a query, and ways to draw and to run them.
 
 use fastrand::Rng;
-use hpp_engine::support::Quiet;
+use hpp_engine::runtime::Quiet;
 use hpp_engine::{
-    Aggregate, Algorithm, Answer, Control, Edges, Key, MemoryRows, Query, Result, Tuning,
+    Aggregate, Algorithm, Answer, Control, Edges, Key, MemoryRows, Query, Result, Technique, Tuning,
 };
 
 pub const ALGORITHMS: [Algorithm; 5] =
@@ -12,14 +12,17 @@ pub const PLENTY: usize = 1 << 30;
 
 /// No shortcuts: small graphs go through narrowing, every bound and many lanes.
 pub const NO_SHORTCUTS: Tuning = Tuning {
+    off: 0,
+    is_eager: true,
     small_table: 0,
-    sieve_nodes: 0,
     rsa_work: 0,
     first_effort: 16,
     hard_effort: 0,
     relaxation_effort: 0,
-    heuristics: false,
-};
+}
+.without(Technique::Sieve)
+.without(Technique::Beam)
+.without(Technique::Dive);
 
 #[derive(Debug, Clone)]
 pub struct Case {

@@ -2,8 +2,8 @@
 
 use crate::case::{ALGORITHMS, Case, NO_SHORTCUTS, PLENTY};
 use crate::oracle::Oracle;
-use hpp_engine::support::Quiet;
-use hpp_engine::{Algorithm, Control, Host, Stop, Tuning};
+use hpp_engine::runtime::Quiet;
+use hpp_engine::{Algorithm, Control, Host, Stop, Technique, Tuning};
 use std::cell::{Cell, OnceCell};
 use std::time::Instant;
 
@@ -13,15 +13,18 @@ fn seeds(count: u64) -> std::ops::Range<u64> {
 
 /// The defaults, and each family of bounds by itself.
 fn tunings() -> [Tuning; 7] {
-    let without_relaxation = Tuning { relaxation_effort: u64::MAX, ..NO_SHORTCUTS };
-    let plain_walks = Tuning { hard_effort: u64::MAX, ..without_relaxation };
+    let without_relaxation = NO_SHORTCUTS.without(Technique::LinearRelaxation);
+    let plain_walks = without_relaxation.without(Technique::NgRoutes);
     [
         Tuning::default(),
         NO_SHORTCUTS,
-        Tuning { heuristics: true, ..NO_SHORTCUTS },
+        Tuning { off: 0, is_eager: false, ..NO_SHORTCUTS }.without(Technique::Sieve),
         without_relaxation,
         plain_walks,
-        Tuning { sieve_nodes: usize::MAX, ..plain_walks },
+        Tuning {
+            off: plain_walks.off ^ Tuning::DEFAULT.without(Technique::Sieve).off,
+            ..plain_walks
+        },
         Tuning { small_table: 0, ..Tuning::default() },
     ]
 }
@@ -66,6 +69,19 @@ fn narrowing_loses_no_path() {
 #[test]
 fn the_sieve_loses_no_path_among_many_rows_of_few_nodes() {
     seeds(200).for_each(|seed| check_auto(seed, &Case::draw(seed, 60, 12, 4)));
+}
+
+#[test]
+fn any_technique_can_be_switched_off() {
+    for seed in seeds(120) {
+        let case = Case::draw(seed, 28, 4, 10);
+        let oracle = Oracle::new(&case);
+        for &(name, technique) in Technique::NAMED {
+            let tuning = Tuning { off: 0, ..NO_SHORTCUTS }.without(technique);
+            oracle
+                .check(&case.with(Algorithm::Auto, tuning).run(), &format!("seed {seed}, {name}"));
+        }
+    }
 }
 
 #[test]

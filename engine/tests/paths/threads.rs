@@ -1,13 +1,10 @@
 //! Searches long enough for every part to be shared among threads, and too long for brute force.
 
 use crate::case::{Case, Found, PLENTY};
-use hpp_engine::support::{Errand, Quiet};
-use hpp_engine::{Algorithm, Control, Host, Query, Tuning};
+use hpp_engine::runtime::Quiet;
+use hpp_engine::{Algorithm, Control, Host, Query, Technique, Tuning};
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
-use std::time::Duration;
 
 /// Heavy cliques with tied weights, among many light edges.
 fn clustered(seed: u64) -> Case {
@@ -72,7 +69,7 @@ fn hard_searches_take_the_same_course_on_any_number_of_threads() {
         let alone = outcome(&case, &threaded(&Quiet, 1));
         assert_eq!(outcome(&case, &threaded(&Quiet, 2)), alone, "seed {seed}");
         assert_eq!(outcome(&case, &threaded(&Nagging::new(50, false), 4)), alone, "seed {seed}");
-        let by_walks = case.with(Algorithm::Auto, Tuning { relaxation_effort: u64::MAX, ..EAGER });
+        let by_walks = case.with(Algorithm::Auto, EAGER.without(Technique::LinearRelaxation));
         let weights = |rows: &[Found]| rows.iter().map(|row| row.weight).collect::<Vec<_>>();
         assert_eq!(weights(&by_walks.run()), weights(&alone.0), "seed {seed}");
     }
@@ -89,62 +86,4 @@ fn a_hard_search_can_be_cancelled_anywhere() {
         drop(control);
         assert_eq!(budget.available(), PLENTY, "all memory is given back");
     }
-}
-
-const SLICE: u64 = 1000;
-
-struct Counting {
-    work: Arc<AtomicU64>,
-    fails: bool,
-}
-
-impl Errand for Counting {
-    fn slice(&mut self) {
-        std::thread::sleep(Duration::from_micros(100));
-        self.work.fetch_add(SLICE, SeqCst);
-        if self.fails {
-            resume_unwind(Box::new("failed"));
-        }
-    }
-
-    fn work(&self) -> Option<u64> {
-        Some(self.work.load(SeqCst))
-    }
-}
-
-/// Runs `then` once an errand, which may do twice the work of `own_slices`, has done `awaited`.
-fn beside_errand(own_slices: u64, awaited: u64, fails: bool, then: impl Fn(&Control, &AtomicU64)) {
-    let (control, work) = (threaded(&Quiet, 2), Arc::new(AtomicU64::new(0)));
-    control.beside(Counting { work: work.clone(), fails }, 2, || {
-        control.tick((own_slices * SLICE) as usize).unwrap();
-        while work.load(SeqCst) < awaited * SLICE {
-            std::thread::yield_now();
-        }
-        then(&control, &work);
-    });
-}
-
-fn stays_put(work: &AtomicU64) -> u64 {
-    let before = work.load(SeqCst);
-    std::thread::sleep(Duration::from_millis(20));
-    assert_eq!(work.load(SeqCst), before);
-    before
-}
-
-#[test]
-fn an_errand_stops_at_its_share() {
-    beside_errand(5, 10, false, |_, work| assert_eq!(stays_put(work), 10 * SLICE));
-}
-
-#[test]
-fn joining_the_threads_stops_an_errand() {
-    beside_errand(1 << 20, 1, false, |control, work| {
-        control.join_threads();
-        assert!(stays_put(work) < SLICE << 20);
-    });
-}
-
-#[test]
-fn an_errand_that_panics_fails_the_call() {
-    assert!(catch_unwind(|| beside_errand(5, 1, true, |_, _| {})).is_err());
 }

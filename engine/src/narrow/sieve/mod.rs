@@ -2,25 +2,23 @@
 //!
 //! A simple path is a walk that never turns straight back, so a row whose best such walk is below
 //! some floor is in no path above it. The few rows above a high floor are searched first, and
-//! then those above lower ones, until the cut has reached the floor.
+//! then those above lower ones, until the cutoff has reached the floor.
 
 mod shortlist;
 mod walks;
 
-use crate::algorithms;
-use crate::edges::Row;
-use crate::graph::{Graph, NONE, Node};
-use crate::query::Algorithm;
-use crate::search::Search;
-use crate::support::{Bits, Buf, Control, GOLDEN_RATIO, Numbering, Result};
+use crate::model::graph::{Graph, NONE, Node};
+use crate::model::query::Algorithm;
+use crate::model::rows::Row;
+use crate::model::search::Search;
+use crate::runtime::{Bits, Buf, Control, GOLDEN_RATIO, Numbering, Result};
+use crate::search::attempt;
+use crate::tuning::{self, Technique};
 use shortlist::{Shortlist, Step};
 use std::iter::successors;
 use std::slice::Iter;
 use walks::{Layers, Onward};
 
-/// Longer walks gain so much by going in circles that most rows pass.
-const LONGEST_PATH: usize = 12;
-const WIDTH_GROWTH: usize = 8;
 /// A shortlist this wide is trimmed, without a poll, in a few milliseconds.
 const MOST_WIDTH: usize = 1 << 18;
 /// Nodes are counted in a sample, of about this many if there are as many nodes as rows.
@@ -30,15 +28,16 @@ const NODE_SAMPLE: usize = 512;
 pub fn suits(search: &Search, rows: &[Row]) -> Result<bool> {
     let query = search.query;
     if query.algorithm != Algorithm::Auto
-        || query.length > LONGEST_PATH
+        || !query.tuning.uses(Technique::Sieve)
+        || query.length > tuning::SIEVE_LONGEST_PATH
         || rows.len() >= NONE as usize
         || widths(search, rows).next().is_none()
     {
         return Ok(false);
     }
     let nodes = estimate_nodes(search.control, rows)?;
-    let is_dense = 2 * nodes <= rows.len() || !query.tuning.heuristics;
-    Ok(is_dense && nodes < query.tuning.sieve_nodes)
+    let is_dense = 2 * nodes <= rows.len() || query.tuning.is_eager;
+    Ok(is_dense && nodes < tuning::SIEVE_NODES)
 }
 
 /// The numbers of steps to take for each edge of a path, one try after another.
@@ -46,7 +45,7 @@ fn widths(search: &Search, rows: &[Row]) -> impl Iterator<Item = usize> + use<> 
     let query = search.query;
     let first = 1 + query.tuning.small_table / 64 + rows.len() / 2048 + query.count / 4;
     let most = MOST_WIDTH.min(rows.len() / 2);
-    successors(Some(first), |width| Some(width * WIDTH_GROWTH))
+    successors(Some(first), |width| Some(width * tuning::SIEVE_GROWTH))
         .take_while(move |&width| width <= most)
 }
 
@@ -80,14 +79,14 @@ pub fn run(search: &mut Search, rows: &[Row]) -> Result<Option<Buf<Row>>> {
                 sifted.push(rows[row as usize])?;
             }
         }
-        if floor <= search.cut() {
+        if floor <= search.cutoff() {
             return Ok(Some(sifted));
         }
         search.outside = floor;
         let copy = search.control.tabulate(sifted.len(), |row| sifted[row])?;
         let graph = Graph::from_rows(search.control, copy, search.layout())?;
-        let is_searched = algorithms::attempt(search, &graph, work)?;
-        if floor <= search.cut() {
+        let is_searched = attempt(search, &graph, work)?;
+        if floor <= search.cutoff() {
             return Ok(Some(if is_searched { search.control.buf() } else { sifted }));
         }
     }
@@ -95,7 +94,7 @@ pub fn run(search: &mut Search, rows: &[Row]) -> Result<Option<Buf<Row>>> {
 }
 
 /// Takes up to `width` steps for each edge of a path. Returns their rows with their bounds, and a
-/// floor, at least the cut, such that they hold every walk above it.
+/// floor, at least the cutoff, such that they hold every walk above it.
 fn follow_best_walks(
     search: &Search,
     layers: &Layers,
@@ -103,7 +102,7 @@ fn follow_best_walks(
 ) -> Result<(Buf<(u32, f64)>, f64)> {
     let (control, scoring, is_directed) = (search.control, search.scoring, search.query.directed);
     let (links, whole) = (&layers.links, &layers.walks[search.length()]);
-    let mut shortlist = Shortlist::new(control, width, search.cut())?;
+    let mut shortlist = Shortlist::new(control, width, search.cutoff())?;
     for block in control.blocks(whole.len()) {
         for node in block? {
             let (bound, so_far) = (whole[node].best(), scoring.empty());

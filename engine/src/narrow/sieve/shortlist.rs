@@ -1,7 +1,7 @@
 //! The most promising steps of walks, and the floor below which the others were dropped.
 
-use crate::graph::Node;
-use crate::support::{Buf, Control, Result};
+use crate::model::graph::Node;
+use crate::runtime::{Buf, Control, Result};
 
 /// A row by which a walk goes on.
 #[derive(Clone, Copy)]

@@ -2,10 +2,10 @@
 //!
 //! The values are maxima, so the order plays no part in them.
 
-use crate::edges::{Row, Side};
-use crate::graph::{NONE, Node};
-use crate::search::Search;
-use crate::support::{Buf, Numbering, Result};
+use crate::model::graph::{NONE, Node};
+use crate::model::rows::{Row, Side};
+use crate::model::search::Search;
+use crate::runtime::{Buf, Numbering, Result};
 use std::hint::select_unpredictable;
 
 const NO_WALK: f64 = f64::NEG_INFINITY;

@@ -1,0 +1,64 @@
+//! To rule out turning back, a node keeps its two best walks that differ in their first step.
+
+use crate::model::graph::{NONE, Node};
+
+/// Not `NONE`, which stands for having come from nowhere.
+const NOWHERE: Node = NONE - 1;
+const NO_WALK: f64 = f64::NEG_INFINITY;
+
+/// The two best walks from a node, and the nodes that they visit first.
+#[derive(Clone, Copy)]
+pub struct TwoBest {
+    values: [f64; 2],
+    via: [Node; 2],
+}
+
+impl TwoBest {
+    pub const EMPTY: Self = Self { values: [NO_WALK; 2], via: [NOWHERE; 2] };
+
+    /// The walk of no edges.
+    pub fn ending(value: f64) -> Self {
+        Self { values: [value; 2], ..Self::EMPTY }
+    }
+
+    /// The best walk that does not start by going to `previous`.
+    #[inline]
+    pub fn avoiding(&self, previous: Node) -> f64 {
+        self.values[usize::from(self.via[0] == previous)]
+    }
+
+    /// Where that walk goes first.
+    pub fn next_after(&self, previous: Node) -> Node {
+        self.via[usize::from(self.via[0] == previous)]
+    }
+
+    /// Adds a walk whose first step may be that of one added before.
+    #[inline]
+    pub fn merge(&mut self, value: f64, via: Node) {
+        if via == self.via[0] {
+            self.values[0] = self.values[0].max(value)
+        } else {
+            self.add(value, via)
+        }
+    }
+
+    /// Adds a walk whose first step differs from those of all added before.
+    #[inline]
+    pub fn add(&mut self, value: f64, via: Node) {
+        if value > self.values[1] {
+            if value > self.values[0] {
+                *self = Self { values: [value, self.values[0]], via: [via, self.via[0]] };
+            } else {
+                (self.values[1], self.via[1]) = (value, via);
+            }
+        }
+    }
+
+    /// Widens these bounds to cover the walks of `other`, each lowered by `shift`.
+    pub fn cover(&mut self, other: &Self, shift: f64) {
+        let other = Self { values: other.values.map(|value| value - shift), ..*other };
+        let best = if other.values[0] > self.values[0] { other } else { *self };
+        let second = self.avoiding(best.via[0]).max(other.avoiding(best.via[0]));
+        *self = Self { values: [best.values[0], second], ..best };
+    }
+}

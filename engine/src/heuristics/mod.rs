@@ -1,0 +1,4 @@
+//! Ways to find good paths early. They raise the cutoff, and prove nothing.
+
+pub mod beam;
+pub mod dive;

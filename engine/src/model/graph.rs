@@ -1,0 +1,252 @@
+//! A graph with numbered nodes, whose edges are numbered best first.
+//!
+//! The numbers follow from the rows' values alone, so searches do not depend on the table's order.
+
+use crate::model::rows::{Key, Row, Side};
+use crate::model::score::Scoring;
+use crate::runtime::{Buf, Control, Numbering, Result, Stop, sort_by};
+
+pub type Node = u32;
+pub type Edge = u32;
+/// No node, or no edge.
+pub const NONE: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+pub struct Layout {
+    pub directed: bool,
+    pub scoring: Scoring,
+}
+
+/// An edge as seen from one of its ends.
+#[derive(Debug, Clone, Copy)]
+pub struct Arc {
+    pub to: Node,
+    pub edge: Edge,
+}
+
+/// Each node's arcs, best first.
+pub struct Adjacency {
+    offsets: Buf<u32>,
+    arcs: Buf<Arc>,
+}
+
+impl Adjacency {
+    /// Lists each edge at its ends on `sides`.
+    fn new(control: &Control, nodes: usize, ends: &[[Node; 2]], sides: &[Side]) -> Result<Self> {
+        let mut offsets = control.filled(nodes + 1, 0u32)?;
+        let mut arcs = control.filled(ends.len() * sides.len(), Arc { to: NONE, edge: NONE })?;
+        for block in control.blocks(ends.len()) {
+            for pair in &ends[block?] {
+                sides.iter().for_each(|&side| offsets[pair[side as usize] as usize] += 1);
+            }
+        }
+        for block in control.blocks(nodes) {
+            block?.for_each(|node| offsets[node + 1] += offsets[node]);
+        }
+        // Filling from the back leaves each offset at its node's first arc.
+        for block in control.blocks(ends.len()) {
+            for edge in block?.map(|from_back| ends.len() - 1 - from_back) {
+                for &side in sides {
+                    let offset = &mut offsets[ends[edge][side as usize] as usize];
+                    *offset -= 1;
+                    let to = ends[edge][side.opposite() as usize];
+                    arcs[*offset as usize] = Arc { to, edge: edge as Edge };
+                }
+            }
+        }
+        Ok(Self { offsets, arcs })
+    }
+
+    /// How many arcs the first `nodes` nodes have.
+    pub fn arcs_of_first(&self, nodes: usize) -> usize {
+        self.offsets[nodes] as usize
+    }
+
+    #[inline]
+    pub fn of(&self, node: Node) -> &[Arc] {
+        &self.arcs[self.offsets[node as usize] as usize..self.offsets[node as usize + 1] as usize]
+    }
+}
+
+pub struct Graph {
+    keys: Buf<Key>,
+    ends: Buf<[Node; 2]>,
+    scores: Buf<f64>,
+    /// Absent where they equal the scores.
+    merits: Option<Buf<f64>>,
+    leaving: Adjacency,
+    /// Absent when undirected.
+    arriving: Option<Adjacency>,
+}
+
+impl Graph {
+    /// Of several rows for one pair, keeps the best.
+    pub fn from_rows(control: &Control, mut rows: Buf<Row>, layout: Layout) -> Result<Self> {
+        if rows.len() > i32::MAX as usize {
+            return Err(Stop::AllocationFailed { bytes: size_of_val(&rows[..]) });
+        }
+        sort_by(control, &mut rows, &Row::order)?;
+        let mut numbering = Numbering::new(control);
+        let mut ends = Buf::with_capacity(control.budget(), rows.len())?;
+        for block in control.blocks(rows.len()) {
+            for row in &rows[block?] {
+                let source = numbering.number(control, row.ends[0])?;
+                ends.push([source, numbering.number(control, row.ends[1])?])?;
+            }
+        }
+        let mut keys = numbering.into_keys();
+        keys.shrink_to_fit();
+        let mut merits = control.tabulate(rows.len(), |edge| rows[edge].merit)?;
+        drop(rows);
+        drop_parallel_edges(control, keys.len(), &mut ends, &mut merits)?;
+        if layout.scoring.keeps_merits() {
+            return Self::new(control, layout.directed, keys, ends, merits, None);
+        }
+        let scores = control.tabulate(merits.len(), |edge| layout.scoring.score(merits[edge]))?;
+        Self::new(control, layout.directed, keys, ends, scores, Some(merits))
+    }
+
+    fn new(
+        control: &Control,
+        directed: bool,
+        keys: Buf<Key>,
+        ends: Buf<[Node; 2]>,
+        scores: Buf<f64>,
+        merits: Option<Buf<f64>>,
+    ) -> Result<Self> {
+        let adjacency = |sides: &[Side]| Adjacency::new(control, keys.len(), &ends, sides);
+        let (leaving, arriving) = match directed {
+            true => (adjacency(&[Side::Source])?, Some(adjacency(&[Side::Target])?)),
+            false => (adjacency(&[Side::Source, Side::Target])?, None),
+        };
+        Ok(Self { keys, ends, scores, merits, leaving, arriving })
+    }
+
+    /// The graph of those among the first `prefix` edges that `keep` accepts, in the same order.
+    pub fn subgraph(
+        &self,
+        control: &Control,
+        prefix: usize,
+        keep: impl Fn(Edge) -> bool,
+    ) -> Result<Self> {
+        let mut kept = control.buf();
+        for block in control.blocks(prefix) {
+            kept.extend(block?.map(|edge| edge as Edge).filter(|&edge| keep(edge)))?;
+        }
+        // Nodes are numbered as they first appear, so a prefix of the edges has a prefix of the
+        // nodes.
+        let mut numbers = control.buf();
+        let mut keys = control.buf();
+        let mut ends = Buf::with_capacity(control.budget(), kept.len())?;
+        for block in control.blocks(kept.len()) {
+            for &edge in &kept[block?] {
+                let old = self.ends(edge).map(|node| node as usize);
+                numbers.resize(numbers.len().max(old[0].max(old[1]) + 1), NONE)?;
+                for node in old {
+                    if numbers[node] == NONE {
+                        numbers[node] = keys.len() as Node;
+                        keys.push(self.keys[node])?;
+                    }
+                }
+                ends.push(old.map(|node| numbers[node]))?;
+            }
+        }
+        let pick = |values: &[f64]| control.tabulate(kept.len(), |i| values[kept[i] as usize]);
+        let merits = self.merits.as_deref().map(pick).transpose()?;
+        Self::new(control, self.is_directed(), keys, ends, pick(&self.scores)?, merits)
+    }
+
+    /// Gives every edge the score zero, so that a search looks for any paths at all.
+    pub fn level_scores(&mut self, control: &Control) -> Result<()> {
+        let zeros = control.filled(self.edge_count(), 0.0)?;
+        let scores = std::mem::replace(&mut self.scores, zeros);
+        self.merits.get_or_insert(scores);
+        Ok(())
+    }
+
+    pub fn is_directed(&self) -> bool {
+        self.arriving.is_some()
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.keys.len()
+    }
+
+    pub fn edge_count(&self) -> usize {
+        self.ends.len()
+    }
+
+    #[inline]
+    pub fn key(&self, node: Node) -> Key {
+        self.keys[node as usize]
+    }
+
+    pub fn node_of(&self, control: &Control, key: Key) -> Result<Option<Node>> {
+        for block in control.blocks(self.keys.len()) {
+            if let Some(node) = block?.find(|&node| self.keys[node] == key) {
+                return Ok(Some(node as Node));
+            }
+        }
+        Ok(None)
+    }
+
+    #[inline]
+    pub fn ends(&self, edge: Edge) -> [Node; 2] {
+        self.ends[edge as usize]
+    }
+
+    #[inline]
+    pub fn score(&self, edge: Edge) -> f64 {
+        self.scores[edge as usize]
+    }
+
+    pub fn scores(&self) -> &[f64] {
+        &self.scores
+    }
+
+    #[inline]
+    pub fn merit(&self, edge: Edge) -> f64 {
+        self.merits.as_ref().unwrap_or(&self.scores)[edge as usize]
+    }
+
+    /// The arcs by which a path grows at its `side`.
+    #[inline]
+    pub fn growing(&self, side: Side) -> &Adjacency {
+        match (side, &self.arriving) {
+            (Side::Source, Some(arriving)) => arriving,
+            _ => &self.leaving,
+        }
+    }
+}
+
+/// Keeps the first of the edges between each pair of nodes.
+fn drop_parallel_edges(
+    control: &Control,
+    nodes: usize,
+    ends: &mut Buf<[Node; 2]>,
+    merits: &mut Buf<f64>,
+) -> Result<()> {
+    let by_source = Adjacency::new(control, nodes, ends, &[Side::Source])?;
+    let mut last_source = control.filled(nodes, NONE)?;
+    for source in 0..nodes as Node {
+        control.tick(1)?;
+        for arc in by_source.of(source) {
+            control.tick(1)?;
+            if std::mem::replace(&mut last_source[arc.to as usize], source) == source {
+                ends[arc.edge as usize][0] = NONE;
+            }
+        }
+    }
+    let mut kept = 0;
+    for block in control.blocks(ends.len()) {
+        for edge in block? {
+            (ends[kept], merits[kept]) = (ends[edge], merits[edge]);
+            kept += usize::from(ends[kept][0] != NONE);
+        }
+    }
+    ends.truncate(kept);
+    merits.truncate(kept);
+    ends.shrink_to_fit();
+    merits.shrink_to_fit();
+    Ok(())
+}

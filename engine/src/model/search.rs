@@ -1,0 +1,156 @@
+//! The state that all algorithms share: the question, the paths found and the bound on the rest.
+
+use crate::model::best::Incumbents;
+use crate::model::graph::Layout;
+use crate::model::query::Query;
+use crate::model::rows::Key;
+use crate::model::score::{Bar, Scoring};
+use crate::runtime::{Control, Numbering, Result};
+use serde::Serialize;
+
+#[derive(Debug, Clone, Copy, Default, Serialize)]
+pub struct Counters {
+    /// How far down the sorted edges the search went.
+    pub sorted_depth: u64,
+    /// Edges looked at by sorted or random access, each time counted anew.
+    pub edge_reads: u64,
+}
+
+impl Counters {
+    pub fn add(&mut self, other: Self) {
+        self.sorted_depth = self.sorted_depth.max(other.sorted_depth);
+        self.edge_reads += other.edge_reads;
+    }
+
+    pub fn reach_depth(&mut self, depth: usize) {
+        self.sorted_depth = self.sorted_depth.max(depth as u64);
+    }
+}
+
+pub struct Search<'a> {
+    pub control: &'a Control<'a>,
+    pub query: Query,
+    pub scoring: Scoring,
+    pub counters: Counters,
+    /// Nodes that no path may visit.
+    pub banned: Option<&'a Numbering>,
+    /// Whether this is the search that progress reports speak of.
+    pub reports: bool,
+    /// A bound on the paths that the graph now being searched does not hold.
+    pub outside: f64,
+    incumbents: &'a mut dyn Incumbents,
+    least: Option<f64>,
+    cutoff: f64,
+    ceiling: f64,
+    keys: Vec<Key>,
+    merits: Vec<f64>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(
+        control: &'a Control<'a>,
+        query: Query,
+        scoring: Scoring,
+        incumbents: &'a mut dyn Incumbents,
+    ) -> Self {
+        Self {
+            control,
+            query,
+            scoring,
+            counters: Counters::default(),
+            banned: None,
+            reports: true,
+            outside: f64::NEG_INFINITY,
+            least: None,
+            cutoff: scoring.cutoff(incumbents.last_score().map_or(Bar::Anything, Bar::Beat)),
+            ceiling: scoring.join_many(scoring.empty(), query.length, scoring.top()),
+            incumbents,
+            keys: Vec::new(),
+            merits: Vec::new(),
+        }
+    }
+
+    /// Looks only for paths of this score or better.
+    pub fn demand(&mut self, score: f64) {
+        self.least = Some(score);
+        self.cutoff = self.scoring.cutoff(self.bar());
+    }
+
+    pub fn length(&self) -> usize {
+        self.query.length
+    }
+
+    pub fn layout(&self) -> Layout {
+        Layout { directed: self.query.directed, scoring: self.scoring }
+    }
+
+    pub fn top_score(&self) -> Option<f64> {
+        self.incumbents.top_score()
+    }
+
+    /// The score of the last place, once every place is taken.
+    pub fn last_score(&self) -> Option<f64> {
+        self.incumbents.last_score()
+    }
+
+    pub fn bar(&self) -> Bar {
+        match (self.last_score(), self.least) {
+            (Some(last), _) => Bar::Beat(last),
+            (None, least) => least.map_or(Bar::Anything, Bar::Reach),
+        }
+    }
+
+    /// Paths that are bounded by this cannot improve the answer.
+    #[inline]
+    pub fn cutoff(&self) -> f64 {
+        self.cutoff
+    }
+
+    /// A bound on every path that could still improve the answer.
+    pub fn ceiling(&self) -> f64 {
+        self.ceiling
+    }
+
+    /// Records that `bound` holds for what is left in the graph now being searched.
+    pub fn lower_ceiling(&mut self, bound: f64) {
+        self.ceiling = self.ceiling.min(bound.max(self.outside));
+        self.publish();
+    }
+
+    fn publish(&self) {
+        if self.reports {
+            let weight = |score| self.scoring.weight_of_score(score);
+            self.control.set_progress(self.top_score().map(weight), Some(weight(self.ceiling)));
+        }
+    }
+
+    pub fn is_banned(&self, key: Key) -> bool {
+        self.banned.is_some_and(|banned| banned.get(key).is_some())
+    }
+
+    /// Offers a valid path. Returns whether it entered the answer.
+    pub fn offer(
+        &mut self,
+        score: f64,
+        keys: impl Iterator<Item = Key>,
+        merits: impl Iterator<Item = f64>,
+    ) -> Result<bool> {
+        if self.least.is_some_and(|least| score < self.scoring.least_equal(least)) {
+            return Ok(false);
+        }
+        self.keys.clear();
+        self.keys.extend(keys);
+        self.merits.clear();
+        self.merits.extend(merits);
+        if self.query.is_symmetric() && self.keys.first() > self.keys.last() {
+            self.keys.reverse();
+            self.merits.reverse();
+        }
+        let entered = self.incumbents.offer(self.control, score, &self.keys, &self.merits)?;
+        if entered {
+            self.cutoff = self.scoring.cutoff(self.bar());
+            self.publish();
+        }
+        Ok(entered)
+    }
+}

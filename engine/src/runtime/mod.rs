@@ -1,0 +1,44 @@
+//! What every long computation needs: counted memory, cancellation and threads.
+
+mod bits;
+mod buf;
+mod control;
+mod distinct;
+
+mod heap;
+mod memory;
+mod sort;
+mod table;
+mod workers;
+
+pub use bits::Bits;
+pub use buf::Buf;
+pub use control::{Control, Host, Progress, Quiet};
+pub use distinct::sort_distinct;
+
+pub use heap::Heap;
+pub use memory::{Budget, Reservation};
+pub use sort::sort_by;
+pub use table::{GOLDEN_RATIO, Numbering, Table, mix};
+
+/// Why a computation ended early.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Stop {
+    /// It would have taken at least `needed` bytes in all, which is over the limit.
+    MemoryLimit { needed: usize },
+    /// The operating system refused `bytes` more.
+    AllocationFailed { bytes: usize },
+    /// The deadline passed.
+    TimeUp,
+}
+
+pub type Result<T> = std::result::Result<T, Stop>;
+
+/// Turns a lack of memory into `None`, for work that the caller can do without.
+pub fn if_it_fits<T>(attempt: Result<T>) -> Result<Option<T>> {
+    match attempt {
+        Ok(value) => Ok(Some(value)),
+        Err(Stop::TimeUp) => Err(Stop::TimeUp),
+        Err(Stop::MemoryLimit { .. } | Stop::AllocationFailed { .. }) => Ok(None),
+    }
+}

@@ -1,0 +1,75 @@
+//! Bottleneck paths, by bisecting how many of the best edges it takes to hold k paths.
+
+use crate::model::best::Incumbents;
+use crate::model::graph::Graph;
+use crate::model::query::{Aggregate, Query};
+use crate::model::rows::Key;
+use crate::model::score::Scoring;
+use crate::model::search::Search;
+use crate::runtime::{Control, Result};
+
+/// Offers a search every path of a graph that improves its answer.
+type Solve = fn(&mut Search, &Graph) -> Result<()>;
+
+/// `solve` is given searches for any paths at all, whose edges all score zero.
+pub fn run(search: &mut Search, graph: &Graph, solve: Solve) -> Result<()> {
+    // Every path within this many edges has been offered.
+    let mut exhausted = 0;
+    loop {
+        let useful = graph.scores().partition_point(|&score| score > search.cutoff());
+        if exhausted >= useful {
+            return Ok(());
+        }
+        search.lower_ceiling(graph.scores()[exhausted]);
+        let prefix = match search.last_score() {
+            Some(_) => (exhausted + useful).div_ceil(2),
+            None => useful.min(4 * exhausted + 2 * search.length()),
+        };
+        offer_any_paths(search, graph, prefix, solve)?;
+        if search.cutoff() < graph.scores()[prefix - 1] {
+            exhausted = prefix;
+        }
+    }
+}
+
+/// Offers paths of the first `prefix` edges until they fill the answer, or there are no more.
+fn offer_any_paths(search: &mut Search, graph: &Graph, prefix: usize, solve: Solve) -> Result<()> {
+    let control = search.control;
+    let mut level = graph.subgraph(control, prefix, |_| true)?;
+    level.level_scores(control)?;
+    let mut query = Query { aggregate: Aggregate::Sum, ..search.query };
+    // Near the threshold the graph is barely connected, and RSA lists all its paths quickly.
+    query.tuning.rsa_work *= 1 + prefix as u64 / 16;
+    let banned = search.banned;
+    let mut any = AnyPaths { search, least: graph.scores()[prefix - 1], has_one: false };
+    let mut inner = Search::new(control, query, Scoring::new(&query, 0.0, 0.0), &mut any);
+    (inner.banned, inner.reports) = (banned, false);
+    let outcome = solve(&mut inner, &level);
+    let counters = inner.counters;
+    search.counters.add(counters);
+    search.counters.reach_depth(prefix);
+    outcome
+}
+
+/// Passes paths on with their true scores, and is full once the answer is of `least` or better.
+struct AnyPaths<'a, 'search> {
+    search: &'a mut Search<'search>,
+    least: f64,
+    has_one: bool,
+}
+
+impl Incumbents for AnyPaths<'_, '_> {
+    fn offer(&mut self, _: &Control, _: f64, keys: &[Key], merits: &[f64]) -> Result<bool> {
+        self.has_one = true;
+        let score = self.search.scoring.path_score(merits.iter().copied());
+        self.search.offer(score, keys.iter().copied(), merits.iter().copied())
+    }
+
+    fn top_score(&self) -> Option<f64> {
+        self.has_one.then_some(0.0)
+    }
+
+    fn last_score(&self) -> Option<f64> {
+        (self.search.cutoff() >= self.least).then_some(0.0)
+    }
+}

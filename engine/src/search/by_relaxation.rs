@@ -1,0 +1,256 @@
+//! Solves by the linear relaxation, taking turns with the rounds of walk bounds.
+//!
+//! The relaxation is at its best where a path is a large part of a dense graph, and walks where
+//! the graph is sparse. The one with the tighter bound gets most of the work.
+//!
+//! The relaxation's reduced costs give walk bounds of their own, which eliminate edges. While many
+//! are left, the cutoff is usually what is weak: then a *core* of the most promising edges is
+//! solved first, and a larger one each time.
+
+use super::anchored::Anchored;
+use super::branch_and_cut::BranchAndCut;
+use super::lanes::Lanes;
+use super::rounds::{Rounds, ranked};
+use crate::bounds::Bound;
+use crate::bounds::linear::{Relaxation, Verdict};
+use crate::bounds::walks::Walks;
+use crate::heuristics::beam;
+use crate::model::granularity::Granularity;
+use crate::model::graph::{Edge, Graph, NONE};
+use crate::model::rules::Rules;
+use crate::model::search::Search;
+use crate::runtime::Result;
+use crate::simplex::Room;
+use crate::tuning::{self, Technique};
+
+/// Returns false, with the search unfinished, if the relaxation is too large to be of use.
+pub fn solve(search: &mut Search, rounds: &mut Rounds) -> Result<bool> {
+    let graph = rounds.graph().subgraph(search.control, rounds.graph().edge_count(), |_| true)?;
+    let Some(rules) = Rules::new(search, &graph)? else { return Ok(true) };
+    let root = Relaxation::new(search.control, &graph, &rules, search.length(), room_for(&graph))?;
+    let due_at = search.control.work() + tuning::RELAXATION_HEAD_START * rounds.effort;
+    let mut turns =
+        Turns { rounds, due_at, outside: search.outside, own_bound: None, is_solved: false };
+    let mut problem = Problem { graph, rules, root };
+    if problem.settle_root(search, &mut turns, u64::MAX)? != Verdict::Settled {
+        return Ok(true);
+    }
+    if problem.root.is_full {
+        return Ok(false);
+    }
+    turns.own_bound = Some(problem.root.bound);
+    problem.solve(search, &mut turns, u64::MAX).map(|_| true)
+}
+
+struct Turns<'a, 'graph> {
+    rounds: &'a mut Rounds<'graph>,
+    /// The call's work at which the rounds are next due.
+    due_at: u64,
+    /// The search's `outside` for the rounds' graph.
+    outside: f64,
+    /// The relaxation's bound, once it has been solved.
+    own_bound: Option<f64>,
+    is_solved: bool,
+}
+
+impl Turns<'_, '_> {
+    /// Lets the rounds have their turn if it is due. Returns whether work should stop, because
+    /// they have solved the search or `stop_at` is reached.
+    fn is_over(&mut self, search: &mut Search, stop_at: u64) -> Result<bool> {
+        let began = search.control.work();
+        if began >= self.due_at && !self.is_solved {
+            let outside = std::mem::replace(&mut search.outside, self.outside);
+            self.is_solved = self.rounds.advance(search)?;
+            search.outside = outside;
+            let work = search.control.work() - began;
+            let gap = |bound: f64| (bound - search.cutoff()).max(f64::MIN_POSITIVE);
+            let lead = self.own_bound.map_or(1.0, |own| gap(self.rounds.bound) / gap(own));
+            let lead = if lead.is_nan() {
+                1.0
+            } else {
+                lead.clamp(tuning::MOST_LEAD.recip(), tuning::MOST_LEAD)
+            };
+            self.due_at =
+                search.control.work() + (lead * (tuning::RELAXATION_SHARE * work) as f64) as u64;
+        }
+        Ok(self.is_solved || began >= stop_at)
+    }
+}
+
+fn room_for(graph: &Graph) -> Room {
+    Room {
+        rows: (4 * graph.node_count() + 64).min(tuning::RELAXATION_ROWS),
+        entries: (200 * graph.edge_count()).min(1 << 22),
+    }
+}
+
+struct Problem {
+    graph: Graph,
+    rules: Rules,
+    root: Relaxation,
+}
+
+impl Problem {
+    /// The problem on the edges whose bound is above `least`. `None` if they plainly hold no path.
+    fn restricted(&self, search: &Search, bounds: &[f64], least: f64) -> Result<Option<Self>> {
+        let (control, edges) = (search.control, self.graph.edge_count());
+        let keep = |edge: Edge| bounds[edge as usize] > least;
+        let graph = self.graph.subgraph(control, edges, keep)?;
+        let Some(rules) = Rules::new(search, &graph)? else { return Ok(None) };
+        let mut columns = control.filled(edges + self.graph.node_count(), NONE)?;
+        for (new, old) in (0..).zip((0..edges as Edge).filter(|&edge| keep(edge))) {
+            control.tick(4)?;
+            columns[old as usize] = new;
+            for (old, new) in self.graph.ends(old).into_iter().zip(graph.ends(new)) {
+                columns[edges + old as usize] = graph.edge_count() as u32 + new;
+            }
+        }
+        let root =
+            self.root.carry_over(control, &graph, &rules, Some(&columns), room_for(&graph))?;
+        Ok(Some(Self { graph, rules, root }))
+    }
+
+    /// Returns whether this problem's search was complete before it was told to stop.
+    fn solve(mut self, search: &mut Search, turns: &mut Turns, stop_at: u64) -> Result<bool> {
+        let (control, began) = (search.control, search.control.work());
+        let has_cores = search.query.tuning.uses(Technique::Cores);
+        let mut core =
+            if has_cores { tuning::FIRST_CORE * search.length() } else { self.graph.edge_count() };
+        loop {
+            let granularity = Granularity::new(search, self.graph.scores())?;
+            let priced = self.root.walks(search, &self.graph, &self.rules)?;
+            beam::run(
+                search,
+                &self.graph,
+                &self.rules,
+                tuning::REDUCED_COST_BEAM_WIDTH,
+                Some(&priced),
+            )?;
+            let bounds = priced.bound_edges(control, &self.graph, granularity.cutoff(search))?;
+            let ranked = ranked(control, &bounds)?;
+            search.lower_ceiling(ranked[0]);
+            let kept = |search: &Search| {
+                ranked.partition_point(|&bound| bound > granularity.cutoff(search))
+            };
+            while 4 * kept(search) >= 3 * ranked.len() {
+                if turns.is_over(search, stop_at)? {
+                    return Ok(false);
+                }
+                let is_complete = if kept(search) <= 3 * core {
+                    self.branch(search, turns, &priced, ranked[kept(search) / 2], stop_at)?
+                } else {
+                    let least = ranked[core];
+                    let effort = (control.work() - began)
+                        .max(tuning::CORE_EFFORTS * search.query.tuning.first_effort);
+                    core *= 2;
+                    self.solve_core(
+                        search,
+                        turns,
+                        &bounds,
+                        least,
+                        stop_at.min(control.work() + effort),
+                    )? && least <= granularity.cutoff(search)
+                };
+                if is_complete {
+                    return Ok(true);
+                }
+            }
+            let Some(smaller) = self.restricted(search, &bounds, granularity.cutoff(search))?
+            else {
+                return Ok(true);
+            };
+            self = smaller;
+            match self.settle_root(search, turns, stop_at)? {
+                Verdict::Settled => {}
+                verdict => return Ok(verdict == Verdict::Hopeless),
+            }
+        }
+    }
+
+    fn solve_core(
+        &self,
+        search: &mut Search,
+        turns: &mut Turns,
+        bounds: &[f64],
+        least: f64,
+        stop_at: u64,
+    ) -> Result<bool> {
+        let Some(mut core) = self.restricted(search, bounds, least)? else { return Ok(true) };
+        let outside = search.outside;
+        search.outside = outside.max(least);
+        let outcome = core.settle_root(search, turns, stop_at).and_then(|verdict| match verdict {
+            Verdict::Settled => core.solve(search, turns, stop_at),
+            verdict => Ok(verdict == Verdict::Hopeless),
+        });
+        search.outside = outside;
+        outcome
+    }
+
+    fn settle_root(
+        &mut self,
+        search: &mut Search,
+        turns: &mut Turns,
+        stop_at: u64,
+    ) -> Result<Verdict> {
+        let granularity = Granularity::new(search, self.graph.scores())?;
+        self.root.persistence = tuning::ROOT_PERSISTENCE;
+        loop {
+            let before = self.root.work();
+            let until = before + (search.query.tuning.first_effort.min(1 << 16) << 3);
+            let verdict = self.root.improve(&self.graph, granularity.cutoff(search), until);
+            search.lower_ceiling(self.root.bound);
+            search.control.tick((self.root.work() - before) as usize)?;
+            if verdict != Verdict::Unfinished || turns.is_over(search, stop_at)? {
+                self.root.simplex.drop_idle_rows(0);
+                return Ok(verdict);
+            }
+        }
+    }
+
+    /// Searches until the cutoff reaches `restart_cutoff`. Returns whether the search was complete.
+    ///
+    /// Branch and cut takes turns with the depth-first search, which wins where many paths are
+    /// wanted.
+    fn branch(
+        &self,
+        search: &mut Search,
+        turns: &mut Turns,
+        priced: &Walks,
+        restart_cutoff: f64,
+        stop_at: u64,
+    ) -> Result<bool> {
+        let Self { graph, rules, root } = self;
+        let granularity = Granularity::new(search, graph.scores())?;
+        let plain = Walks::by_scores(search, graph, rules)?;
+        let mut tree = BranchAndCut::new(search, graph, rules, root, restart_cutoff)?;
+        let mut lanes = Lanes::new(search, &tree)?;
+        let (mut effort, mut finished) = (16 * search.query.tuning.first_effort, 0);
+        let mut depth_first_at = 0;
+        while !tree.is_complete
+            && !turns.is_over(search, stop_at)?
+            && granularity.cutoff(search) < restart_cutoff
+        {
+            if search.control.work() >= depth_first_at {
+                let mut depth_first = Anchored::new(
+                    graph,
+                    rules,
+                    search.length(),
+                    [Some(&plain), Some(priced)],
+                    finished,
+                );
+                if depth_first.run(search, granularity, u64::MAX, effort)? {
+                    return Ok(true);
+                }
+                (finished, depth_first_at) = (
+                    depth_first.finished(),
+                    search.control.work() + tuning::BRANCH_AND_CUT_SHARE * effort,
+                );
+                effort *= 2;
+            }
+            tree.stop_at = stop_at.min(depth_first_at).min(turns.due_at);
+            lanes.run(search, granularity, &mut tree)?;
+        }
+
+        Ok(tree.is_complete)
+    }
+}

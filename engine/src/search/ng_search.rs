@@ -1,0 +1,218 @@
+//! Depth-first search from each start, pruned by ng-routes.
+
+use super::lanes::{Finds, Lanes, Tree, offer_path, share};
+use crate::bounds::ng_routes::NgRoutes;
+use crate::model::granularity::Granularity;
+use crate::model::graph::{Edge, NONE, Node};
+use crate::model::rows::Side;
+use crate::model::search::Search;
+use crate::runtime::{Bits, Result};
+use crate::tuning::{self, Technique};
+use std::ops::Range;
+
+/// Returns whether the search was complete within `work`.
+///
+/// Aiming high first finds the best paths soon, and they make the last pass cheap.
+pub fn run(
+    search: &mut Search,
+    routes: &NgRoutes,
+    granularity: Granularity,
+    work: u64,
+) -> Result<bool> {
+    let starts = routes.starts(search.control, granularity.cutoff(search))?;
+    let Some(&(top, _)) = starts.first() else { return Ok(true) };
+    search.lower_ceiling(top);
+    let stop_at = search.control.work() + work;
+    let aims = if search.query.tuning.uses(Technique::Aspiration) { tuning::NG_AIMS } else { 1 };
+    let step = (top - granularity.cutoff(search)) / f64::from(aims);
+    let mut aim = top.min(search.ceiling());
+    for aims_left in (0..aims).rev() {
+        aim = if aims_left > 0 { aim - step } else { f64::NEG_INFINITY };
+        let mut listing = Listing { routes, starts: &starts, aim, stop_at, is_complete: false };
+        Lanes::new(search, &listing)?.run(search, granularity, &mut listing)?;
+        if !listing.is_complete {
+            break;
+        }
+        search.lower_ceiling(aim.max(granularity.cutoff(search)));
+        if aim <= granularity.cutoff(search) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+struct Listing<'a> {
+    routes: &'a NgRoutes<'a>,
+    /// The starts that no lane has been given, best first, with their bounds.
+    starts: &'a [(f64, Node)],
+    /// Paths that are bounded by this are passed over, even if they beat the cutoff.
+    aim: f64,
+    /// At this much work of the call the search gives up.
+    stop_at: u64,
+    is_complete: bool,
+}
+
+#[derive(Clone)]
+struct Frame {
+    state: u32,
+    untried: Range<u32>,
+    score: f64,
+}
+
+struct Lane {
+    starts: Vec<Node>,
+    stack: Vec<Frame>,
+    /// The path so far, with a node for each frame.
+    nodes: Vec<Node>,
+    edges: Vec<Edge>,
+    visited: Bits,
+}
+
+/// Starts that a lane takes at once, as most are done with quickly.
+const STARTS_AT_ONCE: usize = 16;
+/// Moves looked at in one step, so that a hub cannot hold up a turn.
+const MOST_MOVES: usize = 256;
+
+impl Listing<'_> {
+    fn enter(&self, lane: &mut Lane, state: u32, node: Node, score: f64, least: f64) {
+        let moves = self.routes.states.moves(state);
+        let walks = &self.routes.layer(self.routes.length - lane.stack.len())[state as usize];
+        let mut untried = 0..moves.len() as u32;
+        // Near the cutoff, usually no move but the best is worth a look.
+        let best = walks.next_after(NONE);
+        if score + walks.avoiding(best) <= least && moves.len() <= MOST_MOVES {
+            let index = moves.iter().position(|next| next.node == best);
+            untried = index.map_or(0..0, |index| index as u32..index as u32 + 1);
+        }
+        lane.visited.toggle(node);
+        lane.nodes.push(node);
+        lane.stack.push(Frame { state, untried, score });
+    }
+
+    /// Goes one step down or up. Returns the work done.
+    #[inline]
+    fn step(&self, lane: &mut Lane, least: f64, finds: &mut Finds) -> u64 {
+        let NgRoutes { graph, length, side, .. } = *self.routes;
+        let depth = lane.stack.len();
+        let (frame, node) = (&mut lane.stack[depth - 1], lane.nodes[depth - 1]);
+        let (moves, ahead) =
+            (self.routes.states.moves(frame.state), self.routes.layer(length - depth));
+        let (score, first) = (frame.score, frame.untried.start);
+        let end = frame.untried.end.min(first + MOST_MOVES as u32);
+        let (scores, visited) = (graph.scores(), &lane.visited);
+        let found = moves[first as usize..end as usize].iter().position(|next| {
+            score + scores[next.edge as usize] + ahead[next.state as usize].avoiding(node) > least
+                && !visited.get(next.node)
+        });
+        frame.untried.start = found.map_or(end, |index| first + index as u32 + 1);
+        let work = u64::from(frame.untried.start - first) + 6;
+        match found.map(|index| moves[first as usize + index]) {
+            None if !frame.untried.is_empty() => {}
+            None => {
+                lane.visited.toggle(node);
+                lane.stack.pop();
+                lane.nodes.pop();
+                lane.edges.pop();
+            }
+            Some(next) if depth < length => {
+                lane.edges.push(next.edge);
+                self.enter(lane, next.state, next.node, score + graph.score(next.edge), least);
+            }
+            Some(next) => {
+                let (nodes, edges) =
+                    (lane.nodes.iter().chain([&next.node]), lane.edges.iter().chain([&next.edge]));
+                if side == Side::Target {
+                    finds.push(nodes, edges)
+                } else {
+                    finds.push(nodes.rev(), edges.rev())
+                }
+            }
+        }
+        work
+    }
+}
+
+impl Lane {
+    /// The depth of the first frame, but for the last, that has moves still to try.
+    fn spare_depth(&self) -> Option<usize> {
+        self.stack[..self.stack.len().saturating_sub(1)]
+            .iter()
+            .position(|frame| !frame.untried.is_empty())
+    }
+
+    fn take_over(&mut self, other: &mut Self, depth: usize) {
+        self.stack.extend_from_slice(&other.stack[..=depth]);
+        self.nodes.extend_from_slice(&other.nodes[..=depth]);
+        self.edges.extend_from_slice(&other.edges[..depth]);
+        self.nodes.iter().for_each(|&node| self.visited.toggle(node));
+        other.stack[depth].untried = 0..0;
+    }
+}
+
+impl Tree for Listing<'_> {
+    type Lane = Lane;
+
+    fn new_lane(&self, search: &Search) -> Result<Lane> {
+        let length = search.length();
+        Ok(Lane {
+            starts: Vec::with_capacity(STARTS_AT_ONCE),
+            stack: Vec::with_capacity(length),
+            nodes: Vec::with_capacity(length),
+            edges: Vec::with_capacity(length),
+            visited: Bits::new(search.control, self.routes.graph.node_count())?,
+        })
+    }
+
+    fn is_idle(lane: &Lane) -> bool {
+        lane.stack.is_empty() && lane.starts.is_empty()
+    }
+
+    fn offer(&self, search: &mut Search, find: &[u32]) -> Result<()> {
+        offer_path(search, self.routes.graph, self.routes.rules, find)
+    }
+
+    fn assign(
+        &mut self,
+        search: &mut Search,
+        lanes: &mut [&mut Lane],
+        cutoff: f64,
+    ) -> Result<bool> {
+        self.starts =
+            &self.starts[..self.starts.partition_point(|start| start.0 > cutoff.max(self.aim))];
+        for idle in 0..lanes.len() {
+            if !Self::is_idle(lanes[idle]) {
+                continue;
+            }
+            let (given, rest) = self.starts.split_at(self.starts.len().min(STARTS_AT_ONCE));
+            lanes[idle].starts.extend(given.iter().rev().map(|start| start.1));
+            self.starts = rest;
+            if !given.is_empty() {
+                continue;
+            }
+            if let Some(busy) = (0..lanes.len())
+                .find(|&lane| lanes[lane].starts.len() + lanes[lane].stack.len().min(1) > 1)
+            {
+                let start = lanes[busy].starts.remove(0);
+                lanes[idle].starts.push(start);
+            } else {
+                share(lanes, idle, Lane::spare_depth, Lane::take_over);
+            }
+        }
+        self.is_complete = lanes.iter().all(|lane| Self::is_idle(lane));
+        Ok(search.control.work() < self.stop_at)
+    }
+
+    fn advance(&self, lane: &mut Lane, cutoff: f64, quantum: u64, finds: &mut Finds) -> u64 {
+        let (least, mut work) = (cutoff.max(self.aim), 0);
+        while work < quantum && !finds.is_full() {
+            if !lane.stack.is_empty() {
+                work += self.step(lane, least, finds);
+            } else if let Some(start) = lane.starts.pop() {
+                self.enter(lane, start, start, 0.0, least);
+            } else {
+                break;
+            }
+        }
+        work
+    }
+}

@@ -1,0 +1,304 @@
+//! Rounds of doubling effort on a graph that shrinks: what they know, and the steps they can take.
+
+use super::anchored::Anchored;
+use super::ng_search;
+use crate::bounds::Bound;
+use crate::bounds::ng_routes::Lessons;
+use crate::bounds::walks::Walks;
+use crate::heuristics::beam;
+use crate::model::granularity::Granularity;
+use crate::model::graph::{Edge, Graph};
+use crate::model::rules::Rules;
+use crate::model::search::Search;
+use crate::runtime::{Buf, Control, Result, Stop, if_it_fits, sort_by};
+use crate::tuning;
+
+/// Why a round ends early.
+pub enum Exit {
+    Solved,
+    Shrunk(Box<Graph>),
+    Stopped(Stop),
+}
+
+impl From<Stop> for Exit {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
+    }
+}
+
+pub type Step = std::result::Result<(), Exit>;
+
+/// What is known of the present graph.
+struct Stage {
+    granularity: Granularity,
+    /// The edges before this one have been dealt with as anchors.
+    finished: Edge,
+    seen_cutoff: Option<f64>,
+    walks: Option<Walks>,
+    /// For each edge, the least of its bounds.
+    bounds: Option<Buf<f64>>,
+}
+
+impl Stage {
+    fn new(search: &Search, graph: &Graph) -> Result<Self> {
+        let granularity = Granularity::new(search, graph.scores())?;
+        Ok(Self { granularity, finished: 0, seen_cutoff: None, walks: None, bounds: None })
+    }
+}
+
+/// The efforts at which steps last ran that are not repeated on a smaller graph.
+#[derive(Default)]
+struct LastEfforts {
+    beams: [u64; 2],
+    learning: u64,
+}
+
+pub struct Rounds<'a> {
+    round: fn(&mut Rounds, &mut Search) -> Step,
+    original: (&'a Graph, &'a Rules),
+    shrunk: Option<(Graph, Rules)>,
+    stage: Stage,
+    pub effort: u64,
+    last_efforts: LastEfforts,
+    lessons: Lessons,
+    /// Whether the ng-routes could be computed last time.
+    has_ng_routes: bool,
+    /// The least upper bound that the rounds have found.
+    pub bound: f64,
+}
+
+impl<'a> Rounds<'a> {
+    pub fn new(
+        search: &Search,
+        graph: &'a Graph,
+        rules: &'a Rules,
+        round: fn(&mut Rounds, &mut Search) -> Step,
+    ) -> Result<Self> {
+        Ok(Self {
+            round,
+            original: (graph, rules),
+            shrunk: None,
+            stage: Stage::new(search, graph)?,
+            effort: search.query.tuning.first_effort + listing_work(search),
+            last_efforts: LastEfforts::default(),
+            lessons: Lessons::new(search.control),
+            has_ng_routes: false,
+            bound: f64::INFINITY,
+        })
+    }
+
+    pub fn graph(&self) -> &Graph {
+        self.shrunk.as_ref().map_or(self.original.0, |shrunk| &shrunk.0)
+    }
+
+    fn rules(&self) -> &Rules {
+        self.shrunk.as_ref().map_or(self.original.1, |shrunk| &shrunk.1)
+    }
+
+    fn cutoff(&self, search: &Search) -> f64 {
+        self.stage.granularity.cutoff(search)
+    }
+
+    /// About the work that computing the walks takes.
+    pub fn walk_work(&self, search: &Search) -> u64 {
+        (search.length() * (2 * self.graph().edge_count() + 4 * self.graph().node_count())) as u64
+    }
+
+    /// Does one round, or as much of it as leads to a smaller graph. Returns whether all is done.
+    pub fn advance(&mut self, search: &mut Search) -> Result<bool> {
+        let graph = match self.whole_round(search) {
+            Ok(()) => return Ok(false),
+            Err(Exit::Solved) => return Ok(true),
+            Err(Exit::Stopped(stop)) => return Err(stop),
+            Err(Exit::Shrunk(graph)) => *graph,
+        };
+        let Some(rules) = Rules::new(search, &graph)? else { return Ok(true) };
+        // What a large graph called for may be far more than a small one needs.
+        let shrinkage = (self.graph().edge_count() / graph.edge_count()) as u64;
+        if shrinkage >= tuning::FRESH_START_SHRINKAGE {
+            self.effort = (self.effort / shrinkage).max(search.query.tuning.first_effort);
+            self.last_efforts = LastEfforts::default();
+        }
+        self.stage = Stage::new(search, &graph)?;
+        self.shrunk = Some((graph, rules));
+        Ok(false)
+    }
+
+    fn whole_round(&mut self, search: &mut Search) -> Step {
+        self.end_if_unbeatable(search)?;
+        (self.round)(self, search)?;
+        self.effort = self.effort.saturating_mul(2);
+        self.shrink_if(self.stage.finished > 0, search, |_| true)
+    }
+
+    fn end_if_unbeatable(&self, search: &Search) -> Step {
+        let best_case = self.graph().score(0) * search.length() as f64;
+        if best_case <= self.cutoff(search) { Err(Exit::Solved) } else { Ok(()) }
+    }
+
+    pub fn beam_by_scores(&mut self, search: &mut Search) -> Step {
+        self.beam(search, false)
+    }
+
+    pub fn beam_by_walks(&mut self, search: &mut Search) -> Step {
+        self.beam(search, true)
+    }
+
+    fn beam(&mut self, search: &mut Search, by_walks: bool) -> Step {
+        let last = &mut self.last_efforts.beams[usize::from(by_walks)];
+        let is_due = std::mem::replace(last, self.effort) < self.effort;
+        let effort = self.effort.saturating_sub(listing_work(search));
+        let width = (effort as usize / search.length() / (search.length() + 200)).max(4);
+        if is_due && beam::can_raise_cutoff(search, width) {
+            let walks = self.stage.walks.as_ref().filter(|_| by_walks);
+            if_it_fits(beam::run(search, self.graph(), self.rules(), width, walks))?;
+        }
+        self.end_if_unbeatable(search)
+    }
+
+    /// Whether this graph has no walks yet, and the cutoff has moved since this was last asked.
+    pub fn has_new_cutoff(&mut self, search: &Search) -> bool {
+        let cutoff = self.cutoff(search);
+        self.stage.walks.is_none() && self.stage.seen_cutoff.replace(cutoff) != Some(cutoff)
+    }
+
+    /// Drops the edges that the bound rules out, if `compute` finds one for the graph and cutoff.
+    pub fn eliminate_by<B: Bound>(
+        &mut self,
+        search: &mut Search,
+        compute: fn(&Search, &Graph, &Rules, f64) -> Result<Option<B>>,
+    ) -> Step {
+        let bound = if_it_fits(compute(search, self.graph(), self.rules(), self.cutoff(search)))?;
+        let Some(bound) = bound.flatten() else { return Ok(()) };
+        let bounds = self.bounds_by(search, &bound)?;
+        self.tighten(search, bounds)?;
+        self.eliminate(search)
+    }
+
+    pub fn compute_walks(&mut self, search: &mut Search) -> Step {
+        if self.stage.walks.is_none()
+            && let Some(walks) = if_it_fits(Walks::by_scores(search, self.graph(), self.rules()))?
+        {
+            let bounds = self.bounds_by(search, &walks)?;
+            self.tighten(search, bounds)?;
+            self.stage.walks = Some(walks);
+        }
+        Ok(())
+    }
+
+    fn bounds_by(&self, search: &Search, bound: &impl Bound) -> Result<Option<Buf<f64>>> {
+        if_it_fits(bound.bound_edges(search.control, self.graph(), self.cutoff(search)))
+    }
+
+    /// Takes in more bounds on the edges.
+    fn tighten(&mut self, search: &mut Search, bounds: Option<Buf<f64>>) -> Result<()> {
+        let Some(mut bounds) = bounds else { return Ok(()) };
+        let (mut top, old) = (self.cutoff(search), self.stage.bounds.take());
+        for block in search.control.blocks(bounds.len()) {
+            for edge in block? {
+                bounds[edge] = old.as_ref().map_or(bounds[edge], |old| old[edge].min(bounds[edge]));
+                top = top.max(bounds[edge]);
+            }
+        }
+        (self.stage.bounds, self.bound) = (Some(bounds), self.bound.min(top));
+        search.lower_ceiling(top);
+        Ok(())
+    }
+
+    /// Drops the edges whose bounds the cutoff has reached, once they are many.
+    pub fn eliminate(&self, search: &Search) -> Step {
+        let (Some(bounds), cutoff) = (&self.stage.bounds, self.cutoff(search)) else {
+            return Ok(());
+        };
+        let mut useless = 0;
+        for block in search.control.blocks(bounds.len()) {
+            useless += bounds[block?].iter().filter(|&&bound| bound <= cutoff).count();
+        }
+        let are_many = useless > bounds.len() / tuning::WORTH_DROPPING;
+        self.shrink_if(are_many, search, |edge| bounds[edge as usize] > cutoff)
+    }
+
+    pub fn search_from_anchors(&mut self, search: &mut Search) -> Step {
+        let (Stage { granularity, finished, walks, .. }, tuning) =
+            (&self.stage, search.query.tuning);
+        let (graph, walks) = (self.graph(), [walks.as_ref(), None]);
+        let mut tree = Anchored::new(graph, self.rules(), search.length(), walks, *finished);
+        // Once anchors are finished, new walks without them are tighter.
+        let renewal = match finished {
+            0 => (4 * self.walk_work(search)).max(tuning.first_effort),
+            _ => u64::MAX,
+        };
+        let began = search.control.work();
+        // Where plain walks have failed for this long, the tighter bounds are the better bet.
+        let is_outdone = self.effort / 4 > tuning.hard_effort && self.has_ng_routes;
+        let effort = if is_outdone { self.effort / 4 } else { self.effort };
+        if tree.run(search, *granularity, renewal, effort)? {
+            return Err(Exit::Solved);
+        }
+        self.stage.finished = tree.finished();
+        let renews = search.control.work() - began < effort;
+        self.eliminate(search)?;
+        self.shrink_if(renews, search, |_| true)
+    }
+
+    /// Learns more neighbourhoods, searches with their ng-routes, and drops edges by them.
+    pub fn search_by_ng_routes(&mut self, search: &mut Search) -> Step {
+        let work = self.effort.saturating_mul(2);
+        if std::mem::replace(&mut self.last_efforts.learning, self.effort) < self.effort {
+            if_it_fits(self.learn_on_core(search, work))?;
+        }
+        let (began, graph) = (search.control.work(), self.graph());
+        let most_moves = 4 * work as usize / search.length() + 4 * graph.edge_count();
+        let routes = if_it_fits(self.lessons.routes(search, graph, self.rules(), most_moves))?;
+        let mut bounds = None;
+        if let Some(routes) = routes.flatten() {
+            let work = 2 * work.max(search.control.work() - began);
+            if if_it_fits(ng_search::run(search, &routes, self.stage.granularity, work))?
+                == Some(true)
+            {
+                return Err(Exit::Solved);
+            }
+            bounds = self.bounds_by(search, &routes)?;
+        }
+        self.has_ng_routes = bounds.is_some();
+        self.tighten(search, bounds)?;
+        self.eliminate(search)
+    }
+
+    /// The cycles that matter lie among the best edges and those of the best walks.
+    fn learn_on_core(&mut self, search: &mut Search, work: u64) -> Result<()> {
+        let (control, graph, length) = (search.control, self.graph(), search.length());
+        let Some(bounds) = &self.stage.bounds else { return Ok(()) };
+        let size = ((work / tuning::NG_WORK_PER_CORE_EDGE) as usize / length).max(4 * length);
+        let least = ranked(control, bounds)?.get(size).copied().unwrap_or(f64::NEG_INFINITY);
+        let core = graph.subgraph(control, graph.edge_count(), |edge| {
+            (edge as usize) < size || bounds[edge as usize] > least
+        })?;
+        let Some(rules) = Rules::new(search, &core)? else { return Ok(()) };
+        self.lessons.learn(search, &core, &rules, self.cutoff(search), work)
+    }
+
+    /// Ends the round with the graph of the unfinished edges that `keep` accepts, if that fits.
+    fn shrink_if(&self, is_wanted: bool, search: &Search, keep: impl Fn(Edge) -> bool) -> Step {
+        let (graph, keep) = (self.graph(), |edge| edge >= self.stage.finished && keep(edge));
+        if is_wanted
+            && let Some(smaller) =
+                if_it_fits(graph.subgraph(search.control, graph.edge_count(), keep))?
+        {
+            return Err(Exit::Shrunk(Box::new(smaller)));
+        }
+        Ok(())
+    }
+}
+
+/// About the work that just collecting the answer takes. A search is not hard for taking that long.
+pub fn listing_work(search: &Search) -> u64 {
+    let paths = if search.query.tuning.is_eager { 0 } else { search.query.count as u64 };
+    paths * (64 + 32 * search.length() as u64)
+}
+
+/// The bounds, best first.
+pub fn ranked(control: &Control, bounds: &[f64]) -> Result<Buf<f64>> {
+    let mut ranked = control.tabulate(bounds.len(), |edge| bounds[edge])?;
+    sort_by(control, &mut ranked, &|a, b| b.total_cmp(a)).map(|()| ranked)
+}

@@ -1,0 +1,166 @@
+//! When each technique runs.
+
+use super::rounds::{Rounds, Step, listing_work};
+use super::{anchored, bottleneck, by_relaxation};
+use crate::bounds::regions::Regions;
+use crate::bounds::walks::Walks;
+use crate::heuristics::{beam, dive};
+use crate::model::graph::Graph;
+use crate::model::query::Algorithm;
+use crate::model::rules::Rules;
+use crate::model::search::Search;
+use crate::paper::{dfs, dp, rsa, saa};
+use crate::runtime::{Result, if_it_fits};
+use crate::tuning::{self, Technique};
+
+/// Offers `search` every path of `graph` that improves its answer.
+pub fn solve(search: &mut Search, graph: &Graph) -> Result<()> {
+    let Some(rules) = Rules::new(search, graph)? else { return Ok(()) };
+    let algorithm = search.query.algorithm;
+    if algorithm != Algorithm::Auto && search.control.deadline().is_some() {
+        // These may find no path at all until they are nearly done.
+        if_it_fits(fill_answer(search, graph, &rules))?;
+    }
+    match algorithm {
+        Algorithm::Auto => auto(search, graph, &rules),
+        Algorithm::Rsa => rsa::run(search, graph, &rules, u64::MAX).map(drop),
+        Algorithm::Saa => saa::run(search, graph, &rules),
+        Algorithm::Dp => dp::run(search, graph, &rules),
+        Algorithm::Dfs => dfs::run(search, graph, &rules),
+    }
+}
+
+/// Each line ends the search, or gives way to the next when it runs out of work or memory.
+fn auto(search: &mut Search, graph: &Graph, rules: &Rules) -> Result<()> {
+    let (tuning, is_additive) = (search.query.tuning, search.scoring.is_additive());
+    if if_it_fits(try_rsa(search, graph, rules, tuning.rsa_work))? == Some(true) {
+        return Ok(());
+    }
+    if_it_fits(fill_answer(search, graph, rules))?;
+    if is_additive {
+        if if_it_fits(run_rounds(search, graph, rules))?.is_none() {
+            anchored::run(search, graph, rules, None, u64::MAX)?;
+        }
+    } else if !tuning.uses(Technique::Bisection)
+        || if_it_fits(bottleneck::run(search, graph, solve))?.is_none()
+    {
+        saa::run(search, graph, rules)?;
+    }
+    Ok(())
+}
+
+/// One round. A line that solves the search or shrinks the graph ends it.
+fn round(rounds: &mut Rounds, search: &mut Search) -> Step {
+    let (tuning, effort) = (search.query.tuning, rounds.effort);
+    let (edges, walk_work) = (rounds.graph().edge_count() as u64, rounds.walk_work(search));
+    let regions_pay = tuning.is_eager || tuning::REGION_WORK * edges < walk_work;
+    let walks_pay = tuning.is_eager || tuning::WALK_PATIENCE.saturating_mul(effort) >= walk_work;
+    let is_hard = effort.saturating_sub(8 * listing_work(search)) >= tuning.hard_effort;
+    // In a search that may run to its end, the exact methods soon outdo a wider beam.
+    let beam_pays = |search: &Search| {
+        effort <= walk_work.max(tuning.hard_effort)
+            || search.last_score().is_none()
+            || search.control.deadline().is_some()
+    };
+
+    if beam_pays(search) {
+        rounds.beam_by_scores(search)?;
+    }
+    if tuning.uses(Technique::Regions) && regions_pay && rounds.has_new_cutoff(search) {
+        rounds.eliminate_by(search, Regions::find)?;
+    }
+    if !walks_pay {
+        // Such a round is cheap, so the effort doubles twice.
+        rounds.effort *= 2;
+        return Ok(());
+    }
+    if tuning.uses(Technique::Walks) {
+        rounds.compute_walks(search)?;
+    }
+    if beam_pays(search) {
+        rounds.beam_by_walks(search)?;
+    }
+    rounds.eliminate(search)?;
+    rounds.search_from_anchors(search)?;
+    if tuning.uses(Technique::NgRoutes) && is_hard {
+        rounds.search_by_ng_routes(search)?;
+    }
+    Ok(())
+}
+
+/// Rounds alone at first, and in turns with the linear relaxation once the search proves hard.
+fn run_rounds(search: &mut Search, graph: &Graph, rules: &Rules) -> Result<()> {
+    let tuning = search.query.tuning;
+    let mut rounds = Rounds::new(search, graph, rules, round)?;
+    let mut most_edges = if tuning.uses(Technique::LinearRelaxation) { usize::MAX } else { 0 };
+    loop {
+        let edges = rounds.graph().edge_count();
+        let per_edge = if tuning.is_eager { 0 } else { tuning::RELAXATION_WORK_PER_EDGE };
+        let price = tuning.relaxation_effort.max(per_edge * edges as u64);
+        if edges <= most_edges && rounds.effort >= price.max(16 * listing_work(search)) {
+            if if_it_fits(by_relaxation::solve(search, &mut rounds))? == Some(true) {
+                return Ok(());
+            }
+            // It was too large, and is tried again when the graph is much smaller.
+            most_edges = edges / 2;
+        }
+        if rounds.advance(search)? {
+            return Ok(());
+        }
+    }
+}
+
+/// Like `solve`, but gives up after about `work`. Returns whether the search was complete.
+pub fn attempt(search: &mut Search, graph: &Graph, work: u64) -> Result<bool> {
+    let Some(rules) = Rules::new(search, graph)? else { return Ok(true) };
+    if try_rsa(search, graph, &rules, search.query.tuning.rsa_work)? {
+        return Ok(true);
+    }
+    fill_answer(search, graph, &rules)?;
+    search_briefly(search, graph, &rules, work)
+}
+
+/// Offers `search` some good paths of `graph`, in time about linear in its size.
+pub fn find_good_paths(search: &mut Search, graph: &Graph) -> Result<()> {
+    let Some(rules) = Rules::new(search, graph)? else { return Ok(()) };
+    let (edges, length, count) = (graph.edge_count(), search.length(), search.query.count);
+    if try_rsa(search, graph, &rules, 8 * edges as u64)? {
+        return Ok(());
+    }
+    if count > tuning::MOST_BEAM_PATHS {
+        let work = 32 * (edges + count.min(8 * edges) * length);
+        return search_briefly(search, graph, &rules, work as u64).map(drop);
+    }
+    // Each path of the beam takes as long to mark as it is long.
+    let width = edges / (4 * length).max(length * length / 16);
+    beam::run(search, graph, &rules, width.max(tuning::LEAST_BEAM_WIDTH).max(count / 4), None)
+}
+
+fn try_rsa(search: &mut Search, graph: &Graph, rules: &Rules, work: u64) -> Result<bool> {
+    Ok(search.query.tuning.uses(Technique::Rsa) && rsa::run(search, graph, rules, work)?)
+}
+
+/// Widens the beam a few times until every place in the answer is taken.
+fn fill_answer(search: &mut Search, graph: &Graph, rules: &Rules) -> Result<()> {
+    let mut may_dive = search.query.tuning.uses(Technique::Dive);
+    for width in tuning::FIRST_BEAM_WIDTHS {
+        let is_cheap = width * search.length().pow(2) < tuning::FIRST_BEAM_WORK;
+        if search.last_score().is_none() && is_cheap && beam::can_raise_cutoff(search, width) {
+            beam::run(search, graph, rules, width, None)?;
+        }
+        if std::mem::take(&mut may_dive) && search.top_score().is_none() {
+            dive::run(search, graph, rules)?;
+        }
+    }
+    Ok(())
+}
+
+/// Returns whether `work` was enough to complete the search.
+fn search_briefly(search: &mut Search, graph: &Graph, rules: &Rules, work: u64) -> Result<bool> {
+    if !search.scoring.is_additive() {
+        return rsa::run(search, graph, rules, work);
+    }
+    let uses_walks = search.query.tuning.uses(Technique::Walks);
+    let walks = uses_walks.then(|| Walks::by_scores(search, graph, rules)).transpose()?;
+    anchored::run(search, graph, rules, walks.as_ref(), work)
+}

@@ -1,0 +1,127 @@
+//! Rows in one flat array, sorted only as far as they are read.
+
+use super::filter::Filter;
+use super::source::EdgeSource;
+use crate::model::rows::{Key, Reading, Row, Side};
+use crate::runtime::{Buf, Control, Result, mix, sort_by};
+
+const PIVOT_SAMPLE: usize = 255;
+/// A split moves about this share of the unsorted rows to the front.
+const SPLIT_SHARE: usize = 12;
+const SORT_AT_ONCE: usize = 1024;
+
+pub struct MemoryRows {
+    reading: Reading,
+    rows: Buf<Row>,
+    range: (f64, f64),
+    /// This many rows are in their final places.
+    sorted: usize,
+    /// Positions, falling, and a merit that no row from there on exceeds.
+    splits: Vec<(usize, f64)>,
+}
+
+impl MemoryRows {
+    pub fn new(control: &Control, reading: Reading) -> Self {
+        let range = (f64::MAX, f64::MIN);
+        Self { reading, rows: control.buf(), range, sorted: 0, splits: Vec::new() }
+    }
+
+    /// Adds a table's row, before the first search.
+    #[inline]
+    pub fn push(&mut self, source: Key, target: Key, weight: f64) -> Result<()> {
+        // Self-loops count towards the range, as they do when it is read from an index.
+        let merit = weight * self.reading.sign();
+        if merit < self.range.0 || merit > self.range.1 {
+            self.range = (self.range.0.min(merit), self.range.1.max(merit));
+        }
+        self.reading.row(source, target, weight).map_or(Ok(()), |row| self.rows.push(row))
+    }
+
+    /// Gives back the room for more rows.
+    pub fn finish(&mut self) {
+        self.rows.shrink_to_fit();
+    }
+
+    fn sort_until(&mut self, control: &Control, count: usize) -> Result<()> {
+        while self.sorted < count {
+            let end = self.splits.last().map_or(self.rows.len(), |split| split.0);
+            let piece = &mut self.rows[self.sorted..end];
+            if piece.len() > SORT_AT_ONCE.max(4 * (count - self.sorted)) {
+                let (front, merit) = split(control, piece, count - self.sorted)?;
+                if front < piece.len() {
+                    self.splits.push((self.sorted + front, merit));
+                    continue;
+                }
+            }
+            sort_by(control, piece, &Row::order)?;
+            self.sorted = end;
+            self.splits.pop();
+        }
+        Ok(())
+    }
+}
+
+/// Moves the best rows, probably more than `wanted`, to the front. Returns how many, and the
+/// merit of the last.
+fn split(control: &Control, rows: &mut [Row], wanted: usize) -> Result<(usize, f64)> {
+    let mut sample: [Row; PIVOT_SAMPLE] =
+        std::array::from_fn(|i| rows[mix(i as u64) as usize % rows.len()]);
+    let place = (PIVOT_SAMPLE / SPLIT_SHARE).max(PIVOT_SAMPLE * wanted * 3 / 2 / rows.len());
+    let pivot = *sample.select_nth_unstable_by(place, Row::order).1;
+    let mut front = 0;
+    for block in control.blocks(rows.len()) {
+        for index in block? {
+            if rows[index].merit >= pivot.merit && rows[index].order(&pivot).is_le() {
+                rows.swap(front, index);
+                front += 1;
+            }
+        }
+    }
+    Ok((front, pivot.merit))
+}
+
+impl EdgeSource for MemoryRows {
+    fn in_memory(&self) -> Option<&[Row]> {
+        Some(&self.rows)
+    }
+
+    fn load(&mut self, _: &Control) -> Result<&[Row]> {
+        Ok(&self.rows)
+    }
+
+    fn merit_range(&mut self, _: &Control) -> Result<(f64, f64)> {
+        Ok(if self.rows.is_empty() { (0.0, 0.0) } else { self.range })
+    }
+
+    fn best_rows(&mut self, control: &Control, count: usize) -> Result<&[Row]> {
+        let count = count.min(self.rows.len());
+        self.sort_until(control, count)?;
+        Ok(&self.rows[..count])
+    }
+
+    fn rows_at(
+        &mut self,
+        control: &Control,
+        nodes: &[Key],
+        side: Side,
+        least_merit: f64,
+        visit: &mut dyn FnMut(Row) -> Result<()>,
+    ) -> Result<()> {
+        let filter = Filter::new(control, nodes)?;
+        let side = self.reading.directed.then_some(side);
+        let too_light = self.splits.iter().rev().find(|split| split.1 < least_merit);
+        for block in control.blocks(too_light.map_or(self.rows.len(), |split| split.0)) {
+            let mut rows = self.rows[block?].iter();
+            while let Some(row) = filter.next_passing(&mut rows, side) {
+                if row.merit >= least_merit {
+                    visit(*row)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn take_all(&mut self, control: &Control) -> Result<Buf<Row>> {
+        Ok(std::mem::replace(&mut self.rows, control.buf()))
+    }
+}

@@ -1,0 +1,34 @@
+//! What the engine asks of a table.
+
+use crate::model::rows::{Key, Row, Side};
+use crate::runtime::{Buf, Control, Result};
+
+/// A table of edges. However it is read, it must give the same rows for the same call.
+pub trait EdgeSource {
+    /// All the rows in any order, once they are in memory.
+    fn in_memory(&self) -> Option<&[Row]>;
+
+    /// Brings all the rows into memory.
+    fn load(&mut self, control: &Control) -> Result<&[Row]>;
+
+    /// A lower and an upper bound on the merits.
+    fn merit_range(&mut self, control: &Control) -> Result<(f64, f64)>;
+
+    /// Sorted access: the first `count` rows by [`Row::order`], or all if there are fewer.
+    fn best_rows(&mut self, control: &Control, count: usize) -> Result<&[Row]>;
+
+    /// Random access: visits, in any order, the rows of at least `least_merit` that have one of
+    /// `nodes` on `side`, or on either side if undirected. Each comes once, and `visit` ignores
+    /// any others.
+    fn rows_at(
+        &mut self,
+        control: &Control,
+        nodes: &[Key],
+        side: Side,
+        least_merit: f64,
+        visit: &mut dyn FnMut(Row) -> Result<()>,
+    ) -> Result<()>;
+
+    /// Hands over every row, in any order. The source is not used afterwards.
+    fn take_all(&mut self, control: &Control) -> Result<Buf<Row>>;
+}

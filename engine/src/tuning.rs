@@ -1,0 +1,206 @@
+//! All that tunes `auto`: a switch for each technique, and a reason for each value.
+//!
+//! Nothing here changes the weights of an answer. *Work* is counted in units of a few
+//! nanoseconds, and a round's *effort* is the work that each of its techniques may do.
+
+macro_rules! techniques {
+    ($($(#[$doc:meta])* $technique:ident = $name:literal,)*) => {
+        /// What `auto` can do without. The benchmark switches each off in turn.
+        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+        pub enum Technique {
+            $($(#[$doc])* $technique,)*
+        }
+
+        impl Technique {
+            pub const NAMED: &[(&str, Self)] = &[$(($name, Self::$technique),)*];
+        }
+    };
+}
+
+techniques! {
+    /// Narrowing to the surroundings of the best rows.
+    Band = "band",
+    /// Narrowing to the surroundings of a given end node.
+    EndNarrowing = "end_narrowing",
+    /// Walk bounds on the unsorted rows.
+    Sieve = "sieve",
+    /// A moment of RSA, before anything is prepared.
+    Rsa = "rsa",
+    Beam = "beam",
+    Dive = "dive",
+    Regions = "regions",
+    Walks = "walks",
+    NgRoutes = "ng_routes",
+    LinearRelaxation = "linear_relaxation",
+    /// Solving the linear relaxation on its most promising edges first.
+    Cores = "cores",
+    /// Looking for paths near the upper bound before those near the cutoff.
+    Aspiration = "aspiration",
+    /// Raising the cutoff to the next score that a path can have.
+    Granularity = "granularity",
+    /// Bottleneck paths by bisection.
+    Bisection = "bisection",
+}
+
+/// The switches, and the values that tests lower to reach every technique on small graphs.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Tuning {
+    /// A bit for each technique that is off.
+    pub off: u32,
+    /// Whether techniques run even where they cost more than they can save.
+    pub is_eager: bool,
+    /// A table of at most this many rows becomes a graph sooner than it could be narrowed.
+    pub small_table: usize,
+    /// Work for RSA: enough for easy searches, and less than the walks of a small graph cost.
+    pub rsa_work: u64,
+    /// The first round's effort, a fraction of a millisecond. Each round doubles it.
+    pub first_effort: u64,
+    /// The effort from which ng-routes repay their learning.
+    pub hard_effort: u64,
+    /// The effort that a first solving of a small linear relaxation takes.
+    pub relaxation_effort: u64,
+}
+
+impl Tuning {
+    pub const DEFAULT: Self = Self {
+        off: 0,
+        is_eager: false,
+        small_table: 2048,
+        rsa_work: 4_000,
+        first_effort: 1 << 16,
+        hard_effort: 1 << 20,
+        relaxation_effort: 1 << 19,
+    };
+
+    pub const fn without(self, technique: Technique) -> Self {
+        Self { off: self.off | 1 << technique as u32, ..self }
+    }
+
+    pub fn uses(&self, technique: Technique) -> bool {
+        self.off >> technique as u32 & 1 == 0
+    }
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        Self::DEFAULT
+    }
+}
+
+// Narrowing
+
+/// RSA as published builds the whole graph. Only past this many rows does it narrow too.
+pub const RSA_SMALL_TABLE: usize = 1 << 19;
+/// Each lookup may cost a pass over the rows; this many cost as much as the whole graph.
+pub const MOST_LOOKUPS: usize = 48;
+/// Narrowing stops paying at about one part in this many of the table.
+pub const TABLE_SHARE: usize = 6;
+/// So few rows are gathered from a table of any size.
+pub const LEAST_GATHERED: usize = 16;
+/// Most links of a sweep lead nowhere and are dropped, so this many are allowed for each row.
+pub const LINKS_PER_ROW: usize = 8;
+/// Each band is this many times the last, so that the failed ones cost a third of the last.
+pub const BAND_GROWTH: usize = 4;
+/// A band is searched thoroughly if its paths miss settling the search by at most this many
+/// spans of its scores.
+pub const BAND_NEAR_MISS: f64 = 2.0;
+/// Nodes kept at each step of the first sweep from an end node, which need only find some paths.
+pub const FIRST_SWEEP_WIDTH: usize = 16;
+/// Shares of the way from the best case to the cutoff at which sweeps from an end node aim first.
+pub const SWEEP_AIMS: [f64; 3] = [0.4, 0.55, 0.7];
+/// The sieve is for fewer nodes than this, whose walks then stay in the processor's cache.
+pub const SIEVE_NODES: usize = 1 << 17;
+/// Longer walks gain so much by going in circles that most rows pass the sieve.
+pub const SIEVE_LONGEST_PATH: usize = 12;
+/// Each try of the sieve costs passes over all rows, so there must be few tries.
+pub const SIEVE_GROWTH: usize = 8;
+
+// Heuristics
+
+/// Extensions kept for each end of a path. Few, so that one hub cannot fill the beam.
+pub const BEAM_BRANCHES: usize = 3;
+/// Arcs looked at for each end, so that a hub costs no more than other nodes.
+pub const BEAM_ARCS: usize = 128;
+/// Widths tried until the answer is full. The first is nearly free.
+pub const FIRST_BEAM_WIDTHS: [usize; 3] = [8, 64, 512];
+/// Those first beams are skipped if marking their paths would take more work than this.
+pub const FIRST_BEAM_WORK: usize = 1 << 23;
+/// A narrower beam in a narrowed graph misses the best paths too often.
+pub const LEAST_BEAM_WIDTH: usize = 16;
+/// For more paths than this, a brief exact search is a better heuristic than a beam.
+pub const MOST_BEAM_PATHS: usize = 256;
+/// Reduced costs rank paths so well that a narrow beam does.
+pub const REDUCED_COST_BEAM_WIDTH: usize = 64;
+
+// Rounds
+
+/// A graph is rebuilt without its useless edges once they are one in this many.
+pub const WORTH_DROPPING: usize = 5;
+/// A graph that is this many times smaller starts again at a smaller effort.
+pub const FRESH_START_SHRINKAGE: u64 = 8;
+/// Walks wait until the effort is one part in this many of their cost: a better cutoff may
+/// shrink the graph first.
+pub const WALK_PATIENCE: u64 = 16;
+/// Larger walk tables take longer to fill than their precision is worth.
+pub const MOST_WALK_BYTES: usize = 1 << 28;
+/// Regions take about this much work for each edge, and are tried where walks would take more.
+pub const REGION_WORK: u64 = 40;
+/// Moats that look at more arcs than this for each edge are about to swallow the graph.
+pub const MOAT_ARCS_PER_EDGE: usize = 2;
+/// A region of over one part in this many of the nodes would cost much and rule out little.
+pub const LARGEST_REGION_SHARE: usize = 8;
+
+// ng-routes
+
+/// Learning takes about this much work for each edge of its core and each edge of a path.
+pub const NG_WORK_PER_CORE_EDGE: u64 = 320;
+/// Learning stops when the states are so many that its work allows fewer steps than this.
+pub const NG_LEAST_STEPS: u64 = 16;
+/// Walks whose cycles are forbidden in one step. More would add states that are not needed.
+pub const NG_LESSONS_PER_STEP: usize = 8;
+/// The aim falls from the upper bound to the cutoff in this many steps, each a little costlier.
+pub const NG_AIMS: u32 = 12;
+
+// The linear relaxation
+
+/// It joins in when the effort is this much for each edge, a small part of solving it once.
+pub const RELAXATION_WORK_PER_EDGE: u64 = 150;
+/// The inverse is dense, so with more rows than this a pivot takes milliseconds.
+pub const RELAXATION_ROWS: usize = 1500;
+/// It gets this many efforts before the rounds go on, which is often all that it needs.
+pub const RELAXATION_HEAD_START: u64 = 16;
+/// While both bounds are equally tight it gets this many times the rounds' work.
+pub const RELAXATION_SHARE: u64 = 2;
+/// The tighter bound gets up to this many times more, so that neither starves.
+pub const MOST_LEAD: f64 = 8.0;
+/// Rounds of cuts that may gain little at the root, whose bound serves the whole tree.
+pub const ROOT_PERSISTENCE: u32 = 100;
+/// The same below the root, where branching gains more than weak cuts do.
+pub const BRANCH_PERSISTENCE: u32 = 3;
+/// Rounds of cuts that a row may stay idle before it is dropped, as it often comes back at once.
+pub const IDLE_ROW_PATIENCE: u32 = 3;
+/// A set's cut that is violated by less than this is not worth a row.
+pub const LEAST_VIOLATION: f64 = 0.005;
+/// Columns that a round of cuts may wake, for each edge of a path. More would only slow the steps.
+pub const WOKEN_PER_EDGE: usize = 4;
+/// The first core has this many edges for each one of a path, which usually holds good paths.
+pub const FIRST_CORE: usize = 8;
+/// The least work for a core, in first efforts: half-solved, it would tell nothing.
+pub const CORE_EFFORTS: u64 = 1500;
+/// Branch and cut gets this many times the work of the depth-first search, which wins only
+/// where many paths are wanted.
+pub const BRANCH_AND_CUT_SHARE: u64 = 8;
+/// Changing parts costs pivots, so a lane goes on while its bound is this share of the way from
+/// the cutoff to the best open one.
+pub const DIVE_SHARE: f64 = 0.5;
+
+// Lanes
+
+/// Enough for the cores of most servers. Their number must not depend on the threads.
+pub const DEPTH_FIRST_LANES: usize = 16;
+/// Work for a lane in one turn: long enough to hide waking the threads.
+pub const DEPTH_FIRST_QUANTUM: u64 = 1 << 16;
+/// Each of these lanes has its own copy of the linear program.
+pub const BRANCH_AND_CUT_LANES: usize = 8;
+/// Long enough to solve the linear program several times.
+pub const BRANCH_AND_CUT_QUANTUM: u64 = 1 << 20;
