@@ -15,4 +15,5 @@ scripts/cargo.sh build
 rm -f "$out"/hpp*
 cp "$(target_dir)/release/libhpp.so" "$out/hpp.so"
 cp hpp.control sql/hpp--*--*.sql "$out"
-cat sql/hpp.sql sql/communities.sql >"$out/hpp--$(extension_version).sql"
+# The parts are those that cargo-pgrx finds in src/lib.rs, in their order there.
+grep --only-matching 'sql/[a-z_]*\.sql' src/lib.rs | xargs cat >"$out/hpp--$(extension_version).sql"

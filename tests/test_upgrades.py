@@ -33,11 +33,8 @@ def test_one_version_is_named_everywhere(db):
     assert RELEASED_SCRIPTS
 
 
-@pytest.mark.parametrize("script", RELEASED_SCRIPTS, ids=lambda script: script.stem)
-def test_a_release_once_updated_equals_a_fresh_install(db, installation, script, tmp_path):
-    fresh = installed_objects(db)
+def install_release(db, installation, script, tmp_path):
     db.execute("DROP EXTENSION hpp")
-
     # The released script stands in for today's, which may have the same name.
     scripts = installation.sharedir / "extension"
     in_use, set_aside = scripts / script.name, tmp_path / script.name
@@ -52,6 +49,11 @@ def test_a_release_once_updated_equals_a_fresh_install(db, installation, script,
         if set_aside.exists():
             shutil.move(set_aside, in_use)
 
+
+@pytest.mark.parametrize("script", RELEASED_SCRIPTS, ids=lambda script: script.stem)
+def test_a_release_once_updated_equals_a_fresh_install(db, installation, script, tmp_path):
+    fresh = installed_objects(db)
+    install_release(db, installation, script, tmp_path)
     db.execute("ALTER EXTENSION hpp UPDATE")
     assert installed_objects(db) == fresh, "see 'Changing the SQL' in CONTRIBUTING.md"
 
@@ -73,8 +75,8 @@ def test_the_comparison_notices_a_difference(db, change):
     assert installed_objects(db) != before
 
 
-@pytest.mark.parametrize("dump_format", ["plain", "custom"])
-def test_dump_and_restore_lose_nothing(cluster, connect, database, db, dump_format, tmp_path):
+def create_users_objects(db):
+    """Returns the rows of each relation."""
     create_edges(db, PAPER_EDGES)
     create_edges(db, [("it's", "b,c", 1), ("b,c", "NULL", 2)], table="named", ids="text")
     db.execute("""
@@ -98,18 +100,64 @@ def test_dump_and_restore_lose_nothing(cluster, connect, database, db, dump_form
             SELECT * FROM cooccurrence_edges('SELECT source, target FROM public.edges');
         CREATE MATERIALIZED VIEW page AS SELECT md5(heavy_paths_html('edges', 3, 5, 1))
     """)
-    relations = db.column("""SELECT oid::regclass::text FROM pg_class
-                             WHERE relnamespace = 'public'::regnamespace""")
+    return contents(db)
 
+
+def contents(db):
+    relations = db.column("""SELECT oid::regclass::text FROM pg_class
+                             WHERE relnamespace = 'public'::regnamespace AND relkind <> 'c'""")
+    rows = {name: db.column(f"SELECT r::text FROM {name} AS r ORDER BY 1") for name in relations}
+    assert all(rows.values())
+    return rows
+
+
+def restore(cluster, database, dump_format, tmp_path):
+    """Dumps the database, and returns the name of its restored copy."""
     dump, copy = tmp_path / "dump", f"{database}_restored"
     cluster.run("pg_dump", f"--format={dump_format}", f"--file={dump}", database=database)
-    db.execute(f"CREATE DATABASE {copy}")
+    cluster.psql(f"CREATE DATABASE {copy}")
     if dump_format == "plain":
         cluster.psql(dump.read_text(), database=copy)
     else:
         cluster.run("pg_restore", "--exit-on-error", f"--dbname={copy}", dump)
+    return copy
 
-    restored = connect(database=copy)
-    for relation in relations:
-        contents = f"SELECT r::text FROM {relation} AS r ORDER BY 1"
-        assert restored.column(contents) == db.column(contents) != [], relation
+
+@pytest.mark.parametrize("dump_format", ["plain", "custom"])
+def test_dump_and_restore_lose_nothing(cluster, connect, database, db, dump_format, tmp_path):
+    before = create_users_objects(db)
+    assert contents(connect(database=restore(cluster, database, dump_format, tmp_path))) == before
+
+
+@pytest.mark.parametrize("script", RELEASED_SCRIPTS, ids=lambda script: script.stem)
+def test_what_was_built_on_a_release_survives_an_update_and_a_restore(
+    cluster, connect, database, db, installation, script, tmp_path
+):
+    version = "SELECT extversion FROM pg_extension WHERE extname = 'hpp'"
+    current = db.value(version)
+    install_release(db, installation, script, tmp_path)
+    before = create_users_objects(db)
+    db.execute("""
+        REVOKE EXECUTE ON FUNCTION heavy_paths FROM PUBLIC;
+        GRANT EXECUTE ON FUNCTION heavy_paths TO pg_monitor
+    """)
+    grants = "SELECT proacl::text FROM pg_proc WHERE proname = 'heavy_paths'"
+    granted = db.value(grants)
+
+    restored = connect(database=restore(cluster, database, "plain", tmp_path))
+    db.execute("ALTER EXTENSION hpp UPDATE")
+    for after in (db, restored):
+        assert (after.value(version), after.value(grants)) == (current, granted)
+        assert contents(after) == before
+
+
+def test_a_view_as_edge_table_puts_a_restores_refreshes_in_order(
+    cluster, connect, database, db, tmp_path
+):
+    create_edges(db, PAPER_EDGES)
+    db.execute("""
+        CREATE MATERIALIZED VIEW z_summed AS TABLE edges;
+        CREATE VIEW chosen AS SELECT * FROM z_summed WHERE source > 1;
+        CREATE MATERIALIZED VIEW a_paths AS SELECT * FROM heavy_paths('chosen', 2, 5)
+    """)
+    assert contents(connect(database=restore(cluster, database, "plain", tmp_path))) == contents(db)

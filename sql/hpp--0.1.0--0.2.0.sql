@@ -1,0 +1,1 @@
+-- Nothing that 0.1.0 created changes, so views, stored values and grants stay as they are.
