@@ -6,6 +6,7 @@
 #![deny(unsafe_code)]
 
 mod functions;
+mod once;
 #[allow(unsafe_code)]
 mod pg;
 mod request;
@@ -16,3 +17,8 @@ mod table;
 pgrx::pg_module_magic!();
 pgrx::extension_sql_file!("../sql/hpp.sql", name = "hpp", bootstrap);
 pgrx::extension_sql_file!("../sql/communities.sql", name = "communities");
+
+#[pgrx::pg_guard]
+pub extern "C-unwind" fn _PG_init() {
+    settings::define();
+}

@@ -3,11 +3,11 @@
 use crate::pg::call::Call;
 use crate::pg::report::{Code, Report};
 use crate::pg::types::Value;
-use crate::table::ColumnChoice;
+use crate::table::{COLUMN_ARGUMENTS, ColumnChoice};
 use crate::text;
 use hpp_engine::{Aggregate, Algorithm, Query};
 use std::ops::RangeInclusive;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 const LENGTHS: RangeInclusive<i32> = 1..=1000;
 const COUNTS: RangeInclusive<i32> = 0..=10_000_000;
@@ -29,7 +29,8 @@ pub struct Request {
     pub query: Query,
     pub start_node: Option<Value>,
     pub end_node: Option<Value>,
-    pub time_limit: Option<Duration>,
+    /// When `time_limit` runs out.
+    pub deadline: Option<Instant>,
     pub columns: ColumnChoice,
 }
 
@@ -54,9 +55,8 @@ impl Request {
             query,
             start_node: call.any("start_node"),
             end_node: call.any("end_node"),
-            time_limit: time_limit(call),
-            columns: ["source_column", "target_column", "weight_column"]
-                .map(|name| call.text(name)),
+            deadline: time_limit(call).and_then(|limit| Instant::now().checked_add(limit)),
+            columns: COLUMN_ARGUMENTS.map(|name| call.text(name)),
         })
     }
 }

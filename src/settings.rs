@@ -39,6 +39,7 @@ pub fn define() {
         GucContext::Userset,
         GucFlags::UNIT_MS,
     );
+    backend::reserve_setting_prefix(c"hpp");
 }
 
 pub fn max_memory() -> usize {

@@ -97,7 +97,7 @@ def test_a_named_column_must_exist(db, argument):
 @pytest.mark.parametrize(
     ("columns", "sqlstate", "argument"),
     [
-        (["payer", "payee", "amount", "day"], "42703", "source_column"),
+        (["shop", "customer", "amount", "day"], "42703", "source_column"),
         (["source", "target", "total", "day"], "42703", "weight_column"),
         (["source", "target", "cost", "distance"], "42702", "weight_column"),
         (["source", "target", "Weight", "weight"], "42702", "weight_column"),

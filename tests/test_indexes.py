@@ -98,6 +98,26 @@ def test_a_weight_that_no_index_orders_is_scanned_once(db):
     assert (report["access"], report["rows_read"]) == ("scan", ROWS)
 
 
+@pytest.mark.parametrize(
+    "one_of_many",
+    [
+        "SELECT max(n) FROM digits TABLESAMPLE BERNOULLI (100)",
+        "SELECT n FROM digits LIMIT 1",
+        "SELECT DISTINCT ON (n / 10) n FROM digits",
+        "SELECT (array_agg(n))[1] FROM digits",
+        "SELECT n FROM (SELECT n, row_number() OVER () FROM digits) AS d WHERE row_number = 1",
+        "SELECT (random() * 9)::integer",
+    ],
+)
+def test_rows_that_could_differ_between_readings_are_read_once(db, one_of_many):
+    db.execute("CREATE TEMP TABLE digits AS SELECT generate_series(0, 9) AS n; ANALYZE digits")
+    for choice, access in [("SELECT max(n) + 1 FROM digits", "index"), (one_of_many, "scan")]:
+        rows = f"SELECT * FROM tailed WHERE source <> ({choice})"
+        db.execute(f"CREATE OR REPLACE TEMP VIEW part AS {rows}")
+        assert len(heavy_paths(db, 1, 3, table="part")) == 3
+        assert stats(db)["access"] == access
+
+
 def test_a_parallel_scan_gives_the_same_rows(db):
     serial = heavy_paths(db, 3, 20, table="computed")
     for setting in ("parallel_setup_cost", "parallel_tuple_cost", "min_parallel_table_scan_size"):

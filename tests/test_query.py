@@ -88,6 +88,9 @@ def test_endless_nesting_is_an_error(db):
         "WITH gone AS (DELETE FROM edges RETURNING *) SELECT * FROM gone",
         "SELECT * INTO copied FROM edges",
         "SELECT * FROM edges FOR UPDATE",
+        "SELECT * FROM (SELECT * FROM edges FOR UPDATE) AS locked",
+        "WITH locked AS (SELECT * FROM edges FOR SHARE) TABLE locked",
+        "SELECT * FROM edges WHERE source IN (SELECT target FROM edges FOR KEY SHARE)",
         "SELECT * FROM edges; SELECT * FROM edges",
         "SELECT * FROM edges; DROP TABLE edges",
         "DROP TABLE edges",
@@ -104,6 +107,20 @@ def test_anything_but_one_read_only_query_is_refused(db, query):
     assert caught.value.diag.message_hint
     assert db.rows("TABLE edges") == PAPER_EDGES
     assert db.value("SELECT to_regclass('copied')") is None
+
+
+def test_a_view_that_locks_rows_is_refused(db):
+    db.execute("CREATE VIEW locking AS SELECT * FROM edges FOR UPDATE")
+    for edges in ({"table": "locking"}, {"query": "TABLE locking"}):
+        with refused(db, "22023", says=["locks rows"]):
+            heavy_paths(db, 1, 1, **edges)
+
+
+def test_a_bound_node_takes_a_cast(db):
+    search = "SELECT nodes[1] FROM heavy_paths('edges', 2, 1, start_node => %s{})"
+    assert db.value(search.format("::text"), ["4"]) == "4"
+    with refused(db, "42P18", has_hint=False):
+        db.execute(search.format(""), ["4"])
 
 
 @pytest.mark.parametrize("writer", ["nextval('counter')", "erase()"])
@@ -135,7 +152,6 @@ def test_the_transaction_can_write_afterwards(db):
         ("edges", "42601"),
         ("SELECT * FROM nonesuch", "42P01"),
         ("SELECT * FROM edges WHERE weight > $1", "42P02"),
-        ("SELECT * FROM (SELECT * FROM edges FOR SHARE) AS locked", "0A000"),
         ("SELECT", "42703"),
         ("SELECT source, target FROM edges", "42703"),
         ("SELECT source, target, weight, weight FROM edges", "42702"),

@@ -102,8 +102,11 @@ def test_row_security_holds(user, access, policy):
     assert stats(user)["access"] == access
     for edges in EDGES:
         assert len(heavy_paths(user, 1, 100, **edges)) == 10
-        assert heavy_paths(user, 1, 1, start_node=1, **edges) == []
-    assert (stats(user)["rows_skipped"], user.notices) == (0, [])
+        assert (stats(user)["rows_skipped"], user.notices) == (0, [])
+    # A hidden node is like one that does not exist.
+    for node in (1, 5000):
+        assert heavy_paths(user, 1, 1, start_node=node) == []
+        assert f'"{node}" is in no edge' in user.notices.pop().message
 
 
 def test_errors_reveal_no_hidden_row(db, user, policy):
@@ -118,6 +121,61 @@ def test_a_change_of_role_changes_the_rows_seen(db, role, policy):
     assert len(heavy_paths(db, 1, 100)) == 15
     db.execute(f"SET ROLE {role}")
     assert len(heavy_paths(db, 1, 100)) == 10
+
+
+@pytest.mark.parametrize("seqscan", ["on", "off"])
+@pytest.mark.parametrize(
+    ("source", "target", "ids"),
+    [
+        ("shade", "shade", ["red", "green", "blue"]),
+        ("shade", "hidden.colour", ["red", "green", "blue"]),
+        ("hidden.citext", "hidden.citext", ["a", "b", "c"]),
+        ("hidden.account", "integer", ["1", "2", "3"]),
+        ("hidden.warm", "hidden.colour", ["red", "green", "blue"]),
+    ],
+)
+def test_the_schema_of_the_ids_type_need_not_be_usable(
+    db, role, user, require_extension, source, target, ids, seqscan
+):
+    require_extension("citext")
+    db.execute(f"""
+        CREATE SCHEMA hidden;
+        CREATE EXTENSION citext SCHEMA hidden;
+        CREATE TYPE hidden.colour AS ENUM ('red', 'green', 'blue');
+        CREATE TYPE hidden.warm AS ENUM ('green', 'red');
+        CREATE CAST (hidden.warm AS hidden.colour) WITH INOUT AS IMPLICIT;
+        CREATE DOMAIN shade AS hidden.colour;
+        CREATE DOMAIN hidden.account AS bigint;
+        CREATE TABLE edges (source {source}, target {target}, weight hidden.account);
+        GRANT SELECT ON edges TO {role}
+    """)
+    first, middle, last = ids
+    db.copy_in("edges", [(first, middle, 1), (middle, last, 2)])
+    create_indexes(db)
+    user.set("enable_seqscan", seqscan)
+    paths = heavy_paths(user, 2, 5, start_node=first)
+    assert [path.weight for path in paths] == [3]
+    assert paths == heavy_paths(db, 2, 5, start_node=first)
+    pairs = "SELECT * FROM cooccurrence_edges('SELECT 1, source FROM edges')"
+    assert len(user.rows(pairs)) == 1
+
+
+def test_what_only_a_superuser_can_do_for_another_installer(db, database, role, user):
+    db.execute(f"DROP EXTENSION hpp; GRANT CREATE ON DATABASE {database} TO {role}")
+    user.execute("CREATE SCHEMA own; CREATE SCHEMA other; CREATE EXTENSION hpp SCHEMA own")
+    with refused(user, "42501", has_hint=False):
+        user.execute("ALTER EXTENSION hpp SET SCHEMA other")
+    may_call = f"SELECT has_function_privilege('{role}', 'own.heavy_paths_stats()', 'EXECUTE')"
+    for revoker, still_may in [(user, True), (db, False)]:
+        revoker.execute("REVOKE EXECUTE ON FUNCTION own.heavy_paths_stats FROM PUBLIC")
+        assert db.value(may_call) == still_may
+
+
+def test_a_role_sets_its_own_defaults_once_the_library_is_loaded(user):
+    with refused(user, "42501", has_hint=False):
+        user.execute("ALTER ROLE CURRENT_USER SET hpp.threads = 1")
+    stats(user)
+    user.execute("ALTER ROLE CURRENT_USER SET hpp.threads = 1")
 
 
 def plant_traps(db):

@@ -90,6 +90,45 @@ def test_a_foreign_table_is_read_by_itself(db):
     )
 
 
+@pytest.mark.parametrize("estimates", ["true", "false"])
+@pytest.mark.parametrize(
+    ("remote", "local", "access"),
+    [
+        (("text", "integer"), ("text", "integer"), "index"),
+        (("text", "text"), ("text", "integer"), "scan"),
+        (("text", "integer"), ("integer", "integer"), "scan"),
+        (("char(4)", "integer"), ("text", "integer"), "scan"),
+    ],
+    ids=str,
+)
+def test_a_table_with_other_types_on_its_server_is_scanned(
+    db, shards, remote, local, access, estimates
+):
+    columns = "(source {0}, target {0}, weight {1})".format
+    shards[0].psql(f"""
+        DROP TABLE IF EXISTS typed;
+        CREATE TABLE typed {columns(*remote)};
+        INSERT INTO typed SELECT i, i + 1, i FROM generate_series(1, 200) AS i
+    """)
+    db.execute(f"""
+        CREATE FOREIGN TABLE typed {columns(*local)} SERVER shard0
+            OPTIONS (use_remote_estimate '{estimates}');
+        SET enable_seqscan = off
+    """)
+    with db.transaction():
+        assert weights(heavy_paths(db, 2, 1, table="typed")) == [399]
+        assert stats(db)["access"] == access
+
+
+def test_a_time_limit_does_not_wait_for_a_shard(db, shards):
+    with client.connect(shards[1]) as holder, holder.transaction():
+        holder.execute("LOCK edges")
+        db.set("statement_timeout", "20s")
+        assert heavy_paths(db, 2, 1, time_limit="200 ms") == []
+    assert "time_limit" in db.notices.pop().message
+    assert len(heavy_paths(db, 2, 1, time_limit="1 hour")) == 1
+
+
 @pytest.mark.parametrize("algorithm", ["auto", "saa"], ids=["index", "scan"])
 def test_a_shard_that_dies_in_mid_query_is_an_error(db, shards, algorithm):
     victim = shards[1]

@@ -25,6 +25,12 @@ def test_they_describe_the_last_search(db, algorithm):
     assert min(report["read_ms"], report["search_ms"]) >= 0
 
 
+def test_they_name_the_columns_that_were_taken(db):
+    heavy_paths(db, 1, 1, query='SELECT 3 AS amount, 2 AS "to Zürich", 1 AS "from Zürich"')
+    taken = [stats(db)[f"{role}_column"] for role in ("source", "target", "weight")]
+    assert taken == ["from Zürich", "to Zürich", "amount"]
+
+
 def test_saa_stops_at_the_papers_depth(db):
     create_edges(db, PAPER_EDGES)
     heavy_paths(db, 3, 1, algorithm="saa")

@@ -3,16 +3,21 @@
 import time
 
 import pytest
+from support.errors import refused
 from support.oracle import oracle_for_table
 from support.paths import (
     ALGORITHMS,
     ENDLESS_QUERY,
+    call,
     create_complete_graph,
     create_random_edges,
     heavy_paths,
     stats,
     weights,
 )
+from support.timeouts import assert_times_out
+
+SLEEPING_QUERY = "SELECT 1, 2, 3 FROM pg_sleep(600)"
 
 
 @pytest.mark.parametrize(
@@ -62,6 +67,56 @@ def test_time_that_runs_out_while_reading_gives_a_warning_and_no_rows(db):
     (warning,) = db.notices
     assert warning.severity == "WARNING"
     assert "time_limit" in warning.message
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        SLEEPING_QUERY,
+        f"SELECT 1, 2, count(*) FROM ({ENDLESS_QUERY}) AS endless",
+        "TABLE locked",
+        "SELECT 1, 2, 3 WHERE stubborn()",
+        f"SELECT 1, 2, 3 FROM {call(1, 1, query=SLEEPING_QUERY, time_limit='1 hour')}",
+    ],
+    ids=["sleep", "aggregate", "lock", "handler", "nested"],
+)
+def test_a_query_that_gives_no_row_is_cut_short(db, connect, query):
+    db.execute("""
+        CREATE TABLE locked (source int, target int, weight int);
+        CREATE TABLE kept (n integer);
+        CREATE FUNCTION stubborn() RETURNS boolean LANGUAGE plpgsql
+            AS 'BEGIN PERFORM pg_sleep(600); EXCEPTION WHEN query_canceled THEN RETURN true; END';
+        SET statement_timeout = '20s'
+    """)
+    connect().execute("BEGIN; LOCK locked")
+    with db.transaction():
+        db.execute("INSERT INTO kept VALUES (1)")
+        assert heavy_paths(db, 1, 1, query=query, time_limit="20 ms") == []
+        assert stats(db)["complete"] is False
+        db.execute("INSERT INTO kept VALUES (2)")
+    assert [notice.severity for notice in db.notices] == ["WARNING"]
+    assert db.column("TABLE kept") == [1, 2]
+    assert weights(heavy_paths(db, 1, 1, query="SELECT 1, 2, 3", time_limit="1 hour")) == [3]
+
+
+def test_an_inner_limit_leaves_the_outer_one_running(db):
+    inner = call(1, 1, query=SLEEPING_QUERY, time_limit="1 ms")
+    query = f"SELECT 1, 2, 3 FROM pg_sleep(600 + (SELECT count(*) FROM {inner}))"
+    db.set("statement_timeout", "20s")
+    assert heavy_paths(db, 1, 1, query=query, time_limit="200 ms") == []
+
+
+def test_other_errors_are_still_errors_under_a_limit(db):
+    assert_times_out(db, f"SELECT {call(1, 1, query=SLEEPING_QUERY, time_limit='1 hour')}", 50)
+    cancelling = "SELECT 1, 2, 3 FROM pg_sleep(600 * pg_cancel_backend(pg_backend_pid())::integer)"
+    for query, sqlstate in [(cancelling, "57014"), ("SELECT 1, 2, 1 / 0", "22012")]:
+        with refused(db, sqlstate, has_hint=False):
+            heavy_paths(db, 1, 1, query=query, time_limit="1 hour")
+
+
+def test_a_limit_ends_with_its_call(db):
+    search = call(1, 1, query="SELECT 1, 2, 3", time_limit="1 ms")
+    assert db.value(f"SELECT true FROM pg_sleep(0.2 + 0 * (SELECT count(*) FROM {search}))")
 
 
 def test_an_end_out_of_reach_needs_no_search(db):

@@ -25,7 +25,7 @@ IDS = {
     "text": ["", "B", "a"],
     'text COLLATE "POSIX"': ["NULL", "a,b", '{"é\\'],
     "varchar(5)": ["10", "9", "A"],
-    "char(3)": ["A  ", "AB ", "ABC"],
+    "char(3)": ["A", "AB", "ABC"],
     "name": ["B", "a", "c"],
     "bytea": ["\\x00", "\\x0000", "\\xff"],
     "uuid": [f"{digit * 8}-0000-0000-0000-000000000000" for digit in "09f"],
@@ -88,15 +88,17 @@ def test_ids_without_equality_are_refused(db, id_type, ids):
         ("interval", "1 hour", ("1 day", "24 hours"), "2 days"),
         ("bpchar", "a", ("b", "b  "), "c"),
         ("citext", "a", ("Bob", "BOB"), "c"),
+        ("cube", "(0)", ("(1),(2)", "(2),(1)"), "(7)"),
+        ("cube[]", '{"(0)"}', ('{"(1),(2)"}', '{"(2),(1)"}'), '{"(7)"}'),
         ("text COLLATE caseless", "a", ("Bob", "BOB"), "c"),
     ],
 )
 def test_ids_equal_to_their_type_are_one_node(
     db, require_extension, id_type, first, spellings, last
 ):
-    if id_type == "citext":
-        require_extension("citext")
-        db.execute("CREATE EXTENSION citext")
+    if (extension := id_type.removesuffix("[]")) in ("citext", "cube"):
+        require_extension(extension)
+        db.execute(f"CREATE EXTENSION {extension}")
     if "caseless" in id_type:
         require_icu(db)
         db.execute("""CREATE COLLATION caseless
@@ -111,6 +113,86 @@ def test_ids_equal_to_their_type_are_one_node(
         assert heavy_paths(db, 2, 5) == heavy_paths(db, 2, 5, table="reversed")
         for spelling in spellings:
             assert weights(heavy_paths(db, 1, 5, start_node=spelling)) == [2, 1]
+
+
+def test_many_ids_without_a_hash_find_their_equals(db, require_extension):
+    require_extension("cube")
+    db.execute("""
+        CREATE EXTENSION cube;
+        CREATE TABLE edges AS
+        SELECT cube(i, i + 0.5) AS source, cube(i + 1.5, i + 1) AS target, 1 AS weight
+        FROM generate_series(1, 3000) AS i ORDER BY hashint4(i)
+    """)
+    assert len(heavy_paths(db, 2, 5000, directed=True)) == 2999
+
+
+@pytest.mark.parametrize("id_type", ["char(4)", "padded"])
+def test_padded_ids_join_with_their_table(db, id_type):
+    db.execute("CREATE DOMAIN padded AS char(4)")
+    create_edges(db, [("LIS", "MAD", 1), ("LIS", "A B", 0)], ids=id_type)
+    steps = f"{call(1, 1)} AS p, path_steps(p) AS s JOIN edges ON target = s.node"
+    assert db.column(f"SELECT s.node FROM {steps}") == ["MAD"]
+    pairs = "SELECT source, target FROM cooccurrence_edges('SELECT source, target FROM edges')"
+    assert db.rows(pairs) == [("A B", "MAD")]
+
+
+@pytest.mark.parametrize(
+    ("id_type", "ids"),
+    [
+        ("float8", ["0.3", "0.30000000000000004"]),
+        ("real", ["1", "1.0000001"]),
+        ("float8[]", ["{0.3}", "{0.30000000000000004}"]),
+    ],
+)
+def test_float_ids_keep_all_their_digits(db, id_type, ids):
+    create_edges(db, [(*ids, 1)], ids=id_type)
+    db.set("extra_float_digits", 0)
+    assert [path.nodes for path in heavy_paths(db, 1, 1)] == [ids]
+    assert db.value("SELECT (0.1::float8 + 0.2)::text") == "0.3"
+
+
+@pytest.mark.parametrize(
+    ("id_type", "stored", "node"),
+    [
+        ("bigint", "1e15", "1e15::float8"),
+        ("bigint", str(2**62), "2::float8 ^ 62"),
+        ("integer", "16777216", "16777216::real"),
+        ("numeric", "0.30000000000000004", "0.1::float8 + 0.2"),
+        ("float8", "0.1::real", "0.1::real"),
+        ("real", "0.1", "0.1::float8"),
+        ("oid", "1259", "'pg_class'::regclass"),
+    ],
+)
+def test_an_end_loses_nothing_on_its_way_to_the_id_type(db, id_type, stored, node):
+    create_edges(db, [], ids=id_type)
+    db.execute(f"INSERT INTO edges VALUES ({stored}, 7, 1); SET extra_float_digits = -3")
+    search = f"SELECT nodes[2] FROM heavy_paths('edges', 1, 1, start_node => {node})"
+    assert db.column(search) == ["7"]
+
+
+@pytest.mark.parametrize("node", ["7.5::float8", "7.5", "1e30::float8", "'NaN'::float8"])
+def test_an_end_is_not_rounded_to_an_integer_id(db, node):
+    create_edges(db, [(7, 8, 1)])
+    with refused(db, "22P02", says=["start_node"]):
+        db.rows(f"SELECT * FROM heavy_paths('edges', 1, 1, start_node => {node})")
+
+
+@pytest.mark.parametrize("seqscan", ["on", "off"])
+def test_virtual_generated_columns_are_computed(db, installation, seqscan):
+    if installation.major < 18:
+        pytest.skip("they came with PostgreSQL 18")
+    db.execute("""
+        CREATE TABLE edges (
+            n integer,
+            source integer GENERATED ALWAYS AS (n) VIRTUAL,
+            target integer GENERATED ALWAYS AS (n + 1) VIRTUAL,
+            weight float8 GENERATED ALWAYS AS (n * 10) VIRTUAL
+        );
+        INSERT INTO edges VALUES (1), (2), (3), (NULL)
+    """)
+    db.set("enable_seqscan", seqscan)
+    paths = heavy_paths(db, 2, 5)
+    assert (routes(paths), weights(paths)) == (["2-3-4", "1-2-3"], [50, 30])
 
 
 def test_text_sorts_by_its_bytes_in_any_collation(db):
@@ -147,7 +229,7 @@ def test_the_two_id_columns_may_differ_as_in_a_union(db, source, target):
     for seqscan in ("on", "off"):
         db.set("enable_seqscan", seqscan)
         (path,) = heavy_paths(db, 2, 5, start_node="3")
-        assert [node.strip() for node in path.nodes] == ["3", "2", "1"]
+        assert path.nodes == ["3", "2", "1"]
 
 
 def test_id_columns_that_no_union_accepts_are_refused(db):
@@ -256,6 +338,7 @@ def test_any_server_encoding(encoded, encoding):
         search = call(2, 1, start_node="Århus", **edges, **columns)
         steps = db.column(f"SELECT node FROM {search} AS p, path_steps(p)")
         assert steps == ["Århus", "Málaga", "Zürich"]
+        assert db.value("SELECT heavy_paths_stats() ->> 'weight_column'") == "coût"
 
     with refused(db, "42703", says=["clé"]):
         heavy_paths(db, 2, 1, table="straße", weight_column="clé")

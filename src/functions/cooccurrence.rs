@@ -54,9 +54,8 @@ fn read(
     groups: &mut NodeIds,
     members: &mut NodeIds,
 ) -> Result<Roster> {
-    let select = |ids: &NodeIds, at| ids.cast(input.column(at), input.columns[at].type_);
     let mut memberships = Memberships::new(control);
-    input.read_pairs([select(groups, 0), select(members, 1)], |group, member| {
+    input.read_pairs([input.column(0), input.column(1)], |group, member| {
         memberships.add(control, groups.key(control, group)?, members.key(control, member)?)
     })?;
     memberships.into_roster(control, &|a, b| members.order(a, b))

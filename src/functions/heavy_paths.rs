@@ -1,13 +1,15 @@
 //! `heavy_paths` and `heavy_paths_query`.
 
+use super::no_paths::warn_of_time_limit;
 use super::search::Searcher;
+use super::stats::{self, Stats};
 use crate::pg::arrays::ArrayWriter;
 use crate::pg::call::Call;
 use crate::pg::rows::RowSet;
 use crate::pg::types::Value;
 use crate::request::Request;
 use crate::session::{Session, fail};
-use crate::table::Input;
+use crate::table::{Input, before};
 
 /// An id is held in the array's bytes, in its value and in the stored row.
 const COPIES_OF_AN_ID: usize = 3;
@@ -18,7 +20,14 @@ fn heavy_paths(call: &Call) -> Option<Value> {
     let mut rows = RowSet::begin(call);
     let (table, sql) = (call.relation("edge_table"), call.text("edges_sql"));
     let request = (table.is_some() || sql.is_some()).then(|| Request::read(call))??;
-    let input = table.map(Input::relation).or_else(|| Some(Input::query(&sql?, "edges_sql")))?;
+    let open = || table.map(Input::relation).or_else(|| Some(Input::query(&sql?, "edges_sql")));
+    // This waits for any locks.
+    let Some(input) = before(request.deadline, open) else {
+        warn_of_time_limit();
+        stats::record(Stats::unread(request.query.algorithm));
+        return None;
+    };
+    let input = input?;
     let session = Session::new();
     let mut searcher = Searcher::open(&session, &input, &request);
     let answer = searcher.search(&{ searcher.query });

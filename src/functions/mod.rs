@@ -4,6 +4,7 @@ mod communities;
 mod cooccurrence;
 mod dot;
 mod heavy_paths;
+mod no_paths;
 mod page;
 mod picture_text;
 mod search;

@@ -1,5 +1,6 @@
 //! An edge table that is open for searching. Several searches can share one reading of it.
 
+use super::no_paths;
 use super::stats::{self, Stats};
 use crate::pg::report::{Code, Report};
 use crate::request::Request;
@@ -23,23 +24,24 @@ pub struct Searcher<'a> {
 }
 
 impl<'a> Searcher<'a> {
-    /// Checks the columns and the end nodes, and starts the clock of `time_limit`.
+    /// Checks the columns and the end nodes.
     pub fn open(control: &'a Control<'a>, input: &Input, request: &Request) -> Self {
         let started = Instant::now();
-        let source = TableSource::new(control, input, &request.columns, &request.query);
+        let mut source = TableSource::new(control, input, &request.columns, &request.query);
         let ids = source.ids();
         let [start, end] = [(request.start_node, "start_node"), (request.end_node, "end_node")]
             .map(|(node, argument)| {
                 let key = ids.borrow_mut().key_of_argument(control, node?, argument);
                 Some(key.unwrap_or_else(|stop| fail(stop, "pass a shorter node id")))
             });
+        source.watch_for([start, end]);
         Self {
             control,
             edges: Edges::new(source),
             ids,
             query: Query { start, end, ..request.query },
             started,
-            deadline: request.time_limit.and_then(|limit| started.checked_add(limit)),
+            deadline: request.deadline,
             counters: Counters::default(),
         }
     }
@@ -62,15 +64,16 @@ impl<'a> Searcher<'a> {
             control.tick(1).unwrap_or_else(|stop| self.fail(stop, query));
             self.check_weight(path);
         }
-        if !answer.complete && answer.is_empty() {
-            Report::new(Code::ERRCODE_WARNING, "time_limit ran out before any path was found")
-                .hint("There may still be paths. Raise time_limit, which includes the time to read the table.")
-                .warn();
+        if answer.is_empty() && !answer.complete {
+            no_paths::warn_of_time_limit();
+        } else if answer.is_empty() && query.count > 0 {
+            self.explain_no_paths(query);
         }
         self.counters.add(answer.counters);
         let read = self.edges.source().stats();
         stats::record(Stats {
             algorithm: query.algorithm,
+            columns: Some(self.edges.source().column_names().clone()),
             read,
             counters: self.counters,
             paths: answer.len(),
@@ -81,6 +84,17 @@ impl<'a> Searcher<'a> {
             search_ms: self.started.elapsed().as_secs_f64() * 1e3 - read.read_ms,
         });
         answer
+    }
+
+    fn explain_no_paths(&self, query: &Query) {
+        self.control.set_deadline(self.deadline);
+        let outcome = no_paths::explain(self.control, self.edges.source(), query);
+        self.control.set_deadline(None);
+        match outcome {
+            // The answer stands without its explanation.
+            Ok(()) | Err(Stop::TimeUp) => {}
+            Err(stop) => self.fail(stop, query),
+        }
     }
 
     fn fail(&self, stop: Stop, query: &Query) -> ! {

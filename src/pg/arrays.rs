@@ -1,4 +1,6 @@
 //! Writes the arrays of result rows in one piece, without a call to PostgreSQL for each element.
+//!
+//! pgrx makes such a call to turn a `Vec` into an array, and takes text only as UTF-8.
 
 use super::backend::check_for_interrupts;
 use super::heap::out_of_memory;

@@ -1,6 +1,10 @@
 //! The backend process: its interrupts, signals and settings.
+//!
+//! pgrx's `check_for_interrupts!` cannot say that one is pending without handling it, and the
+//! search's threads must be joined in between.
 
 use pgrx::pg_sys;
+use std::ffi::CStr;
 use std::mem::MaybeUninit;
 
 pub fn interrupt_pending() -> bool {
@@ -21,21 +25,39 @@ pub fn check_for_interrupts() {
 
 /// Threads started by `start` inherit a mask that keeps PostgreSQL's signal handlers off them.
 pub fn with_signals_blocked(start: &mut dyn FnMut()) {
-    struct Restore(libc::sigset_t);
-    impl Drop for Restore {
-        fn drop(&mut self) {
-            // SAFETY: the set is the mask that was saved below.
-            unsafe { libc::pthread_sigmask(libc::SIG_SETMASK, &self.0, std::ptr::null_mut()) };
-        }
-    }
     let (mut all, mut before) = (MaybeUninit::zeroed(), MaybeUninit::zeroed());
     // SAFETY: both sets are valid to write, and all zeros is a valid set.
-    let _restore = unsafe {
+    unsafe {
         libc::sigfillset(all.as_mut_ptr());
         libc::pthread_sigmask(libc::SIG_SETMASK, all.as_ptr(), before.as_mut_ptr());
-        Restore(before.assume_init())
-    };
+    }
+    let _restore = scopeguard::guard(before, |before| {
+        // SAFETY: the set is the mask that was saved above.
+        unsafe { libc::pthread_sigmask(libc::SIG_SETMASK, before.as_ptr(), std::ptr::null_mut()) };
+    });
     start();
+}
+
+/// Makes an unknown setting under `prefix` an error.
+pub fn reserve_setting_prefix(prefix: &CStr) {
+    // SAFETY: the argument is a terminated string, which is copied.
+    unsafe { pg_sys::MarkGUCPrefixReserved(prefix.as_ptr()) }
+}
+
+/// When the client's current statement arrived.
+pub fn statement_start() -> i64 {
+    // SAFETY: it only reads a variable of this thread.
+    unsafe { pg_sys::GetCurrentStatementStartTimestamp() }
+}
+
+/// Runs `print` with floats in all the digits that tell them apart.
+pub fn with_exact_floats<T>(print: impl FnOnce() -> T) -> T {
+    // SAFETY: a setting that only this thread uses, which is put back on every way out.
+    unsafe {
+        let digits = (&raw mut pg_sys::extra_float_digits).replace(1);
+        scopeguard::defer!(pg_sys::extra_float_digits = digits);
+        print()
+    }
 }
 
 pub fn max_parallel_workers_per_gather() -> usize {

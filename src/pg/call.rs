@@ -1,9 +1,15 @@
 //! A call of one of our SQL functions, and its arguments.
+//!
+//! `#[pg_extern]` takes text only as UTF-8, cannot give the type of an "any" argument, and raises
+//! errors through pgrx's guard instead of ours.
 
-use super::text::{Text, from_c, from_varlena};
+use super::text::{Text, from_varlena};
 use super::types::{Type, Value};
 use super::{guard, heap};
 use crate::text;
+use pgrx::FromDatum;
+use pgrx::datetime::Interval;
+use pgrx::pg_catalog::pg_proc::PgProc;
 use pgrx::pg_sys::{self, Datum, FunctionCallInfo, Oid};
 
 /// Exports `fn $body(&Call) -> Option<Value>` as the C function `$name`. `None` is NULL.
@@ -32,7 +38,7 @@ macro_rules! sql_function {
 /// types. One that is NULL, or that the function does not have, is `None`.
 pub struct Call {
     pub(super) info: FunctionCallInfo,
-    parameters: Vec<(Text, Type)>,
+    parameters: Vec<(String, Type)>,
 }
 
 impl Call {
@@ -74,7 +80,7 @@ impl Call {
     }
 
     pub fn any(&self, name: &str) -> Option<Value> {
-        self.at(self.parameters.iter().position(|parameter| parameter.0 == name.as_bytes())?)
+        self.at(self.parameters.iter().position(|parameter| parameter.0 == name)?)
     }
 
     fn typed(&self, name: &str, type_: Oid) -> Option<Datum> {
@@ -102,26 +108,15 @@ impl Call {
 
     /// An interval, with months of 30 days as in PostgreSQL's own comparisons.
     pub fn microseconds(&self, name: &str) -> Option<i128> {
-        // SAFETY: an interval is passed as a pointer to this struct.
-        let interval =
-            unsafe { *self.typed(name, pg_sys::INTERVALOID)?.cast_mut_ptr::<pg_sys::Interval>() };
-        let days = i128::from(interval.month) * 30 + i128::from(interval.day);
-        Some(days * 86_400_000_000 + i128::from(interval.time))
+        let datum = self.typed(name, pg_sys::INTERVALOID)?;
+        // SAFETY: the argument is an interval.
+        unsafe { Interval::from_datum(datum, false) }.map(|interval| interval.as_micros())
     }
 }
 
-/// Output parameters, which follow the inputs in our definitions, are listed too.
-fn parameters_of(function: Oid) -> Vec<(Text, Type)> {
-    let (mut types, mut names, mut modes) =
-        (std::ptr::null_mut(), std::ptr::null_mut(), std::ptr::null_mut());
-    // SAFETY: the row is pinned while it is read. There are `count` types, and as many names or none.
-    unsafe {
-        let row =
-            pg_sys::SearchSysCache1(pg_sys::SysCacheIdentifier::PROCOID as _, function.into());
-        assert!(!row.is_null(), "cache lookup failed for function {function:?}");
-        let count = pg_sys::get_func_arg_info(row, &mut types, &mut names, &mut modes);
-        pg_sys::ReleaseSysCache(row);
-        let name = |index| if names.is_null() { Text::new() } else { from_c(*names.add(index)) };
-        (0..count as usize).map(|index| (name(index), Type(*types.add(index)))).collect()
-    }
+fn parameters_of(function: Oid) -> Vec<(String, Type)> {
+    let function = PgProc::new(function).expect("the function that is being called exists");
+    // Output parameters, which have names too, follow the inputs in our definitions.
+    let names = function.proargnames().into_iter().map(Option::unwrap_or_default);
+    names.zip(function.proargtypes().into_iter().map(Type)).collect()
 }

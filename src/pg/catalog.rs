@@ -1,9 +1,12 @@
 //! Names from the catalogs, written so that no search_path can change what they mean.
+//!
+//! pgrx gives a relation's names only as UTF-8, and has no wrappers for types and operators.
 
 use super::text::{Text, from_c, quote_identifier};
-use super::types::Type;
+use super::types::{Type, Value};
 use crate::text;
 use pgrx::pg_sys::{self, Oid};
+use pgrx::{PgRelation, direct_function_call};
 
 #[derive(Clone)]
 pub struct Column {
@@ -37,32 +40,33 @@ pub struct Relation {
 impl Relation {
     /// Locks the relation as a query would, so that its name stays its own.
     pub fn lock(oid: Oid) -> Option<Self> {
-        let kinds = [
-            pg_sys::RELKIND_RELATION,
-            pg_sys::RELKIND_PARTITIONED_TABLE,
-            pg_sys::RELKIND_VIEW,
-            pg_sys::RELKIND_MATVIEW,
-            pg_sys::RELKIND_FOREIGN_TABLE,
-        ];
-        // SAFETY: the relation is read only while it is open; an error would release it.
-        unsafe {
+        // SAFETY: this gives null or an open relation, which the wrapper closes without unlocking.
+        let open = unsafe {
             let open = pg_sys::try_relation_open(oid, pg_sys::AccessShareLock as i32);
-            let class = &*open.as_ref()?.rd_rel;
-            let name = from_c(class.relname.data.as_ptr());
-            let relation = Self {
-                qualified_name: text![
-                    schema_name(class.relnamespace),
-                    ".",
-                    quote_identifier(&name)
-                ],
-                name,
-                holds_rows: kinds.contains(&(class.relkind as u8)),
-                columns: columns_of((*open).rd_att),
-            };
-            pg_sys::relation_close(open, pg_sys::NoLock as i32);
-            Some(relation)
-        }
+            (!open.is_null()).then(|| PgRelation::from_pg_owned(open))?
+        };
+        // SAFETY: an open relation has a descriptor and a catalog row, whose name is terminated.
+        let (name, columns) =
+            unsafe { (from_c((*open.rd_rel).relname.data.as_ptr()), columns_of(open.rd_att)) };
+        Some(Self {
+            qualified_name: text![schema_name(open.namespace_oid()), ".", quote_identifier(&name)],
+            name,
+            holds_rows: open.is_table()
+                || open.is_partitioned_table()
+                || open.is_view()
+                || open.is_matview()
+                || open.is_foreign_table(),
+            columns,
+        })
     }
+}
+
+/// `None` if the caller may not name objects in it.
+fn usable_schema(schema: Oid) -> Option<Text> {
+    let arguments = [Some(schema.into()), Some(Value::text(b"USAGE").datum)];
+    // SAFETY: the function takes an oid and a text, and gives a boolean.
+    let is_usable = unsafe { direct_function_call(pg_sys::has_schema_privilege_id, &arguments) };
+    (is_usable == Some(true)).then(|| schema_name(schema))
 }
 
 fn schema_name(schema: Oid) -> Text {
@@ -89,36 +93,30 @@ unsafe fn with_row<Form, T>(
     }
 }
 
-pub fn qualified_type(type_: Type) -> Text {
+/// `None` if the caller may not use its schema, which reading its values does not take.
+pub fn qualified_type(type_: Type) -> Option<Text> {
     // SAFETY: the form matches the cache, and a name is always terminated.
-    unsafe {
+    let (schema, name) = unsafe {
         with_row(pg_sys::SysCacheIdentifier::TYPEOID, type_.0, |row: &pg_sys::FormData_pg_type| {
-            text![
-                schema_name(row.typnamespace),
-                ".",
-                quote_identifier(&from_c(row.typname.data.as_ptr()))
-            ]
+            (row.typnamespace, from_c(row.typname.data.as_ptr()))
         })
-    }
+    };
+    Some(text![usable_schema(schema)?, ".", quote_identifier(&name)])
 }
 
-pub fn qualified_operator(operator: Oid) -> Text {
+/// `None` if the caller may not use its schema.
+pub fn qualified_operator(operator: Oid) -> Option<Text> {
     // SAFETY: the form matches the cache, and a name is always terminated.
-    unsafe {
+    let (schema, name) = unsafe {
         with_row(
             pg_sys::SysCacheIdentifier::OPEROID,
             operator,
             |row: &pg_sys::FormData_pg_operator| {
-                text![
-                    "OPERATOR(",
-                    schema_name(row.oprnamespace),
-                    ".",
-                    from_c(row.oprname.data.as_ptr()),
-                    ")"
-                ]
+                (row.oprnamespace, from_c(row.oprname.data.as_ptr()))
             },
         )
-    }
+    };
+    Some(text!["OPERATOR(", usable_schema(schema)?, ".", name, ")"])
 }
 
 /// Whether strings that are equal under `collation` have equal bytes.

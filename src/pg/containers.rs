@@ -1,4 +1,6 @@
 //! The parts of rows and arrays.
+//!
+//! pgrx's `PgHeapTuple` and `Array` need a Rust type for each part, and its text type is UTF-8.
 
 use super::types::{Type, Value};
 use pgrx::pg_sys::{self, Oid};

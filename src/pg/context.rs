@@ -1,4 +1,7 @@
 //! Short-lived memory for what PostgreSQL allocates on our behalf.
+//!
+//! This runs for every row read. pgrx's `PgMemoryContexts` would make guarded calls each time, even
+//! where there is nothing to free.
 
 use pgrx::pg_sys::{self, MemoryContext};
 
@@ -25,20 +28,14 @@ impl Scratch {
     /// Runs `work`, and frees what it allocated. No `Value` that it made may be kept.
     #[inline]
     pub fn run<T>(&self, work: impl FnOnce() -> T) -> T {
-        struct Restore(MemoryContext);
-        impl Drop for Restore {
-            fn drop(&mut self) {
-                // SAFETY: the context was current when `run` began, so it is still alive.
-                unsafe { pg_sys::CurrentMemoryContext = self.0 }
-            }
-        }
         // SAFETY: the context is alive as long as `self`.
-        let outer =
-            Restore(unsafe { (&raw mut pg_sys::CurrentMemoryContext).replace(self.context) });
+        let outer = unsafe { (&raw mut pg_sys::CurrentMemoryContext).replace(self.context) };
+        // SAFETY: the outer context was current when `run` began, so it is still alive.
+        scopeguard::defer!(unsafe { pg_sys::CurrentMemoryContext = outer });
         let result = work();
         // SAFETY: as above. A call from within `work` leaves the freeing to the outer one.
         unsafe {
-            if !(*self.context).isReset && outer.0 != self.context {
+            if !(*self.context).isReset && outer != self.context {
                 pg_sys::MemoryContextReset(self.context);
             }
         }

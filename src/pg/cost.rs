@@ -1,6 +1,8 @@
 //! What the planner expects of a statement.
+//!
+//! pgrx offers only EXPLAIN, which would plan the statement again and takes a transaction id.
 
-use super::members;
+use super::list::members;
 use super::spi::Statement;
 use pgrx::pg_sys::{self, NodeTag, Plan};
 

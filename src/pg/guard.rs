@@ -161,18 +161,12 @@ unsafe fn with_callback<T>(
     argument: *mut c_void,
     work: impl FnOnce() -> T,
 ) -> T {
-    struct Restore(*mut ErrorContextCallback);
-    impl Drop for Restore {
-        fn drop(&mut self) {
-            // SAFETY: these callbacks belong to frames further out, which are still there.
-            unsafe { pg_sys::error_context_stack = self.0 }
-        }
-    }
-    // SAFETY: the entry is taken off the stack when `work` returns or unwinds.
+    // SAFETY: the entry is taken off the stack when `work` returns or unwinds. The earlier ones
+    // belong to frames further out, which are still there.
     unsafe {
         let previous = pg_sys::error_context_stack;
         let mut entry = ErrorContextCallback { previous, callback: Some(callback), arg: argument };
-        let _restore = Restore(previous);
+        scopeguard::defer!(pg_sys::error_context_stack = previous);
         pg_sys::error_context_stack = &raw mut entry;
         work()
     }

@@ -1,6 +1,9 @@
 //! Reads and builds `jsonb` in the server's encoding, without going through JSON text.
+//!
+//! pgrx's `JsonB` prints and parses the whole value, and only as UTF-8.
 
-use super::text::{from_varlena, to_c};
+use super::c_text::to_c;
+use super::text::from_varlena;
 use super::types::{Type, Value};
 use pgrx::direct_function_call_as_datum;
 use pgrx::pg_sys::{self, Datum, JsonbIteratorToken as Token, JsonbValue, jbvType};

@@ -1,6 +1,8 @@
 //! Errors, warnings and notices.
+//!
+//! pgrx's `ErrorReport` takes only UTF-8, and these quote ids and names in the server's encoding.
 
-use super::text::{Text, abbreviate, to_c};
+use super::c_text::{clip, to_c};
 use pgrx::pg_sys;
 
 pub use pgrx::PgSqlErrorCode as Code;
@@ -8,24 +10,29 @@ pub use pgrx::PgSqlErrorCode as Code;
 /// Users' values can be of any size; a message need not be.
 const MOST_BYTES: usize = 4000;
 
+/// Whether two SQLSTATEs begin with the same two characters.
+pub fn is_of_class(code: Code, class: Code) -> bool {
+    (code as i32 ^ class as i32) & 0xFFF == 0
+}
+
 #[must_use]
 pub struct Report {
     code: Code,
-    message: Text,
-    detail: Option<Text>,
-    hint: Option<Text>,
+    message: Vec<u8>,
+    detail: Option<Vec<u8>>,
+    hint: Option<Vec<u8>>,
 }
 
 impl Report {
-    pub fn new(code: Code, message: impl Into<Text>) -> Self {
+    pub fn new(code: Code, message: impl Into<Vec<u8>>) -> Self {
         Self { code, message: message.into(), detail: None, hint: None }
     }
 
-    pub fn detail(self, detail: impl Into<Text>) -> Self {
+    pub fn detail(self, detail: impl Into<Vec<u8>>) -> Self {
         Self { detail: Some(detail.into()), ..self }
     }
 
-    pub fn hint(self, hint: impl Into<Text>) -> Self {
+    pub fn hint(self, hint: impl Into<Vec<u8>>) -> Self {
         Self { hint: Some(hint.into()), ..self }
     }
 
@@ -43,7 +50,7 @@ impl Report {
     }
 
     fn send(self, level: u32) {
-        let copy = |text: &Text| to_c(&abbreviate(text, MOST_BYTES));
+        let copy = |text: &Vec<u8>| to_c(&clip(text, MOST_BYTES).concat());
         let mut data = pg_sys::ErrorData {
             elevel: level as i32,
             sqlerrcode: self.code as i32,

@@ -5,7 +5,7 @@
 //! conditions to a plan, which then goes to the executor.
 
 use super::context::Scratch;
-use super::members;
+use super::list::members;
 use super::tuple::Picker;
 use super::types::{Type, Value};
 use pgrx::pg_sys::{self, NodeTag, Plan, PlanState, ScanDirection, ScanOptions};

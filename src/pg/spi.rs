@@ -3,11 +3,12 @@
 //! pgrx's own SPI wrapper keeps every row, and takes a new snapshot once the transaction has written.
 
 use super::backend::ReadOnly;
+use super::c_text::to_c;
 use super::catalog::{Column, columns_of};
 use super::context::Scratch;
-use super::text::to_c;
+use super::list::members;
 use super::types::{Type, Value};
-use super::{guard, members, scan};
+use super::{guard, query_tree, scan};
 use pgrx::pg_sys::{self, DestReceiver, NodeTag, TupleTableSlot};
 
 /// Why a user's SQL is not one read-only query.
@@ -39,7 +40,7 @@ pub fn check_query(sql: &[u8]) -> Result<(&[u8], Vec<Column>), Refusal> {
     let only_reads = |query: &pg_sys::Query| {
         query.commandType == pg_sys::CmdType::CMD_SELECT
             && !query.hasModifyingCTE
-            && query.rowMarks.is_null()
+            && !query_tree::locks_rows(query)
     };
     if query.rewritten().all(only_reads) {
         Ok((text, query.columns()))
@@ -118,11 +119,20 @@ impl Statement {
         self.with_plan(|plan| unsafe { scan::is_plain::<COLUMNS>(plan) })
     }
 
-    /// Whether running it twice could give other rows, as with `random()`.
-    pub fn is_volatile(&self) -> bool {
-        // SAFETY: the walker only reads the tree, views and row security included.
-        self.rewritten().any(|query| unsafe {
-            pg_sys::contain_volatile_functions(std::ptr::from_ref(query).cast_mut().cast())
+    /// Whether running it twice could give other rows, as with `random()` or TABLESAMPLE.
+    pub fn may_vary(&self) -> bool {
+        self.rewritten().any(query_tree::may_vary)
+    }
+
+    pub fn locks_rows(&self) -> bool {
+        self.rewritten().any(query_tree::locks_rows)
+    }
+
+    pub fn reads_foreign_tables(&self) -> bool {
+        // SAFETY: a plan's range table lists the relations of all its subqueries and partitions.
+        self.with_plan(|plan| unsafe {
+            members::<pg_sys::RangeTblEntry>((*plan).rtable)
+                .any(|entry| (*entry).relkind as u8 == pg_sys::RELKIND_FOREIGN_TABLE)
         })
     }
 

@@ -1,7 +1,9 @@
 //! Tells the planner how many rows a search returns.
+//!
+//! pgrx has no wrapper for the planner's requests.
 
 use super::call::Call;
-use super::members;
+use super::list::members;
 use super::types::{Type, Value};
 use pgrx::pg_sys::{self, Datum, NodeTag};
 

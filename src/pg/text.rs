@@ -1,5 +1,8 @@
 //! Text in the server's encoding.
+//!
+//! pgrx's strings and its `quote_identifier` take only UTF-8, and convert nothing.
 
+use super::c_text::{clip, to_c};
 use pgrx::pg_sys::{self, Datum};
 use std::ffi::{CStr, c_char};
 
@@ -20,16 +23,6 @@ pub fn join(parts: &[&[u8]]) -> Text {
     whole.try_reserve_exact(length).unwrap_or_else(|_| super::heap::out_of_memory());
     parts.iter().for_each(|part| whole.extend_from_slice(part));
     whole
-}
-
-/// A terminated copy in the current memory context.
-pub(super) fn to_c(text: &[u8]) -> *mut c_char {
-    // SAFETY: palloc0 gives a zeroed block of that size or raises an error.
-    unsafe {
-        let copy = pg_sys::palloc0(text.len() + 1).cast::<u8>();
-        copy.copy_from_nonoverlapping(text.as_ptr(), text.len());
-        copy.cast()
-    }
 }
 
 /// # Safety
@@ -82,10 +75,5 @@ pub fn quote_literal(value: &[u8]) -> Text {
 
 /// At most about `most` bytes of whole characters, for a message.
 pub fn abbreviate(value: &[u8], most: usize) -> Text {
-    if value.len() <= most {
-        return value.to_vec();
-    }
-    // SAFETY: reads no more than the length given, which is within `value`.
-    let kept = unsafe { pg_sys::pg_mbcliplen(value.as_ptr().cast(), most as i32 + 1, most as i32) };
-    text![value[..kept as usize], "..."]
+    join(&clip(value, most))
 }

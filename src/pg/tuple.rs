@@ -1,4 +1,6 @@
 //! Picks a few columns out of a table's stored rows.
+//!
+//! `heap_deform_tuple` would cost a guarded call for each row, and unpack every column.
 
 use super::types::{Type, Value};
 use pgrx::pg_sys::{self, Datum, HeapTupleHeader};

@@ -1,16 +1,22 @@
 //! Types, values of any type, and their comparison.
+//!
+//! pgrx's conversions need a Rust type for each SQL type, and ids may be of any.
 
-use super::report::Code;
-use super::text::{Text, from_c, from_varlena, to_c, to_varlena};
+use super::backend::with_exact_floats;
+use super::c_text::to_c;
+use super::report::{Code, is_of_class};
+use super::text::{Text, from_c, from_varlena, to_varlena};
 use pgrx::PgTryBuilder;
 use pgrx::pg_sys::panic::CaughtError;
 use pgrx::pg_sys::{self, Datum, Oid};
 use std::cmp::Ordering;
+use std::panic::UnwindSafe;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Type(pub Oid);
 
 impl Type {
+    pub const BOOLEAN: Self = Self(pg_sys::BOOLOID);
     pub const BYTEA: Self = Self(pg_sys::BYTEAOID);
     pub const CHAR_N: Self = Self(pg_sys::BPCHAROID);
     pub const FLOAT4: Self = Self(pg_sys::FLOAT4OID);
@@ -93,16 +99,35 @@ impl Type {
 
     /// Like `parse`, but gives the code of a data error, and the caller must then raise its own.
     pub fn try_parse(self, text: &[u8]) -> Result<Value, Code> {
-        let is_data_error = |code: Code| code as i32 & 0xFFF == Code::ERRCODE_DATA_EXCEPTION as i32;
-        PgTryBuilder::new(|| Ok(self.parse(text)))
-            .catch_others(|caught| match &caught {
-                CaughtError::PostgresError(error) if is_data_error(error.sql_error_code()) => {
-                    Err(error.sql_error_code())
-                }
-                _ => caught.rethrow(),
-            })
-            .execute()
+        catching_data_errors(|| self.parse(text))
     }
+
+    pub fn is_string(self) -> bool {
+        self.category() == pg_sys::TYPCATEGORY_STRING
+    }
+
+    /// Dates, times of day and timestamps.
+    pub fn is_time(self) -> bool {
+        self.category() == pg_sys::TYPCATEGORY_DATETIME
+    }
+
+    fn category(self) -> u8 {
+        // SAFETY: raises an error for an unknown type.
+        unsafe { pg_sys::TypeCategory(self.0) as u8 }
+    }
+}
+
+fn catching_data_errors(make: impl FnOnce() -> Value + UnwindSafe) -> Result<Value, Code> {
+    PgTryBuilder::new(|| Ok(make()))
+        .catch_others(|caught| match &caught {
+            CaughtError::PostgresError(error)
+                if is_of_class(error.sql_error_code(), Code::ERRCODE_DATA_EXCEPTION) =>
+            {
+                Err(error.sql_error_code())
+            }
+            _ => caught.rethrow(),
+        })
+        .execute()
 }
 
 /// A value that is not NULL. It lasts as long as the row, call or memory context that it is from.
@@ -133,7 +158,7 @@ impl Value {
     }
 
     pub fn boolean(value: bool) -> Self {
-        Self { datum: value.into(), type_: Type(pg_sys::BOOLOID) }
+        Self { datum: value.into(), type_: Type::BOOLEAN }
     }
 
     pub fn text(value: &[u8]) -> Self {
@@ -170,7 +195,40 @@ impl Value {
         }
     }
 
-    /// The value as its type prints it.
+    /// By one of PostgreSQL's own casts: an implicit one, or one between kinds of time. `None` if
+    /// there is none, and for strings. An error is as in `Type::try_parse`.
+    pub fn try_cast(self, type_: Type) -> Option<Result<Self, Code>> {
+        let both = [self.type_, type_];
+        if both
+            .iter()
+            .any(|each| each.is_string() || each.0.to_u32() >= pg_sys::FirstNormalObjectId)
+        {
+            return None;
+        }
+        let context = match both.map(Type::is_time) {
+            [true, true] => pg_sys::CoercionContext::COERCION_ASSIGNMENT,
+            _ => pg_sys::CoercionContext::COERCION_IMPLICIT,
+        };
+        let mut function = Oid::INVALID;
+        // SAFETY: the datum is of the new type as it is, or the function makes one from it alone.
+        unsafe {
+            match pg_sys::find_coercion_pathway(type_.0, self.type_.0, context, &mut function) {
+                pg_sys::CoercionPathType::COERCION_PATH_RELABELTYPE => {
+                    Some(Ok(Self::new(self.datum, type_)))
+                }
+                pg_sys::CoercionPathType::COERCION_PATH_FUNC
+                    if pg_sys::get_func_nargs(function) == 1 =>
+                {
+                    let cast = || pg_sys::OidFunctionCall1Coll(function, Oid::INVALID, self.datum);
+                    Some(catching_data_errors(|| Self::new(cast(), type_)))
+                }
+                _ => None,
+            }
+        }
+    }
+
+    /// The value as its type prints it, but with floats in full whatever `extra_float_digits` says,
+    /// and char(n) without the padding that would keep it from matching as text.
     pub fn print(self) -> Text {
         // SAFETY: each output function gets a value of its type, and gives a terminated string.
         unsafe {
@@ -181,7 +239,12 @@ impl Value {
             }
             let (mut function, mut is_varlena) = (Oid::INVALID, false);
             pg_sys::getTypeOutputInfo(self.type_.0, &mut function, &mut is_varlena);
-            from_c(pg_sys::OidOutputFunctionCall(function, self.datum))
+            let mut printed =
+                from_c(with_exact_floats(|| pg_sys::OidOutputFunctionCall(function, self.datum)));
+            while self.type_ == Type::CHAR_N && printed.last() == Some(&b' ') {
+                printed.pop();
+            }
+            printed
         }
     }
 }
@@ -261,7 +324,7 @@ pub struct Comparison {
 }
 
 impl Comparison {
-    /// `None` if the type has no equality.
+    /// `None` if the type has no equality by which values could be grouped.
     pub fn of(type_: Type, collation: Oid) -> Option<Self> {
         let wanted = pg_sys::TYPECACHE_EQ_OPR
             | pg_sys::TYPECACHE_EQ_OPR_FINFO
@@ -271,7 +334,9 @@ impl Comparison {
         // SAFETY: raises an error for an unknown type. An entry lasts as long as the backend.
         let entry = unsafe { pg_sys::lookup_type_cache(type_.0, wanted as i32) };
         let comparison = Self { entry, collation };
-        (comparison.operator() != Oid::INVALID).then_some(comparison)
+        // SAFETY: as above.
+        let can_group = unsafe { [(*entry).hash_proc, (*entry).cmp_proc] != [Oid::INVALID; 2] };
+        (can_group && comparison.operator() != Oid::INVALID).then_some(comparison)
     }
 
     pub fn operator(&self) -> Oid {
@@ -311,6 +376,11 @@ impl Comparison {
         result.is_some_and(|result| result as u8 != 0)
     }
 
+    pub fn has_hash(&self) -> bool {
+        // SAFETY: an entry lasts as long as the backend.
+        unsafe { (*self.entry).hash_proc != Oid::INVALID }
+    }
+
     pub fn hash(&self, value: Value) -> Option<u64> {
         // SAFETY: the extended hash takes a value and a seed, the plain one a value.
         unsafe {
@@ -330,15 +400,19 @@ impl Comparison {
 
     /// Strings are ordered by their bytes, whatever the column's collation.
     pub fn order(&self, a: Value, b: Value) -> Option<Ordering> {
+        self.compare(a, b, pg_sys::C_COLLATION_OID)
+    }
+
+    /// An order in which exactly the values that are `equal` tie.
+    pub fn own_order(&self, a: Value, b: Value) -> Option<Ordering> {
+        self.compare(a, b, self.collation)
+    }
+
+    fn compare(&self, a: Value, b: Value, collation: Oid) -> Option<Ordering> {
         assert!(a.type_ == b.type_);
         // SAFETY: a comparison takes two values of the type.
         let result = unsafe {
-            self.call(
-                &raw mut (*self.entry).cmp_proc_finfo,
-                pg_sys::C_COLLATION_OID,
-                a,
-                Some(b.datum),
-            )
+            self.call(&raw mut (*self.entry).cmp_proc_finfo, collation, a, Some(b.datum))
         };
         result.map(|result| (result as i32).cmp(&0))
     }

@@ -1,9 +1,12 @@
 //! Gives node ids of any type the engine's 64-bit keys, and turns keys back into ids.
 //!
 //! An integer or a short string is its own key. Any other id's key is its hash, moved on if another
-//! id has it, so keys do not depend on the order of the rows.
+//! id has it, so keys do not depend on the order of the rows. An id whose type has no hash takes that
+//! of the first of its spellings to be met.
 
+use super::conversion::to_id;
 use super::short_ids::{self, HASHED, Image};
+use super::sorted_list::SortedList;
 use crate::pg::catalog::{self, Column};
 use crate::pg::context::Scratch;
 use crate::pg::report::{Code, Report};
@@ -41,15 +44,17 @@ pub struct NodeIds {
     comparison: Comparison,
     bytes: Buf<u8>,
     spellings: Buf<Spelling>,
-    /// For each key the spelling that is printed: the table's least, by bytes.
+    /// For each key the spelling that is printed: the least by bytes of those read.
     by_key: Table<u32>,
     /// The spellings met in the table, for typed ids only.
     by_image: Table<u32>,
+    /// A spelling of each id, if the type has no hash.
+    unhashable: SortedList,
     scratch: Scratch,
 }
 
 impl NodeIds {
-    /// For ids that come from any of `columns`, each read through `cast`.
+    /// For ids that come from any of `columns`, each read as `type_()` or as any integer.
     pub fn new(control: &Control, columns: &[&Column]) -> Self {
         let type_ = common_type(columns);
         let collations = || {
@@ -89,6 +94,7 @@ impl NodeIds {
             spellings: control.buf(),
             by_key,
             by_image,
+            unhashable: SortedList::default(),
             scratch: Scratch::new(),
         }
     }
@@ -97,18 +103,8 @@ impl NodeIds {
         self.storage.type_
     }
 
-    /// `expression`, which is of type `type_`, as SQL that `key` can read.
-    pub fn cast(&self, expression: Text, type_: Type) -> Text {
-        // An integer keeps its width, so that its index still applies.
-        let wanted = if self.kind == Kind::Integer { type_.base() } else { self.type_() };
-        if type_ == wanted {
-            expression
-        } else {
-            text!["CAST(", expression, " AS ", catalog::qualified_type(wanted), ")"]
-        }
-    }
-
-    pub fn equality_operator(&self) -> Text {
+    /// `None` if the caller may not name it.
+    pub fn equality_operator(&self) -> Option<Text> {
         catalog::qualified_operator(self.comparison.operator())
     }
 
@@ -128,7 +124,7 @@ impl NodeIds {
         value: Value,
         argument: &str,
     ) -> Result<Key> {
-        let id = if value.type_() == self.type_() { value } else { self.convert(value, argument) };
+        let id = to_id(value, self.type_(), argument);
         if self.kind == Kind::Integer {
             self.key(control, id)
         } else {
@@ -138,9 +134,7 @@ impl NodeIds {
 
     /// Like `key_of_argument`, but keeps nothing: an id not seen so far may give `None`.
     pub fn find(&self, value: Value, argument: &str) -> Option<Key> {
-        let fits = value.type_() == self.type_()
-            || (self.kind == Kind::Integer && value.type_().is_integer());
-        let id = if fits { value } else { self.convert(value, argument) };
+        let id = to_id(value, self.type_(), argument);
         let known = |(key, spelling): (Key, Option<u32>)| spelling.map(|_| key);
         match self.kind {
             Kind::Integer => id.as_integer().map(|integer| integer as u64 ^ SIGN_BIT),
@@ -149,33 +143,6 @@ impl NodeIds {
             }),
             Kind::Typed => known(self.probe_typed(id)),
         }
-    }
-
-    fn convert(&self, value: Value, argument: &str) -> Value {
-        let printed = value.print();
-        // As a cast would, drop the padding of char(n) and the zero decimals of a whole number.
-        let trimmed = match (value.type_(), printed.iter().position(|&byte| byte == b'.')) {
-            (Type::CHAR_N, _) => {
-                &printed
-                    [..printed.iter().rposition(|&byte| byte != b' ').map_or(0, |last| last + 1)]
-            }
-            (Type::NUMERIC, Some(point))
-                if self.kind == Kind::Integer
-                    && printed[point + 1..].iter().all(|&digit| digit == b'0') =>
-            {
-                &printed[..point]
-            }
-            _ => &printed,
-        };
-        self.type_().try_parse(trimmed).unwrap_or_else(|code| {
-            let type_ = self.type_().name();
-            Report::new(
-                code,
-                text![argument, " \"", printed, "\" is not a valid node id of type ", type_],
-            )
-            .hint(text!["Pass a value that the table's id columns could hold."])
-            .raise()
-        })
     }
 
     #[inline(always)]
@@ -220,7 +187,11 @@ impl NodeIds {
                 self.by_image.find(xxh3_64(self.image(old)), |&other| other == old).is_none();
             in_table && (from_argument || image < self.image(old))
         });
-        self.add(control, key, image, replaces, in_table)
+        self.add(control, key, image, replaces, in_table)?;
+        if printed.is_none() && !self.comparison.has_hash() {
+            self.list_unhashable(control, id)?;
+        }
+        Ok(key)
     }
 
     /// The key that an id with this hash has or would get, and its spelling if it has one.
@@ -241,10 +212,37 @@ impl NodeIds {
     }
 
     fn probe_typed(&self, id: Value) -> (Key, Option<u32>) {
-        let hash = self.comparison.hash(id).unwrap_or_else(|| xxh3_64(&id.print()));
-        self.probe(hash, |spelling| {
-            self.comparison.equal(id, self.storage.value_of(self.image(spelling)))
-        })
+        match self.comparison.hash(id) {
+            Some(hash) => {
+                self.probe(hash, |spelling| self.comparison.equal(id, self.spelled(spelling)))
+            }
+            None => match self.unhashable.find(|spelling| self.place(spelling, id)) {
+                Some(first) => {
+                    let key = self.spellings[first as usize].key;
+                    (key, self.spelling_of(key))
+                }
+                None => self.probe(xxh3_64(&id.print()), |_| false),
+            },
+        }
+    }
+
+    fn spelled(&self, spelling: u32) -> Value {
+        self.storage.value_of(self.image(spelling))
+    }
+
+    fn place(&self, spelling: u32, id: Value) -> Ordering {
+        self.comparison
+            .own_order(self.spelled(spelling), id)
+            .expect("what has no hash has an order")
+    }
+
+    /// Lists the newest spelling, which is the first of `id`.
+    fn list_unhashable(&mut self, control: &Control, id: Value) -> Result<()> {
+        let mut list = std::mem::take(&mut self.unhashable);
+        let outcome =
+            list.insert(control, self.spellings.len() as u32 - 1, |other| self.place(other, id));
+        self.unhashable = list;
+        outcome
     }
 
     fn add(

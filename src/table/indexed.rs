@@ -43,8 +43,13 @@ pub struct Indexed {
 
 impl Indexed {
     /// `None` if the table is better scanned whatever its indexes.
-    pub fn new(control: &Control, reading: Reading, scan: &Statement) -> Option<Self> {
-        if scan.is_volatile() {
+    pub fn new(
+        control: &Control,
+        reading: Reading,
+        reader: &Reader,
+        scan: &Statement,
+    ) -> Option<Self> {
+        if scan.may_vary() {
             return None;
         }
         let Estimate { rows, total_cost, is_remote, .. } = scan.estimate();
@@ -56,7 +61,7 @@ impl Indexed {
         let forced = !backend::sequential_scans_enabled();
         let allowance =
             if forced { f64::INFINITY } else { LEAST_ALLOWANCE + ALLOWANCE * scan_work };
-        let indexed = Self {
+        let mut indexed = Self {
             reading,
             scan_cost: total_cost,
             scan_work,
@@ -64,7 +69,16 @@ impl Indexed {
             best: control.buf(),
             has_all: false,
         };
-        (forced || is_large).then_some(indexed)
+        let mut types_match = || {
+            reader.remote_types_match(|probe| {
+                let is_affordable = indexed.afford(probe, 0.0);
+                if is_affordable {
+                    probe.for_each::<3, _>(None, |_| true);
+                }
+                is_affordable
+            })
+        };
+        ((forced || is_large) && (!scan.reads_foreign_tables() || types_match())).then_some(indexed)
     }
 
     /// Whether `statement` can be run, with `work` more for what it is sure to fetch. Charges for it.
@@ -117,7 +131,12 @@ impl Indexed {
                 return Ok(None);
             }
         }
+        self.has_all |= least > greatest;
         Ok(Some(if least > greatest { (0.0, 0.0) } else { (least, greatest) }))
+    }
+
+    pub fn lacks_best(&self, count: usize) -> bool {
+        self.best.len() < count && !self.has_all
     }
 
     /// Makes `best_rows` hold at least `count` rows, or the whole table.
@@ -128,7 +147,7 @@ impl Indexed {
         count: usize,
     ) -> Result<Option<()>> {
         let mut limit = count + count / 8 + 8;
-        while self.best.len() < count && !self.has_all {
+        while self.lacks_best(count) {
             let statement = reader.sorted_rows(!self.reading.lightest, limit, None);
             let (reading, mut rows, mut fetched, mut last_merit) =
                 (self.reading, control.buf(), 0, 0.0);
@@ -151,6 +170,11 @@ impl Indexed {
             limit = limit.saturating_mul(4);
         }
         Ok(Some(()))
+    }
+
+    /// Whether the whole table has been seen to hold no edge.
+    pub fn found_no_edges(&self) -> bool {
+        self.has_all && self.best.is_empty()
     }
 
     pub fn best_rows(&self) -> &[Row] {

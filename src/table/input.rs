@@ -6,6 +6,10 @@ use crate::pg::spi::{Refusal, check_query};
 use crate::pg::text::{Text, abbreviate, quote_identifier};
 use crate::text;
 use pgrx::pg_sys::Oid;
+use std::collections::BTreeSet;
+
+/// A longer query would crowd the rest out of a hint.
+const MOST_QUOTED_BYTES: usize = 1500;
 
 pub struct Input {
     /// What messages call it.
@@ -15,6 +19,8 @@ pub struct Input {
     pub columns: Vec<Column>,
     /// `None` for a query, whose columns `from` names by position, as their own names may repeat.
     relation: Option<Text>,
+    /// Empty for a relation.
+    statement: Text,
 }
 
 impl Input {
@@ -42,6 +48,7 @@ impl Input {
             from: text![relation.qualified_name, " AS input"],
             columns: relation.columns,
             relation: Some(relation.qualified_name),
+            statement: Text::new(),
         }
     }
 
@@ -65,7 +72,13 @@ impl Input {
             if names.is_empty() { String::new() } else { format!("({})", names.join(", ")) };
         // The line break ends a closing comment.
         let from = text!["(", statement, "\n) AS input", names];
-        Self { description: text!["the query in ", argument], from, columns, relation: None }
+        Self {
+            description: text!["the query in ", argument],
+            from,
+            columns,
+            relation: None,
+            statement: text![statement],
+        }
     }
 
     /// The SQL for the column at `position`.
@@ -76,9 +89,34 @@ impl Input {
         }
     }
 
-    /// How a hint's SQL refers to it.
-    pub fn name_for_hints(&self) -> &[u8] {
-        self.relation.as_deref().unwrap_or(b"(...) AS edges")
+    /// An item for FROM in a hint's SQL.
+    pub fn source_for_hints(&self) -> Text {
+        if let Some(relation) = &self.relation {
+            return relation.clone();
+        }
+        let statement = self.statement.trim_ascii();
+        let statement = if statement.len() > MOST_QUOTED_BYTES { b"..." } else { statement };
+        let may_end_in_comment = statement.windows(2).any(|pair| pair == b"--");
+        let item = text!["(", statement, if may_end_in_comment { "\n" } else { "" }, ") AS edges"];
+        if !self.repeats_a_name() {
+            return item;
+        }
+        let names: Vec<_> = (0..self.columns.len()).map(|at| self.column_for_hints(at)).collect();
+        text![item, " (", names.join(&b", "[..]), ")"]
+    }
+
+    /// The column at `position` of `source_for_hints`.
+    pub fn column_for_hints(&self, position: usize) -> Text {
+        if self.repeats_a_name() {
+            format!("column{}", position + 1).into()
+        } else {
+            quote_identifier(&self.columns[position].name)
+        }
+    }
+
+    fn repeats_a_name(&self) -> bool {
+        let mut seen = BTreeSet::new();
+        !self.columns.iter().all(|column| seen.insert(&column.name))
     }
 
     /// A sentence that lists the columns.

@@ -1,16 +1,18 @@
 //! An edge table or query, as the engine's source of edges.
 
 mod columns;
+mod conversion;
 mod ids;
 mod indexed;
 mod input;
 mod pairs;
 mod reader;
 mod short_ids;
+mod sorted_list;
 mod source;
 mod weights;
 
-pub use columns::ColumnChoice;
+pub use columns::{COLUMN_ARGUMENTS, ColumnChoice};
 pub use ids::NodeIds;
 pub use input::Input;
-pub use source::{ReadStats, TableSource};
+pub use source::{Presence, ReadStats, TableSource, before};

@@ -1,11 +1,12 @@
 //! The SQL that reads edges, and the turning of its rows into keys and weights.
 
-use super::columns::{self, ColumnChoice};
 use super::ids::NodeIds;
 use super::input::Input;
 use super::weights;
-use crate::pg::catalog::is_deterministic;
+use crate::pg::catalog::{is_deterministic, qualified_type};
+use crate::pg::report::{Code, is_of_class};
 use crate::pg::spi::Statement;
+use crate::pg::subtransaction;
 use crate::pg::text::Text;
 use crate::pg::types::{Type, Value};
 use crate::text;
@@ -30,13 +31,11 @@ pub struct Reader {
 }
 
 impl Reader {
-    pub fn new(control: &Control, input: &Input, choice: &ColumnChoice, query: &Query) -> Self {
-        let positions = columns::find(input, choice);
+    /// `positions` are those of the source, the target and the weight.
+    pub fn new(control: &Control, input: &Input, positions: [usize; 3], query: &Query) -> Self {
         let [source, target, weight] = positions.map(|position| &input.columns[position]);
-        let weight_type = weights::check_type(weight);
         let ids = NodeIds::new(control, &[source, target]);
-        let ends = [0, 1]
-            .map(|end| ids.cast(input.column(positions[end]), input.columns[positions[end]].type_));
+        let ends = [0, 1].map(|end| id_sql(input, [positions[0], positions[1]], end, ids.type_()));
         let weight_sql = input.column(positions[2]);
         let same_equality = source.collation == target.collation
             || (is_deterministic(source.collation) && is_deterministic(target.collation));
@@ -55,7 +54,7 @@ impl Reader {
             ids: Rc::new(RefCell::new(ids)),
             ends,
             weight: weight_sql,
-            weight_type: if weight.type_.base() == Type::MONEY { Type::MONEY } else { weight_type },
+            weight_type: weight.type_.base(),
             weights_are_factors: query.aggregate == Aggregate::Product,
             rows_read: 0,
             rows_skipped: 0,
@@ -74,8 +73,6 @@ impl Reader {
         limit: usize,
         comparison: Option<&str>,
     ) -> Statement {
-        // Unlike IS NOT NULL, this accepts a composite id with a NULL field.
-        let known = |column: &Text| text!["NOT (", column, " IS NOT DISTINCT FROM NULL) AND "];
         let weight_test = match comparison {
             Some(operator) => text![
                 "CAST(",
@@ -86,6 +83,12 @@ impl Reader {
             ],
             None => text![self.weight, " IS NOT NULL"],
         };
+        self.sorted_rows_where(&weight_test, descending, limit)
+    }
+
+    fn sorted_rows_where(&self, test: &[u8], descending: bool, limit: usize) -> Statement {
+        // Unlike IS NOT NULL, this accepts a composite id with a NULL field.
+        let known = |column: &Text| text!["NOT (", column, " IS NOT DISTINCT FROM NULL) AND "];
         let order =
             text![self.weight, if descending { " DESC" } else { "" }, format!(" LIMIT {limit}")];
         let sql = text![
@@ -93,11 +96,50 @@ impl Reader {
             " WHERE ",
             known(&self.ends[0]),
             known(&self.ends[1]),
-            weight_test,
+            test,
             " ORDER BY ",
             order
         ];
         Statement::prepare(&sql, None)
+    }
+
+    /// Whether other servers sort and compare the columns as the types that they have here. `run`
+    /// must run the statement that it is given, or return false.
+    pub fn remote_types_match(&self, run: impl FnOnce(&Statement) -> bool) -> bool {
+        // Only arrays of the very same type can be compared, so any other makes the server refuse.
+        let tests = [&self.ends[0], &self.ends[1], &self.weight]
+            .map(|column| text![" AND ARRAY[", column, "] OPERATOR(pg_catalog.<>) '{}'"]);
+        let test = text![self.weight, " IS NOT NULL", tests.concat()];
+        let is_mismatch = |code| is_of_class(code, Code::ERRCODE_UNDEFINED_FUNCTION);
+        subtransaction::is_possible()
+            && subtransaction::attempt(|| run(&self.sorted_rows_where(&test, true, 1)), is_mismatch)
+                == Some(true)
+    }
+
+    /// Whether `node` is on `side` of any edge. `None` unless an index can tell.
+    pub fn has_edge_at(&self, control: &Control, node: Key, side: Side) -> Result<Option<bool>> {
+        let Some(statement) = self.rows_at(side).filter(|rows| !rows.estimate().has_full_scan)
+        else {
+            return Ok(None);
+        };
+        let (ids, mut found) = (&mut *self.ids.borrow_mut(), Ok(false));
+        statement.for_each(Some(ids.array(&[node])), |row| {
+            if let [Some(source), Some(target), Some(_)] = row {
+                found =
+                    ids.key(control, source).and_then(|key| Ok(key != ids.key(control, target)?));
+            }
+            matches!(found, Ok(false))
+        });
+        found.map(Some)
+    }
+
+    pub fn has_rows(&self) -> bool {
+        let mut found = false;
+        self.all_rows().for_each::<3, _>(None, |_| {
+            found = true;
+            false
+        });
+        found
     }
 
     /// The rows whose `side` is in an array of ids, if such a query can be written.
@@ -109,7 +151,7 @@ impl Reader {
             " WHERE ",
             self.ends[side as usize],
             " ",
-            ids.equality_operator(),
+            ids.equality_operator()?,
             " ANY ($1)"
         ];
         Some(Statement::prepare(&sql, Some(array)))
@@ -133,14 +175,20 @@ impl Reader {
     ) -> Result<bool> {
         // PostgreSQL handles interrupts itself while it runs a query.
         control.join_threads();
-        let started = Instant::now();
-        let (mut read, mut skipped, mut outcome) = (0, 0, Ok(()));
+        let (started, mut outcome) = (Instant::now(), Ok(()));
+        // The counts are kept even if the time limit unwinds this call.
+        let mut counts = scopeguard::guard((0, 0), |(read, skipped)| {
+            self.rows_read += read;
+            self.rows_skipped += skipped;
+            self.time += started.elapsed();
+        });
+        let (read, skipped) = &mut *counts;
         let (ids, is_factor) = (&mut *self.ids.borrow_mut(), self.weights_are_factors);
         statement.for_each(
             argument,
             #[inline(always)]
             |row| {
-                read += 1;
+                *read += 1;
                 let taken = control.tick(ROW_WORK).and_then(
                     #[inline(always)]
                     |()| {
@@ -155,16 +203,38 @@ impl Reader {
                     },
                 );
                 match taken {
-                    Ok(is_edge) => skipped += u64::from(!is_edge),
+                    Ok(is_edge) => *skipped += u64::from(!is_edge),
                     Err(stop) => outcome = Err(stop),
                 }
-                taken.is_ok() && read <= most_rows
+                taken.is_ok() && *read <= most_rows
             },
         );
-        self.rows_read += read;
-        self.rows_skipped += skipped;
-        self.time += started.elapsed();
-        outcome.map(|()| read <= most_rows)
+        outcome.map(|()| *read <= most_rows)
+    }
+}
+
+/// One of the `ends` as SQL of the ids' type, which is named only if the caller has the right to.
+fn id_sql(input: &Input, ends: [usize; 2], end: usize, id_type: Type) -> Text {
+    let [source, target] = ends.map(|position| input.column(position));
+    let (own, type_) = ([&source, &target][end], input.columns[ends[end]].type_);
+    // An integer keeps its width, so that its index still applies.
+    let wanted = if id_type == Type::INT8 { type_.base() } else { id_type };
+    if type_ == wanted {
+        return own.clone();
+    }
+    // The planner reduces each CASE to a cast: to the type under a domain, or to that of a UNION.
+    match qualified_type(wanted) {
+        Some(name) => text!["CAST(", own, " AS ", name, ")"],
+        None if type_.base() == wanted => text!["(CASE WHEN true THEN ", own, " END)"],
+        None => text![
+            "(CASE WHEN ",
+            ["false", "true"][end],
+            " THEN ",
+            target,
+            " ELSE ",
+            source,
+            " END)"
+        ],
     }
 }
 

@@ -1,12 +1,18 @@
 //! The engine's view of a table: its indexes while they pay, and one scan after that.
 
-use super::columns::ColumnChoice;
+use super::columns::{self, ColumnChoice};
 use super::ids::NodeIds;
 use super::indexed::Indexed;
 use super::input::Input;
 use super::reader::Reader;
+use crate::pg::alarm;
+use crate::pg::report::{Code, Report};
 use crate::pg::spi::Statement;
-use hpp_engine::{Buf, Control, EdgeSource, Key, MemoryRows, Query, Reading, Result, Row, Side};
+use crate::pg::text::Text;
+use crate::text;
+use hpp_engine::{
+    Buf, Control, EdgeSource, Key, MemoryRows, Query, Reading, Result, Row, Side, Stop,
+};
 use serde::Serialize;
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -14,15 +20,18 @@ use std::time::{Duration, Instant};
 
 /// Under a time limit, a scan may overrun by this much, and the search then gets this much more.
 const GRACE: Duration = Duration::from_millis(50);
+/// A query that hands over rows stops by itself within this time, which is cheaper than a cancel.
+const ALARM_DELAY: Duration = Duration::from_millis(10);
 
-#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Access {
     Index,
+    #[default]
     Scan,
 }
 
-#[derive(Clone, Copy, Serialize)]
+#[derive(Clone, Copy, Default, Serialize)]
 pub struct ReadStats {
     pub access: Access,
     pub rows_read: u64,
@@ -30,24 +39,107 @@ pub struct ReadStats {
     pub read_ms: f64,
 }
 
+/// Where a path's given end is among the edges.
+#[derive(Clone, Copy)]
+pub enum Presence {
+    Possible,
+    Nowhere,
+    /// It is not on the side where a path needs it, and no index tells about the other.
+    NotOnItsSide,
+}
+
+/// What a scan showed, kept for after the search has taken the rows.
+#[derive(Clone, Copy)]
+struct Census {
+    has_only_skipped_rows: bool,
+    /// The given ends that are in no edge.
+    missing_ends: [Option<Key>; 2],
+}
+
 pub struct TableSource {
     reader: Reader,
+    description: Text,
+    column_names: [Text; 3],
     reading: Reading,
     may_use_indexes: bool,
+    given_ends: [Option<Key>; 2],
     indexed: Option<Indexed>,
     scanned: Option<MemoryRows>,
+    census: Option<Census>,
+}
+
+/// Runs work of PostgreSQL's, which may hand over no row for long. `None` if that outlasts `deadline`.
+pub fn before<T>(deadline: Option<Instant>, work: impl FnOnce() -> T) -> Option<T> {
+    alarm::until(deadline.and_then(|deadline| deadline.checked_add(GRACE + ALARM_DELAY)), work)
+}
+
+fn in_time<T>(control: &Control, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    // PostgreSQL handles interrupts itself while it plans and runs a query.
+    control.join_threads();
+    let deadline = control.deadline();
+    before(deadline, work).unwrap_or_else(|| {
+        control.set_deadline(deadline);
+        Err(Stop::TimeUp)
+    })
 }
 
 impl TableSource {
     /// Checks the columns. Nothing is read yet.
-    pub fn new(control: &Control, input: &Input, columns: &ColumnChoice, query: &Query) -> Self {
+    pub fn new(control: &Control, input: &Input, names: &ColumnChoice, query: &Query) -> Self {
+        let positions = columns::find(input, names, &[]);
         Self {
-            reader: Reader::new(control, input, columns, query),
+            reader: Reader::new(control, input, positions, query),
+            description: input.description.clone(),
+            column_names: positions.map(|position| input.columns[position].name.clone()),
             reading: query.reading(),
             may_use_indexes: query.algorithm.reads_selectively(),
+            given_ends: [None; 2],
             indexed: None,
             scanned: None,
+            census: None,
         }
+    }
+
+    /// Names the nodes that `presence` may be asked about.
+    pub fn watch_for(&mut self, ends: [Option<Key>; 2]) {
+        self.given_ends = ends;
+    }
+
+    pub fn description(&self) -> &Text {
+        &self.description
+    }
+
+    /// Of the source, the target and the weight.
+    pub fn column_names(&self) -> &[Text; 3] {
+        &self.column_names
+    }
+
+    /// Whether it is known that there are rows, and that none of them is an edge.
+    pub fn has_only_skipped_rows(&self, control: &Control) -> Result<bool> {
+        match &self.indexed {
+            Some(indexed) if indexed.found_no_edges() => {
+                in_time(control, || Ok(self.reader.has_rows()))
+            }
+            _ => Ok(self.census.is_some_and(|census| census.has_only_skipped_rows)),
+        }
+    }
+
+    /// Of a given end, which a directed path has on `side` of its edge.
+    pub fn presence(&self, control: &Control, node: Key, side: Side) -> Result<Presence> {
+        if self.indexed.is_none() {
+            let is_missing =
+                self.census.is_some_and(|census| census.missing_ends.contains(&Some(node)));
+            return Ok(if is_missing { Presence::Nowhere } else { Presence::Possible });
+        }
+        let is_on = |side| in_time(control, || self.reader.has_edge_at(control, node, side));
+        if is_on(side)? != Some(false) {
+            return Ok(Presence::Possible);
+        }
+        Ok(match is_on(side.opposite())? {
+            Some(false) => Presence::Nowhere,
+            None if self.reading.directed => Presence::NotOnItsSide,
+            _ => Presence::Possible,
+        })
     }
 
     pub fn ids(&self) -> Rc<RefCell<NodeIds>> {
@@ -64,7 +156,7 @@ impl TableSource {
         self.indexed = None;
         let rows = match self.scanned.take() {
             Some(rows) => rows,
-            None => self.read_all(control, &self.reader.all_rows())?,
+            None => in_time(control, || self.read_all(control, &self.reader.all_rows()))?,
         };
         Ok(self.scanned.insert(rows))
     }
@@ -79,8 +171,48 @@ impl TableSource {
         // A scan that is cut short is lost, so a share of the time must not end it.
         control.with_share(None, || self.reader.read(control, statement, None, u64::MAX, push))?;
         rows.finish();
+        self.census = Some(self.take_census(control, rows.load(control)?)?);
         control.set_deadline(deadline.map(|deadline| deadline.max(Instant::now() + GRACE)));
         Ok(rows)
+    }
+
+    fn take_census(&self, control: &Control, rows: &[Row]) -> Result<Census> {
+        let mut missing_ends = self.given_ends;
+        for end in &mut missing_ends {
+            let mut blocks = control.blocks(rows.len());
+            while let Some(node) = *end
+                && let Some(block) = control.without_deadline(|| blocks.next())
+            {
+                if rows[block?].iter().any(|row| row.ends.contains(&node)) {
+                    *end = None;
+                }
+            }
+        }
+        let has_only_skipped_rows = rows.is_empty() && self.reader.rows_skipped > 0;
+        Ok(Census { has_only_skipped_rows, missing_ends })
+    }
+
+    /// Chooses between the indexes and a scan.
+    fn first_reading(&mut self, control: &Control) -> Result<(f64, f64)> {
+        let scan = self.reader.all_rows();
+        if scan.locks_rows() {
+            Report::new(
+                Code::ERRCODE_INVALID_PARAMETER_VALUE,
+                text![self.description, " locks rows"],
+            )
+            .hint("Pass a view without FOR UPDATE or FOR SHARE.")
+            .raise();
+        }
+        let open = || Indexed::new(control, self.reading, &self.reader, &scan);
+        self.indexed = self.may_use_indexes.then(open).flatten();
+        if let Some(indexed) = &mut self.indexed
+            && let Some(range) = indexed.merit_range(control, &mut self.reader)?
+        {
+            return Ok(range);
+        }
+        self.indexed = None;
+        let rows = self.read_all(control, &scan)?;
+        self.scanned.insert(rows).merit_range(control)
     }
 }
 
@@ -94,22 +226,13 @@ impl EdgeSource for TableSource {
     }
 
     fn merit_range(&mut self, control: &Control) -> Result<(f64, f64)> {
-        let scan = self.reader.all_rows();
-        self.indexed =
-            self.may_use_indexes.then(|| Indexed::new(control, self.reading, &scan)).flatten();
-        if let Some(indexed) = &mut self.indexed
-            && let Some(range) = indexed.merit_range(control, &mut self.reader)?
-        {
-            return Ok(range);
-        }
-        self.indexed = None;
-        let rows = self.read_all(control, &scan)?;
-        self.scanned.insert(rows).merit_range(control)
+        in_time(control, || self.first_reading(control))
     }
 
     fn best_rows(&mut self, control: &Control, count: usize) -> Result<&[Row]> {
         if let Some(indexed) = &mut self.indexed
-            && indexed.fetch_best(control, &mut self.reader, count)?.is_none()
+            && indexed.lacks_best(count)
+            && in_time(control, || indexed.fetch_best(control, &mut self.reader, count))?.is_none()
         {
             self.indexed = None;
         }
@@ -129,7 +252,8 @@ impl EdgeSource for TableSource {
         visit: &mut dyn FnMut(Row) -> Result<()>,
     ) -> Result<()> {
         if let Some(indexed) = &mut self.indexed
-            && let Some(rows) = indexed.rows_at(control, &mut self.reader, nodes, side)?
+            && let Some(rows) =
+                in_time(control, || indexed.rows_at(control, &mut self.reader, nodes, side))?
         {
             return rows.iter().try_for_each(|&row| visit(row));
         }

@@ -1,44 +1,14 @@
 //! Reads weights of any number type as `float8`, and refuses those that no search can use.
 
-use crate::pg::catalog::{Column, qualified_type};
 use crate::pg::report::{Code, Report};
-use crate::pg::text::{Text, abbreviate, quote_identifier};
+use crate::pg::text::{Text, abbreviate};
 use crate::pg::types::{Type, Value};
 use crate::text;
-
-/// The type that the column is read as, after raising an error if it holds no numbers.
-pub fn check_type(column: &Column) -> Type {
-    match column.type_.base() {
-        Type::MONEY | Type::NUMERIC => Type::NUMERIC,
-        type_ if type_.is_integer() || type_ == Type::FLOAT4 || type_ == Type::FLOAT8 => type_,
-        type_ => {
-            let name = quote_identifier(&column.name);
-            let number = match type_ {
-                Type::INTERVAL => text!["extract(epoch FROM ", name, ")"],
-                _ => text![name, "::float8"],
-            };
-            let message = text![
-                "weight column \"",
-                column.name,
-                "\" is of type ",
-                column.type_.name(),
-                ", which is not a number"
-            ];
-            Report::new(Code::ERRCODE_DATATYPE_MISMATCH, message)
-                .hint(text![
-                    "Select ",
-                    number,
-                    " in a view or in heavy_paths_query, or pass another weight_column."
-                ])
-                .raise()
-        }
-    }
-}
 
 /// `expression`, which is of type `type_`, as SQL that `read` can read.
 pub fn cast(expression: &Text, type_: Type) -> Text {
     match type_.base() {
-        Type::MONEY => text!["CAST(", expression, " AS ", qualified_type(Type::NUMERIC), ")"],
+        Type::MONEY => text!["CAST(", expression, " AS pg_catalog.numeric)"],
         _ => expression.clone(),
     }
 }

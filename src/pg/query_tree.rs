@@ -1,0 +1,77 @@
+//! What a parsed query does, at any depth: in subqueries, views and row security too.
+
+use super::guard;
+use super::text::from_c;
+use pgrx::pg_sys::{self, Node, NodeTag, Query};
+use std::ffi::c_void;
+
+/// Aggregates whose result does not depend on the order of their rows, but for rounding.
+const ORDERLESS_AGGREGATES: [&[u8]; 7] =
+    [b"count", b"min", b"max", b"sum", b"avg", b"bool_and", b"bool_or"];
+
+type Test = unsafe fn(*mut Node) -> bool;
+
+pub(super) fn locks_rows(query: &Query) -> bool {
+    /// # Safety
+    /// `node` is a node.
+    unsafe fn locks(node: *mut Node) -> bool {
+        // SAFETY: the node is cast only to the type that its tag names.
+        unsafe { (*node).type_ == NodeTag::T_Query && !(*node.cast::<Query>()).rowMarks.is_null() }
+    }
+    contains(query, locks)
+}
+
+/// Whether two runs under one snapshot, perhaps by different plans, could give different rows.
+pub(super) fn may_vary(query: &Query) -> bool {
+    // SAFETY: the walker only reads the tree.
+    contains(query, rests_on_chance) || unsafe { pg_sys::contain_volatile_functions(node(query)) }
+}
+
+/// Whether it draws a sample, or depends on the order in which rows happen to come.
+///
+/// # Safety
+/// `node` is a node.
+unsafe fn rests_on_chance(node: *mut Node) -> bool {
+    // SAFETY: the node is cast only to the type that its tag names. A name is null or terminated.
+    unsafe {
+        match (*node).type_ {
+            NodeTag::T_TableSampleClause | NodeTag::T_WindowFunc => true,
+            NodeTag::T_Query => {
+                let query = &*node.cast::<Query>();
+                query.hasDistinctOn || !query.limitCount.is_null() || !query.limitOffset.is_null()
+            }
+            NodeTag::T_Aggref => {
+                let name = from_c(pg_sys::get_func_name((*node.cast::<pg_sys::Aggref>()).aggfnoid));
+                !ORDERLESS_AGGREGATES.contains(&&name[..])
+            }
+            _ => false,
+        }
+    }
+}
+
+fn node(query: &Query) -> *mut Node {
+    std::ptr::from_ref(query).cast_mut().cast()
+}
+
+fn contains(query: &Query, mut test: Test) -> bool {
+    // SAFETY: a query is a node, and the test outlives the walk.
+    unsafe { walk(node(query), (&raw mut test).cast()) }
+}
+
+/// # Safety
+/// `node` is null or part of a query's tree, and `test` points to a `Test`.
+unsafe fn walk(node: *mut Node, test: *mut c_void) -> bool {
+    unsafe extern "C-unwind" fn visit(node: *mut Node, test: *mut c_void) -> bool {
+        // SAFETY: PostgreSQL passes a part of the tree, with the test of `walk`.
+        unsafe { guard::callback(|| walk(node, test)) }
+    }
+    // SAFETY: the caller's promise. The walkers only read, and check the depth of the stack.
+    unsafe {
+        match node.as_ref().map(|node| node.type_) {
+            None => false,
+            Some(_) if (*test.cast::<Test>())(node) => true,
+            Some(NodeTag::T_Query) => pg_sys::query_tree_walker(node.cast(), Some(visit), test, 0),
+            Some(_) => pg_sys::expression_tree_walker(node, Some(visit), test),
+        }
+    }
+}

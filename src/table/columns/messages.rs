@@ -1,0 +1,227 @@
+//! Words the errors and warnings about columns. Arguments and SQL in a hint work as printed.
+
+use super::choice::{Cause, Choice, Failure};
+use super::doubts::Doubt;
+use super::field::{Kind, Look};
+use super::layout::{Layout, WEIGHT};
+use super::offers::{self, Offer, is_castable};
+use super::reverse::Reverse;
+use crate::once::is_news;
+use crate::pg::report::{Code, Report};
+use crate::pg::text::{Text, quote_literal};
+use crate::table::input::Input;
+use crate::text;
+
+pub const COLUMN_ARGUMENTS: [&str; 3] = ["source_column", "target_column", "weight_column"];
+const ROLES: [&str; 3] = ["source", "target", "weight"];
+const WHERE_SQL_GOES: &str = "use this in a view or in heavy_paths_query: ";
+
+pub struct Messages<'a> {
+    pub input: &'a Input,
+    pub layout: &'a Layout,
+}
+
+impl Messages<'_> {
+    pub fn refuse(&self, failure: &Failure) -> ! {
+        let mut found = failure.found;
+        let (code, problem) = match failure.cause {
+            Cause::NotANumber(column) => self.refuse_weight(failure, column),
+            Cause::TooFewColumns => {
+                (Code::ERRCODE_UNDEFINED_COLUMN, text!["there are fewer than three columns"])
+            }
+            Cause::SeveralWeights => {
+                (Code::ERRCODE_AMBIGUOUS_COLUMN, text!["more than one column could be the weight"])
+            }
+            Cause::SeveralPairs => (
+                Code::ERRCODE_AMBIGUOUS_COLUMN,
+                text!["more than one pair of columns could be source and target"],
+            ),
+            Cause::NoName => {
+                let missing: Vec<_> =
+                    (0..3).filter(|&role| found[role].is_none()).map(|role| ROLES[role]).collect();
+                (
+                    Code::ERRCODE_UNDEFINED_COLUMN,
+                    text!["cannot tell the ", missing.join(" and "), " column"],
+                )
+            }
+        };
+        let first_role = if found[..2].contains(&None) { 0 } else { WEIGHT };
+        found[WEIGHT].take_if(|&mut weight| !self.layout[weight].kind.is_number());
+        let hint = self.advise(&offers::best(self.layout, found, None), first_role).unwrap_or_else(|| {
+            text!["Edges need two id columns of one type, and a number. Select those in a view or in heavy_paths_query."]
+        });
+        Report::new(code, text![problem, " in ", self.input.description])
+            .detail(self.input.list_columns())
+            .hint(hint)
+            .raise()
+    }
+
+    fn refuse_weight(&self, failure: &Failure, column: usize) -> ! {
+        let [source, target, _] = failure.found;
+        let mut offers = offers::best(self.layout, [source, target, None], None);
+        let is_given =
+            self.layout.given[WEIGHT].is_some() && self.layout[column].kind == Kind::Text;
+        if is_castable(&self.layout[column]) || is_given {
+            let cast = Offer { weight: Some(column), ..offers[0] };
+            offers.retain(|&offer| offer != cast && offer.weight.is_some());
+            offers.insert(0, cast);
+        }
+        let type_ = self.input.columns[column].type_.name();
+        let message = text![
+            "weight column ",
+            self.quoted(column),
+            " is of type ",
+            type_,
+            ", which is not a number"
+        ];
+        Report::new(Code::ERRCODE_DATATYPE_MISMATCH, message)
+            .hint(self.advise(&offers, WEIGHT).expect("the ends are known"))
+            .raise()
+    }
+
+    pub fn warn(&self, choice: &Choice, doubt: Doubt) {
+        let (columns, mut found) = (choice.columns, self.layout.given);
+        let (ends, [source, target, weight]) =
+            ([columns[0], columns[1]], columns.map(|column| self.quoted(column)));
+        let taken = text![
+            "hpp took ",
+            source,
+            " for the source, ",
+            target,
+            " for the target and ",
+            weight,
+            " for the weight"
+        ];
+        let message = text![taken, " in ", self.input.description];
+        if !is_news(&message) {
+            return;
+        }
+        let reason = match doubt {
+            Doubt::LooksLike(role, look) => {
+                text!["Column ", self.quoted(columns[role]), " looks like ", describe(look), "."]
+            }
+            Doubt::OtherEnds => text!["Other columns could be the source and the target."],
+        };
+        let mut offers = if let Doubt::LooksLike(WEIGHT, _) = doubt {
+            offers::best(self.layout, [Some(ends[0]), Some(ends[1]), None], None)
+        } else {
+            found[WEIGHT] = Some(columns[WEIGHT]).filter(|_| !choice.by_place[WEIGHT]);
+            offers::best(self.layout, found, Some(ends))
+        };
+        offers.truncate(2);
+        let keep = match self.arguments(Offer { ends, weight: Some(columns[WEIGHT]) }, 0) {
+            Some(arguments) => text!["To keep these columns, pass ", arguments, "."],
+            None => text!["To keep these columns, call them source, target and weight."],
+        };
+        let hint = self.advise(&offers, 0).map_or(keep.clone(), |better| text![better, "\n", keep]);
+        Report::new(Code::ERRCODE_WARNING, message).detail(reason).hint(hint).warn();
+    }
+
+    pub fn mention_reverse_cost(&self, columns: [usize; 3], reverse: &Reverse) {
+        let [source, target, weight] = columns;
+        let half = |ends, weight, cost: Option<usize>| {
+            let open =
+                cost.map_or(Text::new(), |cost| text![" WHERE ", self.number(cost), " >= 0"]);
+            text![self.select(Offer { ends, weight: Some(weight) }), open]
+        };
+        let hint = text![
+            "To read both directions, call heavy_paths_query with directed => true and: ",
+            half([source, target], weight, reverse.forward),
+            " UNION ALL ",
+            half([target, source], reverse.weight, Some(reverse.column))
+        ];
+        let name = &self.input.columns[reverse.column].name;
+        let message = text!["hpp does not read the ", name, " column of ", self.input.description];
+        let report = |code, hint: &Text| {
+            Report::new(code, message.clone())
+                .detail("In pgRouting's tables a negative cost means that the way is closed in that direction. hpp takes it for a weight like any other.")
+                .hint(hint.clone())
+        };
+        if self.layout.given[WEIGHT].is_some() {
+            if is_news(&message) {
+                report(Code::ERRCODE_SUCCESSFUL_COMPLETION, &hint).notice();
+            }
+            return;
+        }
+        let hint = text![hint, "\nTo go without it, pass ", self.argument(WEIGHT, weight), "."];
+        // Under its other names the column never stopped a call.
+        if self.layout[reverse.column].name == "reverse_cost" {
+            report(Code::ERRCODE_AMBIGUOUS_COLUMN, &hint).raise();
+        } else if is_news(&message) {
+            report(Code::ERRCODE_WARNING, &hint).warn();
+        }
+    }
+
+    /// A line of arguments from `first_role` on, and a line of SQL for the first offer that takes
+    /// more than arguments. The better comes first.
+    fn advise(&self, offers: &[Offer], first_role: usize) -> Option<Text> {
+        let is_passable = |offer: &Offer| self.arguments(*offer, first_role).is_some();
+        let arguments: Vec<_> =
+            offers.iter().filter_map(|&offer| self.arguments(offer, first_role)).collect();
+        let mut lines = Vec::new();
+        if !arguments.is_empty() {
+            lines.push(text!["Pass ", arguments.join(&b" or "[..]), "."]);
+        }
+        if let Some(at) = offers.iter().position(|offer| !is_passable(offer)) {
+            let purpose = match offers[at].weight {
+                None => "For edges without weights, ",
+                Some(weight) if self.layout[weight].kind.is_number() => {
+                    "To tell the columns apart, "
+                }
+                Some(_) => "To read the weight as a number, ",
+            };
+            lines.insert(at.min(1), text![purpose, WHERE_SQL_GOES, self.select(offers[at])]);
+        }
+        (!lines.is_empty()).then(|| lines.join(&b'\n'))
+    }
+
+    /// Those that the call lacks. `None` if the offer takes a cast, or a name that several share.
+    fn arguments(&self, offer: Offer, first_role: usize) -> Option<Text> {
+        let weight = offer.weight.filter(|&weight| self.layout[weight].kind.is_number())?;
+        let (columns, all) = ([offer.ends[0], offer.ends[1], weight], &self.input.columns);
+        let argument = |role: usize| {
+            let namesakes = all.iter().filter(|other| other.name == all[columns[role]].name);
+            (namesakes.count() == 1).then(|| self.argument(role, columns[role]))
+        };
+        let roles = (first_role..3).filter(|&role| self.layout.given[role] != Some(columns[role]));
+        Some(roles.map(argument).collect::<Option<Vec<_>>>()?.join(&b", "[..]))
+    }
+
+    fn argument(&self, role: usize, column: usize) -> Text {
+        text![COLUMN_ARGUMENTS[role], " => ", quote_literal(&self.input.columns[column].name)]
+    }
+
+    fn select(&self, offer: Offer) -> Text {
+        let [source, target] = offer.ends.map(|column| self.input.column_for_hints(column));
+        let weight = offer.weight.map_or(text!["1"], |column| self.number(column));
+        let item = |(sql, role): (Text, &str)| {
+            if sql == role.as_bytes() { sql } else { text![sql, " AS ", role] }
+        };
+        let items: Vec<_> = [source, target, weight].into_iter().zip(ROLES).map(item).collect();
+        text!["SELECT ", items.join(&b", "[..]), " FROM ", self.input.source_for_hints()]
+    }
+
+    fn number(&self, column: usize) -> Text {
+        let name = self.input.column_for_hints(column);
+        match self.layout[column].kind {
+            Kind::Text => text![name, "::float8"],
+            Kind::Boolean => text![name, "::integer"],
+            Kind::Interval => text!["extract(epoch FROM ", name, ")"],
+            _ => name,
+        }
+    }
+
+    fn quoted(&self, column: usize) -> Text {
+        text!["\"", self.input.columns[column].name, "\""]
+    }
+}
+
+fn describe(look: Look) -> &'static str {
+    match look {
+        Look::RowNumber => "a row number",
+        Look::Identifier => "an id",
+        Look::Time => "a time",
+        Look::Label => "a label",
+        Look::Weight | Look::Quantity | Look::Unknown => "a weight",
+    }
+}

@@ -1,0 +1,58 @@
+//! pgRouting's tables, in which a row is two edges, and a negative cost means that one is closed.
+
+use super::field::{Field, Kind};
+use super::layout::{Layout, WEIGHT};
+use super::words::Words;
+
+const REVERSE: Words = Words("reverse rev");
+
+pub struct Reverse {
+    /// The cost from target to source, which goes unread.
+    pub column: usize,
+    /// The cost from source to target, if there is one.
+    pub forward: Option<usize>,
+    /// The weight from target to source, in the units of the weight that was chosen.
+    pub weight: usize,
+}
+
+pub fn is_reverse(field: &Field) -> bool {
+    forward_name(field).is_some()
+}
+
+/// `costs` for `reverse_cost_s`.
+fn forward_name(field: &Field) -> Option<String> {
+    let whole = field.words.concat();
+    if !whole.contains("cost") {
+        None
+    } else if REVERSE.has_any(&field.words) {
+        Some(field.words.iter().filter(|word| !REVERSE.has(word)).map(String::as_str).collect())
+    } else {
+        let rest = whole.strip_prefix("reverse").or(whole.strip_prefix('r'));
+        rest.filter(|rest| rest.starts_with("cost")).map(String::from)
+    }
+}
+
+pub fn find(layout: &Layout, columns: [usize; 3]) -> Option<Reverse> {
+    let weight = columns[WEIGHT];
+    if is_reverse(&layout[weight]) {
+        return None;
+    }
+    let is_cost =
+        |&column: &usize| layout[column].kind.is_number() || layout[column].kind == Kind::Text;
+    let free = layout.free(columns.map(Some)).filter(is_cost);
+    let are_twins = |forward: usize, reverse: usize| {
+        forward_name(&layout[reverse]).is_some_and(|name| name == layout[forward].words.concat())
+    };
+    if let Some(column) = free.clone().find(|&column| are_twins(weight, column)) {
+        return Some(Reverse { column, forward: Some(weight), weight: column });
+    }
+    let reverses = free.clone().filter(|&column| is_reverse(&layout[column]));
+    let column = reverses.min_by_key(|&column| layout[column].words.len())?;
+    Some(match free.clone().find(|&forward| are_twins(forward, column)) {
+        None if layout[weight].name == "weight" => {
+            Reverse { column, forward: Some(weight), weight: column }
+        }
+        // A length is the same both ways, and the costs only say which ways are open.
+        forward => Reverse { column, forward, weight },
+    })
+}
