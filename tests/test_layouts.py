@@ -94,6 +94,7 @@ DOUBTFUL = [
     ("id, follower, followee", "id, follower, followee", "follower AS source, followee AS target"),
     ("index, source, target", "source, target, index", "source, target, 1 AS weight"),
     ("Unnamed: 0, to_user, from_user", "from_user, to_user, Unnamed: 0", "1 AS weight"),
+    ("txid, payer, payee", "payer, payee, txid", "1 AS weight"),
     ("SRC, DST, UNIXTS", "SRC, DST, UNIXTS", "1 AS weight"),
     ("user_id, item_id, created_at", "user_id, item_id, created_at", "1 AS weight"),
     ("id, user_id, item_id", "id, user_id, item_id", "user_id AS source, item_id AS target"),

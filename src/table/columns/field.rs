@@ -13,13 +13,18 @@ const WEIGHTS: Words = Words(
 /// Words for a number that is worth offering as the weight, but not taking.
 const QUANTITIES: Words = Words(
     "total sum price fare volume quantity qty n num cnt rate ratio flow passengers seats trips \
-     bytes seconds minutes hours km miles meters metres chance",
+     len size bytes packets seconds minutes hours km miles meters metres chance",
 );
 const ROW_NUMBERS: Words = Words(
     "id index idx key pk gid fid ogcfid osmid edgeid row rowid rownum rownumber rowindex rn seq \
      serial nonce step level0 unnamed0",
 );
-const IDENTIFIERS: Words = Words("id ids uuid guid key osmid nodeid userid code hash no nr");
+const IDENTIFIERS: Words = Words("id ids uuid guid key code hash no nr");
+/// Any other word that ends in "id" is taken for one that SQL has folded, as it does `txId`.
+const NOT_IDS: Words = Words(
+    "aid paid unpaid repaid prepaid bid mid grid valid invalid void acid fluid liquid solid hybrid \
+     euclid sigmoid centroid",
+);
 const TIMES: Words = Words(
     "time timestamp datetime ts date epoch unixtime unixts year month week day hour created \
      updated blocknumber blockheight",
@@ -122,7 +127,7 @@ fn look_of(words: &[String]) -> Look {
     let is_moment = last == "time" && !DURATIONS.has_any(words);
     if ROW_NUMBERS.has(&whole) {
         Look::RowNumber
-    } else if IDENTIFIERS.has(last) {
+    } else if IDENTIFIERS.has(last) || (last.ends_with("id") && !NOT_IDS.has(last)) {
         Look::Identifier
     } else if TIMES.has(&whole) || TIME_ENDINGS.has(last) || is_moment {
         Look::Time
