@@ -3,9 +3,9 @@
 //! pgrx's `check_for_interrupts!` cannot say that one is pending without handling it, and the
 //! search's threads must be joined in between.
 
+use nix::sys::signal::{SigSet, SigmaskHow};
 use pgrx::pg_sys;
 use std::ffi::CStr;
-use std::mem::MaybeUninit;
 
 pub fn interrupt_pending() -> bool {
     // SAFETY: both are plain integers; a signal handler writes the first, hence the volatile read.
@@ -25,16 +25,9 @@ pub fn check_for_interrupts() {
 
 /// Threads started by `start` inherit a mask that keeps PostgreSQL's signal handlers off them.
 pub fn with_signals_blocked(start: &mut dyn FnMut()) {
-    let (mut all, mut before) = (MaybeUninit::zeroed(), MaybeUninit::zeroed());
-    // SAFETY: both sets are valid to write, and all zeros is a valid set.
-    unsafe {
-        libc::sigfillset(all.as_mut_ptr());
-        libc::pthread_sigmask(libc::SIG_SETMASK, all.as_ptr(), before.as_mut_ptr());
-    }
-    let _restore = scopeguard::guard(before, |before| {
-        // SAFETY: the set is the mask that was saved above.
-        unsafe { libc::pthread_sigmask(libc::SIG_SETMASK, before.as_ptr(), std::ptr::null_mut()) };
-    });
+    let before =
+        SigSet::all().thread_swap_mask(SigmaskHow::SIG_SETMASK).expect("the mask is valid");
+    scopeguard::defer!(before.thread_set_mask().expect("the mask is valid"));
     start();
 }
 
