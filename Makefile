@@ -68,10 +68,11 @@ lint:
 	@scripts/venv.sh requirements/lint.txt
 	cargo fmt --all --check
 	scripts/cargo.sh clippy --workspace --all-targets -- -D warnings
+	$(PYTHON) -m scripts.check_imports src engine/src
 	shellcheck --external-sources $$(find scripts examples -name '*.sh') .ci/run
 	$(PYTHON) -m ruff check
 	$(PYTHON) -m ruff format --check
-	$(PYTHON) -m mypy harness bench
+	$(PYTHON) -m mypy harness bench scripts
 
 format:
 	@scripts/provision.sh venv

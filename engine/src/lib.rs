@@ -1,6 +1,7 @@
 //! The searches behind hpp. Nothing here knows of PostgreSQL.
 //!
 //! [`heavy_paths`] takes a [`Query`] and an [`Edges`] source, and gives an [`Answer`].
+//! [`heavy_routes`] takes a [`RouteQuery`] and a [`RouteTable`], and gives a [`RouteAnswer`].
 //! Each module below uses only those above it.
 
 // Tools that know nothing of paths.
@@ -31,11 +32,15 @@ pub mod pictures;
 
 pub use model::answer::{Answer, Path};
 pub use model::query::{Aggregate, Algorithm, Query};
+pub use model::route_answer::{Route, RouteAnswer};
+pub use model::route_query::{Per, RouteQuery};
+pub use model::route_rows::{RouteColumns, RouteRow, RouteRows};
 pub use model::rows::{Key, Reading, Row, Side};
 pub use model::search::Counters;
+pub use model::time::{Clock, Time, Timing};
 pub use model::weight::exact_sum;
 pub use runtime as support;
 pub use runtime::{Buf, Control, Host, Progress, Result, Stop};
-pub use solve::heavy_paths;
-pub use sources::{EdgeSource, Edges, MemoryRows};
+pub use solve::{Orders, heavy_paths, heavy_routes};
+pub use sources::{EdgeSource, Edges, MemoryRows, RouteTable};
 pub use tuning::{Technique, Tuning};

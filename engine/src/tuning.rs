@@ -32,7 +32,7 @@ techniques! {
     Walks = "walks",
     NgRoutes = "ng_routes",
     LinearRelaxation = "linear_relaxation",
-    /// Solving the linear relaxation on its most promising edges first.
+    /// Solving the problem on its most promising edges first.
     Cores = "cores",
     /// Looking for paths near the upper bound before those near the cutoff.
     Aspiration = "aspiration",
@@ -40,6 +40,14 @@ techniques! {
     Granularity = "granularity",
     /// Bottleneck paths by bisection.
     Bisection = "bisection",
+    /// Lagrangian relaxation, for routes.
+    Prices = "prices",
+    /// Halving the first nodes of cycles, and the first times under a span.
+    Splitting = "splitting",
+    /// Searching for routes without times as paths.
+    AsPaths = "as_paths",
+    /// One table of walks for the groups of all starts.
+    SharedWalks = "shared_walks",
 }
 
 /// The switches, and the values that tests lower to reach every technique on small graphs.
@@ -167,6 +175,8 @@ pub const NG_AIMS: u32 = 12;
 pub const RELAXATION_WORK_PER_EDGE: u64 = 150;
 /// The inverse is dense, so with more rows than this a pivot takes milliseconds.
 pub const RELAXATION_ROWS: usize = 1500;
+/// Each route above takes a dense row, and the first few hold the nodes that paths want most.
+pub const RELAXATION_OVERLAPS: usize = 16;
 /// It gets this many efforts before the rounds go on, which is often all that it needs.
 pub const RELAXATION_HEAD_START: u64 = 16;
 /// While both bounds are equally tight it gets this many times the rounds' work.
@@ -193,6 +203,39 @@ pub const BRANCH_AND_CUT_SHARE: u64 = 8;
 /// Changing parts costs pivots, so a lane goes on while its bound is this share of the way from
 /// the cutoff to the best open one.
 pub const DIVE_SHARE: f64 = 0.5;
+
+// Routes
+
+/// Bytes for a network's first table of walks. Coarse walks are enough to shrink a large one.
+pub const FIRST_ARC_WALK_BYTES: usize = 1 << 24;
+/// Passes over a window. The first few find the good routes; more would only repeat the scan.
+pub const WINDOW_PASSES: u32 = 4;
+/// The first core has this many arcs for each edge of a route, and takes microseconds.
+pub const FIRST_ROUTE_CORE: usize = 16;
+/// Each core is this many times the last, which bounds how far the last one overshoots.
+pub const CORE_GROWTH: usize = 3;
+/// Aims are taken from a sample of this many bounds, which is sorted in a millisecond.
+pub const BOUND_SAMPLE: usize = 1 << 14;
+/// First times are halved down to one part in this many of the span. Beyond that walks gain little.
+pub const SPAN_SHARE: u32 = 16;
+/// The same while a cycle has several first nodes, since halving those gains more.
+pub const CYCLE_SPAN_SHARE: u32 = 2;
+/// Tuning prices gets this many times a round's effort, as each step computes the walks anew.
+pub const PRICING_SHARE: u64 = 12;
+/// Prices have settled after this many steps.
+pub const SUBGRADIENT_STEPS: usize = 200;
+/// Steps without a better bound, after which they are made half as long.
+pub const SUBGRADIENT_PATIENCE: u32 = 5;
+/// The share of the last direction that the next one keeps, which damps zigzags.
+pub const SUBGRADIENT_MEMORY: f64 = 0.5;
+/// Sums of such prices stay finite.
+pub const HIGHEST_PRICE: f64 = 1e296;
+/// Walks that serve many groups are worth as large a table as this effort would get.
+pub const SHARED_WALKS_EFFORT: u64 = 4;
+/// The groups' short searches may take this many times the work of their walks in all.
+pub const GROUP_WORK_SHARE: u64 = 16;
+/// Under a deadline a hard group gets at least one part in this many of the time left.
+pub const MOST_GROUP_SHARES: usize = 8;
 
 // Lanes
 

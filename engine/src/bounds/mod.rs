@@ -1,5 +1,7 @@
 //! Relaxations of the problem, which show where no better path can be.
 
+pub mod arc_walks;
+pub mod lagrangian;
 pub mod linear;
 pub mod ng_routes;
 pub mod regions;

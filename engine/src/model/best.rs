@@ -5,7 +5,8 @@ use crate::runtime::{Buf, Control, GOLDEN_RATIO, Heap, Result, Table, mix};
 
 /// Paths of one length, side by side in flat arrays.
 pub struct Paths {
-    length: usize,
+    /// How many keys each has, and how many merits.
+    widths: [usize; 2],
     scores: Buf<f64>,
     keys: Buf<Key>,
     merits: Buf<f64>,
@@ -13,7 +14,12 @@ pub struct Paths {
 
 impl Paths {
     pub fn new(control: &Control, length: usize) -> Self {
-        Self { length, scores: control.buf(), keys: control.buf(), merits: control.buf() }
+        Self {
+            widths: [length + 1, length],
+            scores: control.buf(),
+            keys: control.buf(),
+            merits: control.buf(),
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -25,16 +31,16 @@ impl Paths {
     }
 
     pub fn keys(&self, path: usize) -> &[Key] {
-        &self.keys[path * (self.length + 1)..][..=self.length]
+        &self.keys[path * self.widths[0]..][..self.widths[0]]
     }
 
     pub fn merits(&self, path: usize) -> &[f64] {
-        &self.merits[path * self.length..][..self.length]
+        &self.merits[path * self.widths[1]..][..self.widths[1]]
     }
 
     pub fn parts_mut(&mut self, path: usize) -> (&mut [Key], &mut [f64]) {
-        let keys = &mut self.keys[path * (self.length + 1)..][..=self.length];
-        (keys, &mut self.merits[path * self.length..][..self.length])
+        let keys = &mut self.keys[path * self.widths[0]..][..self.widths[0]];
+        (keys, &mut self.merits[path * self.widths[1]..][..self.widths[1]])
     }
 
     pub fn push(&mut self, score: f64, keys: &[Key], merits: &[f64]) -> Result<()> {
@@ -112,6 +118,14 @@ impl Best {
     pub fn new(control: &Control, length: usize, count: usize) -> Self {
         let (paths, by_keys) = (Paths::new(control, length), Table::new(control));
         Self { count, paths, worst_first: Heap::new(control.budget()), by_keys, top: None }
+    }
+
+    /// For routes of up to `length` edges. Their keys are their arcs, padded, and they have no
+    /// merits.
+    pub fn of_routes(control: &Control, length: usize, count: usize) -> Self {
+        let mut best = Self::new(control, length, count);
+        best.paths.widths = [length, 0];
+        best
     }
 
     pub fn into_paths(self) -> Paths {

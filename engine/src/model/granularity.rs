@@ -3,9 +3,11 @@
 //! If every edge's score is a multiple of one step, so is every path's. A bound below the next
 //! multiple above the cutoff then rules out as much as one below the cutoff itself.
 
+use super::query::Aggregate;
+use super::route_query::RouteQuery;
 use crate::model::score::{Bar, UNDERFLOW_MARGIN};
 use crate::model::search::Search;
-use crate::runtime::Result;
+use crate::runtime::{Control, Result};
 use crate::tuning::Technique;
 
 const MOST_DECIMALS: i32 = 9;
@@ -23,18 +25,30 @@ pub struct Granularity {
 }
 
 impl Granularity {
-    /// For edges of these `scores`, which are sorted best first.
+    /// For the paths of `search`, on edges of these `scores`.
     pub fn new(search: &Search, scores: &[f64]) -> Result<Self> {
-        let length = search.length() as f64;
-        let worst = scores[scores.len() - 1];
-        let magnitude = length * scores[0].abs().max(worst.abs());
-        let below_all = length * worst - magnitude * 1e-6 - UNDERFLOW_MARGIN;
+        Self::of_routes(search.control, &RouteQuery::new(search.query), scores)
+    }
+
+    pub fn of_routes(control: &Control, query: &RouteQuery, scores: &[f64]) -> Result<Self> {
+        let (mut worst, mut largest) = (f64::MAX, 0.0);
+        for block in control.blocks(scores.len()) {
+            for &score in &scores[block?] {
+                (worst, largest) = (score.min(worst), score.abs().max(largest));
+            }
+        }
+        let [fewest, most] = [query.min_length, query.paths.length].map(|edges| edges as f64);
+        let magnitude = most * largest;
+        if query.paths.aggregate == Aggregate::Bottleneck || scores.is_empty() {
+            return Ok(Self { step: None, integral: false, below_all: f64::NEG_INFINITY });
+        }
+        let below_all = (fewest * worst).min(most * worst) - magnitude * 1e-6 - UNDERFLOW_MARGIN;
         for decimals in 0..=MOST_DECIMALS {
             let scale = 10f64.powi(decimals);
-            if magnitude * scale > 1e15 || !search.query.tuning.uses(Technique::Granularity) {
+            if magnitude * scale > 1e15 || !query.paths.tuning.uses(Technique::Granularity) {
                 break;
             }
-            if let Some(divisor) = common_divisor(search, scores, scale)? {
+            if let Some(divisor) = common_divisor(control, scores, scale)? {
                 let step = Some(divisor.max(1) as f64 / scale)
                     .filter(|step| magnitude / step < MOST_STEPS);
                 return Ok(Self { step, integral: decimals == 0, below_all });
@@ -57,9 +71,9 @@ impl Granularity {
 }
 
 /// The greatest common divisor of the scores times `scale`, if those are all whole.
-fn common_divisor(search: &Search, scores: &[f64], scale: f64) -> Result<Option<u64>> {
+fn common_divisor(control: &Control, scores: &[f64], scale: f64) -> Result<Option<u64>> {
     let mut divisor = 0;
-    for block in search.control.blocks(scores.len()) {
+    for block in control.blocks(scores.len()) {
         for equal in scores[block?].chunk_by(|a, b| a == b) {
             let whole = (equal[0] * scale).round();
             if whole / scale != equal[0] {

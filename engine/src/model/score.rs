@@ -6,6 +6,7 @@
 
 use crate::model::query::{Aggregate, Query};
 use crate::model::weight::{OVERFLOW_GUARD, SAFE_MAGNITUDE, exact_sum};
+use std::ops::RangeInclusive;
 
 /// Scores this close, relatively, count as equal. It is above the rounding of a thousand additions.
 const TOLERANCE: f64 = 3e-13;
@@ -57,6 +58,34 @@ impl Scoring {
         scoring.gain = scoring.top.clamp(0.0, most);
         scoring.loss = (-scoring.score(worst)).clamp(0.0, most);
         scoring
+    }
+
+    /// The same for paths of another length.
+    pub fn with_length(self, length: usize) -> Self {
+        Self { length: length as f64, ..self }
+    }
+
+    /// The same for a table that also has an edge of [`Self::neutral_merit`].
+    pub fn with_neutral_edges(self) -> Self {
+        Self { top: self.top.max(self.score(self.neutral_merit())), ..self }
+    }
+
+    /// The merit of an edge that changes no path's score.
+    pub fn neutral_merit(&self) -> f64 {
+        match self.aggregate {
+            Aggregate::Sum => 0.0,
+            Aggregate::Product => self.sign,
+            Aggregate::Bottleneck => self.top,
+        }
+    }
+
+    /// The lengths, from the one that is likely to have the best paths.
+    pub fn in_hopeful_order(&self, lengths: RangeInclusive<usize>) -> Vec<usize> {
+        if self.is_additive() && self.top > 0.0 {
+            lengths.rev().collect()
+        } else {
+            lengths.collect()
+        }
     }
 
     pub fn is_additive(&self) -> bool {

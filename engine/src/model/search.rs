@@ -2,6 +2,7 @@
 
 use crate::model::best::Incumbents;
 use crate::model::graph::Layout;
+use crate::model::limits::Limits;
 use crate::model::query::Query;
 use crate::model::rows::Key;
 use crate::model::score::{Bar, Scoring};
@@ -34,6 +35,8 @@ pub struct Search<'a> {
     pub counters: Counters,
     /// Nodes that no path may visit.
     pub banned: Option<&'a Numbering>,
+    /// Those of the routes that the paths stand for.
+    pub limits: Option<Limits<'a>>,
     /// Whether this is the search that progress reports speak of.
     pub reports: bool,
     /// A bound on the paths that the graph now being searched does not hold.
@@ -59,6 +62,7 @@ impl<'a> Search<'a> {
             scoring,
             counters: Counters::default(),
             banned: None,
+            limits: None,
             reports: true,
             outside: f64::NEG_INFINITY,
             least: None,
@@ -74,6 +78,21 @@ impl<'a> Search<'a> {
     pub fn demand(&mut self, score: f64) {
         self.least = Some(score);
         self.cutoff = self.scoring.cutoff(self.bar());
+    }
+
+    /// Lets the answer have routes of as few as `edges` edges.
+    pub fn allow_length(&mut self, edges: usize) {
+        let scoring = self.scoring;
+        self.ceiling = self.ceiling.max(scoring.join_many(scoring.empty(), edges, scoring.top()));
+    }
+
+    /// Runs `part` on a graph that lacks paths of up to the score `bound`.
+    pub fn with_outside<T>(&mut self, bound: f64, part: impl FnOnce(&mut Self) -> T) -> T {
+        let outside = self.outside;
+        self.outside = outside.max(bound);
+        let outcome = part(self);
+        self.outside = outside;
+        outcome
     }
 
     pub fn length(&self) -> usize {
@@ -142,10 +161,6 @@ impl<'a> Search<'a> {
         self.keys.extend(keys);
         self.merits.clear();
         self.merits.extend(merits);
-        if self.query.is_symmetric() && self.keys.first() > self.keys.last() {
-            self.keys.reverse();
-            self.merits.reverse();
-        }
         let entered = self.incumbents.offer(self.control, score, &self.keys, &self.merits)?;
         if entered {
             self.cutoff = self.scoring.cutoff(self.bar());

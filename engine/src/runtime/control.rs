@@ -44,6 +44,8 @@ pub struct Progress {
     pub best: Option<f64>,
     /// No path that is still to be found is better.
     pub bound: Option<f64>,
+    /// Of several groups, how many are done and how many there are.
+    pub groups: Option<[usize; 2]>,
 }
 
 pub struct Control<'host> {
@@ -107,12 +109,26 @@ impl<'host> Control<'host> {
         self.deadline.get()
     }
 
+    /// When the part that is now running must end.
+    pub fn end_of_share(&self) -> Option<Instant> {
+        self.share.get().into_iter().chain(self.deadline.get()).min()
+    }
+
     pub fn set_deadline(&self, deadline: Option<Instant>) {
         self.deadline.set(deadline);
     }
 
-    /// Runs `part` with an earlier deadline, or with the call's own only.
+    /// Runs `part` with an earlier deadline, if there is one.
     pub fn with_share<T>(&self, until: Option<Instant>, part: impl FnOnce() -> T) -> T {
+        self.sharing(until.into_iter().chain(self.share.get()).min(), part)
+    }
+
+    /// Runs `part` with the call's own deadline only.
+    pub fn without_share<T>(&self, part: impl FnOnce() -> T) -> T {
+        self.sharing(None, part)
+    }
+
+    fn sharing<T>(&self, until: Option<Instant>, part: impl FnOnce() -> T) -> T {
         let outer = self.share.replace(until);
         let result = part();
         self.share.set(outer);
@@ -122,8 +138,12 @@ impl<'host> Control<'host> {
     /// Runs what must be done even when time is up.
     pub fn without_deadline<T>(&self, part: impl FnOnce() -> T) -> T {
         let deadline = self.deadline.take();
-        let result = self.with_share(None, part);
+        let result = self.without_share(part);
         self.deadline.set(deadline);
+        if deadline.is_some() {
+            // `part` may have used up the poll that would have seen the deadline.
+            self.next_poll.set(0);
+        }
         result
     }
 
@@ -137,7 +157,12 @@ impl<'host> Control<'host> {
     }
 
     pub fn set_progress(&self, best: Option<f64>, bound: Option<f64>) {
-        self.progress.set(Progress { best, bound, elapsed: Duration::ZERO });
+        self.progress.set(Progress { best, bound, ..self.progress.get() });
+    }
+
+    pub fn set_groups(&self, done: usize, all: usize) {
+        self.progress
+            .set(Progress { groups: (all > 1).then_some([done, all]), ..self.progress.get() });
     }
 
     /// Ends the other threads. They are started again when needed.
@@ -168,7 +193,7 @@ impl<'host> Control<'host> {
             self.join_threads();
             self.host.report(Progress { elapsed, ..self.progress.get() });
         }
-        if [self.deadline.get(), self.share.get()].into_iter().flatten().any(|end| now >= end) {
+        if self.end_of_share().is_some_and(|end| now >= end) {
             self.next_poll.set(0);
             return Err(Stop::TimeUp);
         }

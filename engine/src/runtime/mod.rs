@@ -18,7 +18,7 @@ pub use distinct::sort_distinct;
 
 pub use heap::Heap;
 pub use memory::{Budget, Reservation};
-pub use sort::sort_by;
+pub use sort::{partition_point, sort_by};
 pub use table::{GOLDEN_RATIO, Numbering, Table, mix};
 
 /// Why a computation ended early.

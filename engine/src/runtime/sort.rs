@@ -1,7 +1,8 @@
-//! An in-place sort that can be cancelled.
+//! An in-place sort that can be cancelled, and a search in what is sorted.
 
 use super::{Control, Result, mix};
 use std::cmp::Ordering;
+use std::ops::Range;
 
 /// The standard library sorts a slice this long in a few milliseconds.
 const UNINTERRUPTED: usize = 1 << 15;
@@ -47,4 +48,14 @@ fn move_to_front<T>(
         }
     }
     Ok(front)
+}
+
+/// The first of `numbers` for which `holds` is false, given that it is then false for the rest.
+pub fn partition_point(numbers: Range<u32>, holds: impl Fn(u32) -> bool) -> u32 {
+    let Range { start: mut low, end: mut high } = numbers;
+    while low < high {
+        let middle = low.midpoint(high);
+        (low, high) = if holds(middle) { (middle + 1, high) } else { (low, middle) };
+    }
+    low
 }

@@ -101,13 +101,19 @@ impl Lane {
         }
     }
 
+    /// The positions of the path's first and last node, once it has grown by `steps` edges.
+    fn span(&self, steps: usize) -> (usize, usize) {
+        let Plan { side, first_steps, steps: all_steps, .. } = self.plan;
+        let grown = [steps.min(first_steps), steps.saturating_sub(first_steps)];
+        let left = [first_steps - grown[0], all_steps - first_steps - grown[1]];
+        let [before, after] = if side == Side::Source { left } else { [left[1], left[0]] };
+        (before, self.edges.len() - after)
+    }
+
     /// Marks or unmarks the nodes that the task starts with.
     fn toggle_origin(&mut self) {
-        let Plan { side, first_steps, steps, .. } = self.plan;
-        let before = if side == Side::Source { first_steps } else { steps - first_steps };
-        for position in before..=before + self.edges.len() - steps {
-            self.visited.toggle(self.nodes[position]);
-        }
+        let (first, last) = self.span(0);
+        self.nodes[first..=last].iter().for_each(|&node| self.visited.toggle(node));
     }
 
     /// The depth of the first frame with arcs still to try.
@@ -225,6 +231,9 @@ impl<'a> Anchored<'a> {
         if (cap + behind[0] + ahead[0]).min(priced + behind[1] + ahead[1]) <= cutoff
             || !self.rules.allows(source, before)
             || !self.rules.allows(target, before + 1)
+            || ![source, target]
+                .iter()
+                .all(|&node| self.rules.allows_part(node, &[source, target], &[anchor]))
         {
             return;
         }
@@ -292,6 +301,16 @@ impl<'a> Anchored<'a> {
                 continue;
             }
             (lane.nodes[to], lane.edges[from.min(to)]) = (arc.to, arc.edge);
+            if self.rules.limits.is_some() {
+                let (first, last) = lane.span(depth + 1);
+                if !self.rules.allows_part(
+                    arc.to,
+                    &lane.nodes[first..=last],
+                    &lane.edges[first..last],
+                ) {
+                    continue;
+                }
+            }
             lane.stack[depth].next = next;
             if depth + 1 == plan.steps {
                 finds.push(&lane.nodes, &lane.edges);

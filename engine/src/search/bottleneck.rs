@@ -40,10 +40,10 @@ fn offer_any_paths(search: &mut Search, graph: &Graph, prefix: usize, solve: Sol
     let mut query = Query { aggregate: Aggregate::Sum, ..search.query };
     // Near the threshold the graph is barely connected, and RSA lists all its paths quickly.
     query.tuning.rsa_work *= 1 + prefix as u64 / 16;
-    let banned = search.banned;
+    let (banned, limits) = (search.banned, search.limits);
     let mut any = AnyPaths { search, least: graph.scores()[prefix - 1], has_one: false };
     let mut inner = Search::new(control, query, Scoring::new(&query, 0.0, 0.0), &mut any);
-    (inner.banned, inner.reports) = (banned, false);
+    (inner.banned, inner.limits, inner.reports) = (banned, limits, false);
     let outcome = solve(&mut inner, &level);
     let counters = inner.counters;
     search.counters.add(counters);

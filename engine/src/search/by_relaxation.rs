@@ -176,14 +176,10 @@ impl Problem {
         stop_at: u64,
     ) -> Result<bool> {
         let Some(mut core) = self.restricted(search, bounds, least)? else { return Ok(true) };
-        let outside = search.outside;
-        search.outside = outside.max(least);
-        let outcome = core.settle_root(search, turns, stop_at).and_then(|verdict| match verdict {
+        search.with_outside(least, |search| match core.settle_root(search, turns, stop_at)? {
             Verdict::Settled => core.solve(search, turns, stop_at),
             verdict => Ok(verdict == Verdict::Hopeless),
-        });
-        search.outside = outside;
-        outcome
+        })
     }
 
     fn settle_root(

@@ -1,12 +1,22 @@
 //! Exact searches of a graph in memory, and the schedule that combines them with the bounds.
 
 mod anchored;
+mod as_paths;
 mod bottleneck;
 mod branch_and_cut;
 mod by_relaxation;
+mod forward;
+mod halves;
 mod lanes;
 mod ng_search;
+mod parallel_rows;
 mod rounds;
+mod route_bounds;
+mod route_schedule;
 mod schedule;
+mod starts;
 
+pub use parallel_rows::ParallelRows;
+pub use route_bounds::{RouteBounds, walk_work};
+pub use route_schedule::{eliminate, solve_routes};
 pub use schedule::{attempt, find_good_paths, solve};

@@ -1,6 +1,7 @@
 //! Depth-first search from each start, pruned by ng-routes.
 
-use super::lanes::{Finds, Lanes, Tree, offer_path, share};
+use super::lanes::{Finds, Lanes, Tree, offer_path};
+use super::starts::{StartLane, deal};
 use crate::bounds::ng_routes::NgRoutes;
 use crate::model::granularity::Granularity;
 use crate::model::graph::{Edge, NONE, Node};
@@ -60,7 +61,7 @@ struct Frame {
 }
 
 struct Lane {
-    starts: Vec<Node>,
+    starts: Vec<(f64, Node)>,
     stack: Vec<Frame>,
     /// The path so far, with a node for each frame.
     nodes: Vec<Node>,
@@ -68,8 +69,6 @@ struct Lane {
     visited: Bits,
 }
 
-/// Starts that a lane takes at once, as most are done with quickly.
-const STARTS_AT_ONCE: usize = 16;
 /// Moves looked at in one step, so that a hub cannot hold up a turn.
 const MOST_MOVES: usize = 256;
 
@@ -116,7 +115,11 @@ impl Listing<'_> {
             }
             Some(next) if depth < length => {
                 lane.edges.push(next.edge);
-                self.enter(lane, next.state, next.node, score + graph.score(next.edge), least);
+                if self.routes.rules.allows_part(next.node, &lane.nodes, &lane.edges) {
+                    self.enter(lane, next.state, next.node, score + graph.score(next.edge), least);
+                } else {
+                    lane.edges.pop();
+                }
             }
             Some(next) => {
                 let (nodes, edges) =
@@ -132,8 +135,15 @@ impl Listing<'_> {
     }
 }
 
-impl Lane {
-    /// The depth of the first frame, but for the last, that has moves still to try.
+impl StartLane for Lane {
+    fn starts(&mut self) -> &mut Vec<(f64, u32)> {
+        &mut self.starts
+    }
+
+    fn is_in_tree(&self) -> bool {
+        !self.stack.is_empty()
+    }
+
     fn spare_depth(&self) -> Option<usize> {
         self.stack[..self.stack.len().saturating_sub(1)]
             .iter()
@@ -155,7 +165,7 @@ impl Tree for Listing<'_> {
     fn new_lane(&self, search: &Search) -> Result<Lane> {
         let length = search.length();
         Ok(Lane {
-            starts: Vec::with_capacity(STARTS_AT_ONCE),
+            starts: Vec::new(),
             stack: Vec::with_capacity(length),
             nodes: Vec::with_capacity(length),
             edges: Vec::with_capacity(length),
@@ -177,28 +187,7 @@ impl Tree for Listing<'_> {
         lanes: &mut [&mut Lane],
         cutoff: f64,
     ) -> Result<bool> {
-        self.starts =
-            &self.starts[..self.starts.partition_point(|start| start.0 > cutoff.max(self.aim))];
-        for idle in 0..lanes.len() {
-            if !Self::is_idle(lanes[idle]) {
-                continue;
-            }
-            let (given, rest) = self.starts.split_at(self.starts.len().min(STARTS_AT_ONCE));
-            lanes[idle].starts.extend(given.iter().rev().map(|start| start.1));
-            self.starts = rest;
-            if !given.is_empty() {
-                continue;
-            }
-            if let Some(busy) = (0..lanes.len())
-                .find(|&lane| lanes[lane].starts.len() + lanes[lane].stack.len().min(1) > 1)
-            {
-                let start = lanes[busy].starts.remove(0);
-                lanes[idle].starts.push(start);
-            } else {
-                share(lanes, idle, Lane::spare_depth, Lane::take_over);
-            }
-        }
-        self.is_complete = lanes.iter().all(|lane| Self::is_idle(lane));
+        self.is_complete = !deal(&mut self.starts, cutoff.max(self.aim), lanes);
         Ok(search.control.work() < self.stop_at)
     }
 
@@ -207,7 +196,7 @@ impl Tree for Listing<'_> {
         while work < quantum && !finds.is_full() {
             if !lane.stack.is_empty() {
                 work += self.step(lane, least, finds);
-            } else if let Some(start) = lane.starts.pop() {
+            } else if let Some((_, start)) = lane.starts.pop() {
                 self.enter(lane, start, start, 0.0, least);
             } else {
                 break;

@@ -210,11 +210,7 @@ impl<'a> Rounds<'a> {
         let (Some(bounds), cutoff) = (&self.stage.bounds, self.cutoff(search)) else {
             return Ok(());
         };
-        let mut useless = 0;
-        for block in search.control.blocks(bounds.len()) {
-            useless += bounds[block?].iter().filter(|&&bound| bound <= cutoff).count();
-        }
-        let are_many = useless > bounds.len() / tuning::WORTH_DROPPING;
+        let are_many = are_worth_dropping(search.control, bounds, cutoff)?;
         self.shrink_if(are_many, search, |edge| bounds[edge as usize] > cutoff)
     }
 
@@ -295,6 +291,16 @@ impl<'a> Rounds<'a> {
 pub fn listing_work(search: &Search) -> u64 {
     let paths = if search.query.tuning.is_eager { 0 } else { search.query.count as u64 };
     paths * (64 + 32 * search.length() as u64)
+}
+
+/// Whether so many of the `bounds` are not above `cutoff` that a graph without them is worth
+/// building.
+pub fn are_worth_dropping(control: &Control, bounds: &[f64], cutoff: f64) -> Result<bool> {
+    let mut useless = 0;
+    for block in control.blocks(bounds.len()) {
+        useless += bounds[block?].iter().filter(|&&bound| bound <= cutoff).count();
+    }
+    Ok(useless > bounds.len() / tuning::WORTH_DROPPING)
 }
 
 /// The bounds, best first.

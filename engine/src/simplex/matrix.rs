@@ -1,4 +1,5 @@
-//! A sparse matrix of ones and minus ones whose rows come and go, within a fixed capacity.
+//! A sparse matrix of ones and minus ones whose rows come and go, within a fixed capacity. Before
+//! those it may have a few *dense* rows, which stay, of any coefficients up to one.
 
 use crate::runtime::{Buf, Control, Result};
 
@@ -29,6 +30,8 @@ impl Entry {
 }
 
 pub struct Matrix {
+    /// As sparse rows, these have no entries.
+    pub dense: Vec<Buf<f64>>,
     entries: Buf<Entry>,
     /// Where each row starts in `entries`, and the end of the last.
     starts: Buf<usize>,
@@ -52,6 +55,7 @@ impl Matrix {
         starts.push(0)?;
         let entries = Buf::with_capacity(control.budget(), most_entries)?;
         Ok(Self {
+            dense: Vec::new(),
             entries,
             starts,
             is_awake: control.filled(columns, true)?,
@@ -82,6 +86,9 @@ impl Matrix {
     /// Calls `visit(row, coefficient)` for each entry of `column`.
     #[inline]
     pub fn for_column(&self, column: usize, mut visit: impl FnMut(usize, f64)) {
+        for (row, dense) in self.dense.iter().enumerate().filter(|row| row.1[column] != 0.0) {
+            visit(row, dense[column]);
+        }
         let masks = &self.masks[column * self.words..][..self.rows().div_ceil(64)];
         for (word, &[mut present, negative]) in masks.iter().enumerate() {
             while present != 0 {
@@ -96,15 +103,24 @@ impl Matrix {
     #[inline]
     pub fn add_row_to(&self, row: usize, factor: f64, sum: &mut [f64]) -> usize {
         self.row(row).iter().for_each(|entry| sum[entry.column()] += entry.times(factor));
-        self.row(row).len()
+        self.row(row).len() + self.add_dense_to(row, factor, sum)
     }
 
-    /// The same for just the columns that are awake.
+    #[inline]
+    fn add_dense_to(&self, row: usize, factor: f64, sum: &mut [f64]) -> usize {
+        let Some(dense) = self.dense.get(row) else { return 0 };
+        sum.iter_mut()
+            .zip(dense.iter())
+            .for_each(|(sum, coefficient)| *sum += factor * coefficient);
+        dense.len() / 2
+    }
+
+    /// The same for the columns that are awake, and perhaps others.
     #[inline]
     pub fn add_awake_to(&self, row: usize, factor: f64, sum: &mut [f64]) -> usize {
         let awake = &self.entries[self.starts[row]..][..self.awake_counts[row]];
         awake.iter().for_each(|entry| sum[entry.column()] += entry.times(factor));
-        awake.len()
+        awake.len() + self.add_dense_to(row, factor, sum)
     }
 
     #[inline]
@@ -112,7 +128,7 @@ impl Matrix {
         self.is_awake[column]
     }
 
-    /// There must be no rows.
+    /// There must be no sparse rows.
     pub fn put_columns_to_sleep(&mut self) {
         self.is_awake.fill(false);
     }

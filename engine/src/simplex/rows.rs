@@ -2,10 +2,10 @@
 
 use super::{Entry, NONE, RowInfo, Simplex};
 
-use crate::runtime::{Control, Result};
+use crate::runtime::{Buf, Control, Result};
 
 impl Simplex {
-    /// Takes over the rows and the basis of `other`, into a program that has no rows yet.
+    /// Takes over the rows and the basis of `other`, into a program that has only its dense rows.
     /// `column_of` and `tag_of` translate; a column that they drop counts as zero.
     pub fn inherit(
         &mut self,
@@ -15,8 +15,11 @@ impl Simplex {
         tag_of: impl Fn(u32) -> u32,
     ) -> Result<()> {
         let mut entries = control.buf();
-        let mut is_tight = control.buf();
-        for (row, info) in other.rows.iter().enumerate() {
+        let was_tight = |row: usize| {
+            row < other.matrix.dense.len() && other.positions[other.columns + row] == NONE
+        };
+        let mut is_tight = control.tabulate(self.rows.len(), was_tight)?;
+        for (row, info) in other.rows.iter().enumerate().skip(other.matrix.dense.len()) {
             let translate =
                 |entry: &Entry| Some(Entry::new(column_of(entry.column())?, entry.is_negative()));
             entries.clear();
@@ -42,6 +45,14 @@ impl Simplex {
     fn is_equation(&self, row: usize) -> bool {
         let [lower, upper] = self.bounds[self.columns + row];
         lower == upper
+    }
+
+    /// Adds a row that is never dropped, before any other kind and before the first step. It may
+    /// sum to `most`, and its coefficients are from zero to one.
+    pub fn add_dense_row(&mut self, coefficients: Buf<f64>, most: f64) {
+        if self.add_row(&[], [0.0, most], NONE) {
+            self.matrix.dense.push(coefficients);
+        }
     }
 
     /// Returns false if there is no room for it.
@@ -77,7 +88,9 @@ impl Simplex {
         let [mut rows, mut positions] = [0, 1].map(|list| self.scratch.kept[list].take());
         rows.clear();
         for row in 0..self.rows.len() {
-            let is_idle = self.positions[self.columns + row] != NONE && !self.is_equation(row);
+            let is_idle = self.positions[self.columns + row] != NONE
+                && !self.is_equation(row)
+                && row >= self.matrix.dense.len();
             self.rows[row].idle = if is_idle { self.rows[row].idle + 1 } else { 0 };
             if self.rows[row].idle <= patience {
                 rows.push_reserved(row);

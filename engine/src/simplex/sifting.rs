@@ -7,7 +7,7 @@ use super::{Simplex, TINY};
 const AWAKE_PER_ROW: usize = 4;
 
 impl Simplex {
-    /// There must be no rows yet.
+    /// There must be no sparse rows yet.
     pub fn put_columns_to_sleep(&mut self) {
         self.awake.clear();
         self.matrix.put_columns_to_sleep();

@@ -2,6 +2,7 @@
 
 use super::found::Found;
 use super::ranking::{order_by_nodes, orient};
+use super::shares::row_by_row_share;
 use crate::model::best::Paths;
 use crate::model::query::Query;
 use crate::model::rows::KeyOrder;
@@ -9,7 +10,6 @@ use crate::model::score::Scoring;
 use crate::model::search::Counters;
 use crate::runtime::{Control, Numbering, Result, if_it_fits};
 use crate::sources::{EdgeSource, Edges};
-use std::time::Instant;
 
 /// Which of several tied paths is taken decides the weights of the later rows. So that all
 /// algorithms agree, up to this many ties are listed and the first by its nodes is taken.
@@ -30,19 +30,15 @@ pub fn find(
     // A node that is in every path allows one row only.
     let count = if query.start.or(query.end).is_some() { 1 } else { query.count };
     while rows.paths.len() < count {
-        // While rows get proven each may use half the time left; after that they share it evenly.
-        let rows_left = (count - rows.paths.len()) as u32;
-        let shares = if proven == rows.paths.len() { rows_left.min(2) } else { rows_left };
-        let now = Instant::now();
-        let own_deadline =
-            control.deadline().map(|end| now + end.saturating_duration_since(now) / shares);
+        let rows_left = count - rows.paths.len();
+        let share = row_by_row_share(control, rows_left, proven == rows.paths.len());
         let mut next = |until| {
             control.with_share(until, || {
                 best_and_its_ties(control, edges, query, scoring, &banned, &mut rows.counters)
             })
         };
-        let mut found = next(own_deadline)?;
-        if found.paths.len() == 0 && found.ceiling > f64::NEG_INFINITY && shares > 1 {
+        let mut found = next(share)?;
+        if found.paths.len() == 0 && found.ceiling > f64::NEG_INFINITY && share.is_some() {
             found = next(None)?;
         }
         rows.ceiling = rows.ceiling.max(found.ceiling);

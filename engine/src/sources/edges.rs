@@ -24,6 +24,11 @@ impl<S: EdgeSource> Edges<S> {
         &self.source
     }
 
+    /// False once a search has lost the rows, by being cut short while it built their graph.
+    pub fn is_usable(&self) -> bool {
+        !matches!(self.whole, Some(Err(_)))
+    }
+
     /// The source, unless its rows have been taken.
     pub(crate) fn unread(&mut self) -> Option<&mut S> {
         self.whole.is_none().then_some(&mut self.source)
@@ -41,7 +46,7 @@ impl<S: EdgeSource> Edges<S> {
         // A build that is cut short loses the rows, so a share of the time must not end it.
         let build = || Graph::from_rows(control, self.source.take_all(control)?, layout);
         self.whole
-            .get_or_insert_with(|| control.with_share(None, build))
+            .get_or_insert_with(|| control.without_share(build))
             .as_ref()
             .map_err(|&stop| stop)
     }

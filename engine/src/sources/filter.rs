@@ -26,6 +26,12 @@ impl Filter {
         Ok(Self { words })
     }
 
+    #[inline]
+    pub fn passes(&self, key: Key) -> bool {
+        let (word, bit) = place_of(key, &self.words);
+        self.words[word] >> bit & 1 == 1
+    }
+
     /// The next row that may have one of the nodes on `side`, or on either if there is none.
     /// By itself this loop keeps all it needs in registers.
     #[inline(never)]

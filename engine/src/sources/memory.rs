@@ -26,6 +26,10 @@ impl MemoryRows {
         Self { reading, rows: control.buf(), range, sorted: 0, splits: Vec::new() }
     }
 
+    pub fn reserve(&mut self, rows: usize) -> Result<()> {
+        self.rows.reserve(rows)
+    }
+
     /// Adds a table's row, before the first search.
     #[inline]
     pub fn push(&mut self, source: Key, target: Key, weight: f64) -> Result<()> {

@@ -3,8 +3,11 @@
 mod edges;
 mod filter;
 mod memory;
+mod route_table;
 mod source;
 
 pub use edges::Edges;
+pub use filter::Filter;
 pub use memory::MemoryRows;
+pub use route_table::RouteTable;
 pub use source::EdgeSource;

@@ -1,28 +1,14 @@
 //! A graph and a query, and ways to draw and to run them.
 
+use crate::support::{PLENTY, draw_weight};
 use fastrand::Rng;
 use hpp_engine::runtime::Quiet;
 use hpp_engine::{
-    Aggregate, Algorithm, Answer, Control, Edges, Key, MemoryRows, Query, Result, Technique, Tuning,
+    Aggregate, Algorithm, Answer, Control, Edges, Key, MemoryRows, Query, Result, Tuning,
 };
 
 pub const ALGORITHMS: [Algorithm; 5] =
     [Algorithm::Auto, Algorithm::Rsa, Algorithm::Saa, Algorithm::Dp, Algorithm::Dfs];
-pub const PLENTY: usize = 1 << 30;
-
-/// No shortcuts: small graphs go through narrowing, every bound and many lanes.
-pub const NO_SHORTCUTS: Tuning = Tuning {
-    off: 0,
-    is_eager: true,
-    small_table: 0,
-    rsa_work: 0,
-    first_effort: 16,
-    hard_effort: 0,
-    relaxation_effort: 0,
-}
-.without(Technique::Sieve)
-.without(Technique::Beam)
-.without(Technique::Dive);
 
 #[derive(Debug, Clone)]
 pub struct Case {
@@ -36,24 +22,6 @@ pub struct Found {
     pub nodes: Vec<Key>,
     pub edge_weights: Vec<f64>,
     pub exact: bool,
-}
-
-fn draw_weight(rng: &mut Rng, kind: u32) -> f64 {
-    match kind {
-        0 => rng.f64(),
-        1 => f64::from(rng.u32(0..3)),
-        2 => 0.1,
-        3 => f64::from(rng.i32(-9..10)),
-        4 => (1.0 - rng.f64()).powf(-2.0),
-        5 => f64::from(rng.i32(-3..30)) / 10.0,
-        6 => rng.f64() * 1e-200,
-        7 => [1e18, -1e18, 1.0, 2.5, -0.25, 3.0, 7.0, 0.5][rng.usize(..8)],
-        8 => (rng.f64() - 0.5) * 1e308,
-        9 => 1.0 / f64::from(rng.u32(1..4)),
-        10 => f64::from(rng.i32(-2..3)) * 4.0,
-        11 => rng.f64() * 1e-310,
-        _ => f64::from(rng.u32(1..1000)),
-    }
 }
 
 impl Case {

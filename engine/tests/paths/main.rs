@@ -4,4 +4,5 @@ mod case;
 mod oracle;
 mod properties;
 mod scenarios;
+mod support;
 mod threads;

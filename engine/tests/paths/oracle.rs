@@ -1,7 +1,8 @@
 //! Brute force, written without the engine's searches or scores.
 
 use crate::case::{Case, Found};
-use hpp_engine::{Aggregate, Key, exact_sum};
+use crate::support::{are_equal, assert_is_weight_of, value_of};
+use hpp_engine::{Aggregate, Key};
 use std::collections::{BTreeMap, HashSet};
 
 type Neighbours = BTreeMap<Key, BTreeMap<Key, f64>>;
@@ -35,7 +36,7 @@ impl<'a> Oracle<'a> {
         }
         all.sort_by(|a, b| b.0.total_cmp(&a.0));
         while query.disjoint && oracle.values.len() < query.count && !all.is_empty() {
-            let ties = all.iter().take_while(|path| oracle.equal(path.0, all[0].0));
+            let ties = all.iter().take_while(|path| are_equal(query, path.0, all[0].0));
             let (value, taken) = ties.min_by_key(|path| &path.1).unwrap().clone();
             all.retain(|path| !path.1.iter().any(|node| taken.contains(node)));
             oracle.values.push(value);
@@ -50,7 +51,7 @@ impl<'a> Oracle<'a> {
         let last = path[path.len() - 1];
         if path.len() > self.case.query.length {
             if self.has_right_ends(path) {
-                all.push((self.value(&self.weights(path)), path.clone()));
+                all.push((value_of(&self.case.query, &self.weights(path)), path.clone()));
             }
             return;
         }
@@ -74,26 +75,6 @@ impl<'a> Oracle<'a> {
         path.windows(2).map(|pair| self.neighbours[&pair[0]][&pair[1]]).collect()
     }
 
-    /// A number that is finite or minus infinity, and larger for a better path.
-    fn value(&self, weights: &[f64]) -> f64 {
-        let sign = if self.case.query.lightest { -1.0 } else { 1.0 };
-        match self.case.query.aggregate {
-            Aggregate::Sum => exact_sum(weights.iter().map(|weight| sign * weight / 64.0)),
-            Aggregate::Product => {
-                sign * exact_sum(weights.iter().map(|weight| weight.ln().max(-1e9))).max(-1e6)
-            }
-            Aggregate::Bottleneck => {
-                weights.iter().map(|weight| sign * weight).fold(f64::MAX, f64::min)
-            }
-        }
-    }
-
-    fn equal(&self, a: f64, b: f64) -> bool {
-        let floor = if self.case.query.aggregate == Aggregate::Product { 1e-12 } else { 0.0 };
-        (a - b).abs()
-            <= floor + 1e-12 * a.abs().max(b.abs()) / if floor > 0.0 { 500.0 } else { 1.0 }
-    }
-
     /// Panics unless the rows are real, different, in order, and right where they say so.
     pub fn check_honest(&self, rows: &[Found], context: &str) {
         let query = &self.case.query;
@@ -101,7 +82,10 @@ impl<'a> Oracle<'a> {
             rows.iter().find(|row| row.weight.is_infinite() && query.aggregate == Aggregate::Sum)
         {
             // Such an answer is an error to the user, so its order does not matter.
-            return assert!((self.value(&row.edge_weights) * 64.0).is_infinite(), "{context}");
+            return assert!(
+                (value_of(&self.case.query, &row.edge_weights) * 64.0).is_infinite(),
+                "{context}"
+            );
         }
         let mut seen = HashSet::new();
         for (rank, row) in rows.iter().enumerate() {
@@ -116,23 +100,13 @@ impl<'a> Oracle<'a> {
             let parts =
                 if query.disjoint { row.nodes.chunks(1).collect() } else { vec![&row.nodes[..]] };
             assert!(parts.into_iter().all(|part| seen.insert(part)), "{context}");
-            let value = self.value(&row.edge_weights);
+            let value = value_of(&self.case.query, &row.edge_weights);
             assert!(
-                !row.exact || self.equal(value, self.values[rank]),
+                !row.exact || are_equal(query, value, self.values[rank]),
                 "{context}: {value} for {}",
                 self.values[rank]
             );
-            let signed = if query.lightest { -value } else { value };
-            let weight = match query.aggregate {
-                Aggregate::Sum => signed * 64.0,
-                Aggregate::Product => signed.exp(),
-                Aggregate::Bottleneck => signed,
-            };
-            assert!(
-                row.weight == weight
-                    || (row.weight - weight).abs() <= 1e-10 * weight.abs() + 1e-300,
-                "{context}"
-            );
+            assert_is_weight_of(query, row.weight, value, &context);
         }
         for pair in rows.windows(2) {
             let (a, b) = (&pair[0], &pair[1]);

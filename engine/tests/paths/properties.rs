@@ -1,15 +1,10 @@
-//! Seeded random cases. `HPP_SEEDS` multiplies how many are drawn.
+//! Seeded random cases.
 
-use crate::case::{ALGORITHMS, Case, NO_SHORTCUTS, PLENTY};
+use crate::case::{ALGORITHMS, Case};
 use crate::oracle::Oracle;
+use crate::support::{NO_SHORTCUTS, PLENTY, interrupted_at_poll, seeds};
 use hpp_engine::runtime::Quiet;
-use hpp_engine::{Algorithm, Control, Host, Stop, Technique, Tuning};
-use std::cell::{Cell, OnceCell};
-use std::time::Instant;
-
-fn seeds(count: u64) -> std::ops::Range<u64> {
-    0..count * std::env::var("HPP_SEEDS").map_or(1, |factor| factor.parse().unwrap())
-}
+use hpp_engine::{Algorithm, Control, Stop, Technique, Tuning};
 
 /// The defaults, and each family of bounds by itself.
 fn tunings() -> [Tuning; 7] {
@@ -139,26 +134,6 @@ fn auto_needs_room_for_the_edges_and_the_answer_only() {
     }
 }
 
-/// Moves the deadline to now at a chosen poll, so that every phase gets to be the one cut short.
-struct Alarm<'a> {
-    polls_left: Cell<u64>,
-    control: OnceCell<&'a Control<'a>>,
-}
-
-impl Host for Alarm<'_> {
-    fn interrupt_pending(&self) -> bool {
-        self.polls_left.set(self.polls_left.get().saturating_sub(1));
-        if let Some(control) = self
-            .control
-            .get()
-            .filter(|control| self.polls_left.get() == 0 && control.deadline().is_some())
-        {
-            control.set_deadline(Some(Instant::now()));
-        }
-        false
-    }
-}
-
 #[test]
 fn a_deadline_leaves_real_paths_and_honest_flags() {
     let (mut proven, mut unproven) = (0, 0);
@@ -169,13 +144,7 @@ fn a_deadline_leaves_real_paths_and_honest_flags() {
         for (algorithm, tuning) in
             ALGORITHMS.into_iter().flat_map(|a| [(a, Tuning::default()), (a, NO_SHORTCUTS)])
         {
-            let alarm = Box::leak(Box::new(Alarm {
-                polls_left: Cell::new(2 + seed % 5),
-                control: OnceCell::new(),
-            }));
-            let control = &*Box::leak(Box::new(Control::new(alarm, PLENTY)));
-            alarm.control.get_or_init(|| control);
-            control.set_deadline(Some(Instant::now() + std::time::Duration::from_secs(3600)));
+            let control = interrupted_at_poll(2 + seed % 5);
             let rows = case.with(algorithm, tuning).run_under(control).unwrap();
             oracle.check_honest(&rows, &format!("seed {seed}, {algorithm:?}"));
             proven += rows.iter().filter(|row| row.exact).count();

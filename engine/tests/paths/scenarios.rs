@@ -1,6 +1,7 @@
 //! Cases with known answers, each run through every algorithm that can finish it.
 
-use crate::case::{ALGORITHMS, Case, PLENTY};
+use crate::case::{ALGORITHMS, Case};
+use crate::support::PLENTY;
 use hpp_engine::runtime::Quiet;
 use hpp_engine::{Aggregate, Algorithm, Control, Key, Query, Tuning, exact_sum};
 

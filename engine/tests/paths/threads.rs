@@ -1,6 +1,7 @@
 //! Searches long enough for every part to be shared among threads, and too long for brute force.
 
-use crate::case::{Case, Found, PLENTY};
+use crate::case::{Case, Found};
+use crate::support::{NO_SHORTCUTS, PLENTY};
 use hpp_engine::runtime::Quiet;
 use hpp_engine::{Algorithm, Control, Host, Query, Technique, Tuning};
 use std::cell::Cell;
@@ -20,12 +21,8 @@ fn clustered(seed: u64) -> Case {
     Case { rows, query: Query { directed: seed % 2 == 1, start, ..Query::new(16, 10) } }
 }
 
-const EAGER: Tuning = Tuning {
-    first_effort: 1 << 12,
-    hard_effort: 0,
-    relaxation_effort: 0,
-    ..crate::case::NO_SHORTCUTS
-};
+const EAGER: Tuning =
+    Tuning { first_effort: 1 << 12, hard_effort: 0, relaxation_effort: 0, ..NO_SHORTCUTS };
 
 /// Has an interrupt at every so many polls, which may cancel the call.
 struct Nagging {

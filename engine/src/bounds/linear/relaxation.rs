@@ -6,6 +6,7 @@
 
 use super::cuts::Rows;
 use crate::bounds::walks::Walks;
+use crate::model::limits::GraphLimits;
 use crate::model::search::Search;
 use crate::tuning;
 
@@ -96,7 +97,36 @@ impl Relaxation {
                 .iter()
                 .for_each(|arc| relaxation.simplex.set_bounds(arc.edge as usize, [0.0; 2]));
         }
+        if let Some(limits) = &rules.limits {
+            relaxation.add_limits(control, graph, limits)?;
+        }
         Ok(relaxation)
+    }
+
+    /// A row for the budget, and one for the nodes shared with each of the first routes above.
+    fn add_limits(&mut self, control: &Control, graph: &Graph, limits: &GraphLimits) -> Result<()> {
+        let (columns, length) = (self.reduced.len(), self.length as f64);
+        let dearest = limits.costs.iter().fold(0.0, |dearest: f64, &cost| dearest.max(cost));
+        if dearest.min(limits.budget).is_normal() {
+            // An edge that is over the budget by itself may as well cost twice that.
+            let unit = dearest.min(2.0 * limits.budget);
+            let share =
+                |column| limits.costs.get(column).map_or(0.0, |cost: &f64| (cost / unit).min(1.0));
+            self.simplex.add_dense_row(
+                control.tabulate(columns, share)?,
+                (limits.budget / unit).min(length),
+            );
+        }
+        for route in 0..limits.overlaps.route_count().min(tuning::RELAXATION_OVERLAPS) {
+            let mut visits = control.filled(columns, 0.0)?;
+            for &node in limits.overlaps.nodes_of(route) {
+                let entering = graph.growing(ENTERING).of(node).iter().map(|arc| arc.edge as usize);
+                let columns = entering.chain([graph.edge_count() + node as usize]);
+                columns.for_each(|column| visits[column] += 1.0 / self.once);
+            }
+            self.simplex.add_dense_row(visits, limits.overlaps.most as f64);
+        }
+        Ok(())
     }
 
     pub fn new(

@@ -1,9 +1,7 @@
-//! What makes a path valid.
-//!
-//! [`Rules::admit`] is the whole statement, and every path passes it on its way to the answer.
-//! The other methods are its consequences for part of a path, by which searches and bounds prune.
+//! The rules of a path, which is a sequence of a graph's nodes.
 
 use crate::model::graph::{Edge, Graph, Node};
+use crate::model::limits::GraphLimits;
 use crate::model::rows::Side;
 use crate::model::search::Search;
 use crate::runtime::{Buf, Result};
@@ -18,15 +16,20 @@ pub struct Rules {
     margins: Option<Buf<[u16; 2]>>,
     /// The given first and last node.
     pub ends: [Option<Node>; 2],
+    /// Where paths stand for routes. A route's own rules have the last word on these.
+    pub limits: Option<GraphLimits>,
 }
 
 impl Rules {
     /// `None` if the graph plainly has no path.
     pub fn new(search: &Search, graph: &Graph) -> Result<Option<Self>> {
         let (control, length) = (search.control, search.length());
-        let mut rules = Self { length, margins: None, ends: [None; 2] };
+        let mut rules = Self { length, margins: None, ends: [None; 2], limits: None };
         if graph.node_count() <= length || graph.edge_count() < length {
             return Ok(None);
+        }
+        if let Some(limits) = search.limits {
+            rules.limits = GraphLimits::new(control, limits, graph)?;
         }
         let given = [search.query.start, search.query.end];
         if given == [None; 2] && search.banned.is_none() {
@@ -71,11 +74,14 @@ impl Rules {
         if !self.admit(nodes) {
             return Ok(false);
         }
-        search.offer(
-            search.scoring.path_score(edges.iter().map(|&edge| graph.score(edge))),
-            nodes.iter().map(|&node| graph.key(node)),
-            edges.iter().map(|&edge| graph.merit(edge)),
-        )
+        let score = search.scoring.path_score(edges.iter().map(|&edge| graph.score(edge)));
+        let keys = nodes.iter().map(|&node| graph.key(node));
+        let merits = edges.iter().map(|&edge| graph.merit(edge));
+        // A path that may be read either way is always offered the same way.
+        if search.query.is_symmetric() && graph.key(nodes[0]) > graph.key(nodes[self.length]) {
+            return search.offer(score, keys.rev(), merits.rev());
+        }
+        search.offer(score, keys, merits)
     }
 
     /// Breadth-first search from the given node at `side`, if there is one.
@@ -127,6 +133,13 @@ impl Rules {
     #[inline]
     pub fn allows_with(&self, node: Node, side: Side, remaining: usize) -> bool {
         self.allows(node, if side == Side::Source { remaining } else { self.length - remaining })
+    }
+
+    /// Whether these `nodes` and `edges`, which `newest` has just joined, may be part of a path.
+    #[inline]
+    pub fn allows_part(&self, newest: Node, nodes: &[Node], edges: &[Edge]) -> bool {
+        let missing = self.length - edges.len();
+        self.limits.as_ref().is_none_or(|limits| limits.allow(newest, nodes, edges, missing))
     }
 
     /// Whether no path can visit `node`.

@@ -1,0 +1,339 @@
+//! Walk bounds on a network: the best walks that can follow each arc.
+//!
+//! These walks keep to the windows, start and end where routes may, and never turn straight back.
+//! They may repeat nodes, take any span of time, and end a cycle at any of its possible starts.
+
+use super::walks::TwoBest;
+use crate::model::graph::{NONE, Node};
+use crate::model::network::{Entry, Network};
+use crate::model::route_query::RouteQuery;
+use crate::model::rules::Roles;
+use crate::runtime::{Buf, Control, Result};
+use std::ops::Range;
+
+const NO_WALK: f64 = f64::NEG_INFINITY;
+/// Nodes with about this many arcs and entries in all are one thread's task.
+const PIECE: usize = 1 << 12;
+
+/// What walks are worth. They must underrate no valid route.
+pub struct Values {
+    /// By arc. Absent where they are the scores.
+    pub arcs: Option<Buf<f64>>,
+    /// By node, what a walk is worth for starting there. Absent where that is nothing.
+    pub starts: Option<Buf<f64>>,
+    /// Whether a walk is worth the sum of these values, or their least.
+    pub is_additive: bool,
+}
+
+pub struct ArcWalks<'a> {
+    network: &'a Network,
+    roles: &'a Roles,
+    pub values: Values,
+    length: usize,
+    min_length: usize,
+    /// Only a cycle of two edges turns straight back.
+    may_turn_back: bool,
+    /// Short of memory, each run of `1 << shift` entries shares the best of their walks.
+    shift: u32,
+    /// By the edges that may still follow, and by entry.
+    layers: Vec<Buf<f64>>,
+}
+
+impl<'a> ArcWalks<'a> {
+    /// The tables take at most `bytes` if they can.
+    pub fn new(
+        control: &Control,
+        query: &RouteQuery,
+        network: &'a Network,
+        roles: &'a Roles,
+        values: Values,
+        bytes: usize,
+    ) -> Result<Self> {
+        let (length, min_length, arcs) =
+            (query.paths.length, query.min_length, network.arc_count());
+        let fits = |shift: &u32| (arcs >> shift) * length * size_of::<f64>() <= bytes;
+        let (shift, may_turn_back) =
+            ((0..32).find(fits).unwrap_or(0), query.cycle && min_length <= 2);
+        let mut walks = Self {
+            network,
+            roles,
+            values,
+            length,
+            min_length,
+            may_turn_back,
+            shift,
+            layers: vec![],
+        };
+        let pieces = walks.pieces();
+        let mut shorter = control.buf();
+        for left in 0..length {
+            let mut layer = control.filled(arcs, NO_WALK)?;
+            let before = if shift == 0 { walks.layers.last() } else { Some(&shorter) };
+            walks.fill(control, &pieces, left, before.map_or(&[], |layer| layer), &mut layer)?;
+            if shift == 0 {
+                walks.layers.push(layer);
+                continue;
+            }
+            let best = |run: usize| {
+                layer[run << shift..].iter().take(1 << shift).fold(NO_WALK, |a, &b| a.max(b))
+            };
+            walks.layers.push(control.tabulate(arcs.div_ceil(1 << shift), best)?);
+            control.tick(arcs)?;
+            shorter = layer;
+        }
+        Ok(walks)
+    }
+
+    fn pieces(&self) -> Vec<Range<Node>> {
+        let (mut pieces, mut first, firsts) = (Vec::new(), 0, &self.network.firsts);
+        let before = |[arcs, entries]: [u32; 2]| arcs as usize + entries as usize;
+        while first < self.network.node_count() {
+            let most = before(firsts[first]) + PIECE;
+            let end = (firsts.partition_point(|&next| before(next) <= most) - 1).max(first + 1);
+            pieces.push(first as Node..end as Node);
+            first = end;
+        }
+        pieces
+    }
+
+    /// Works out the walks of up to `left` more edges from those that are one edge `shorter`.
+    fn fill(
+        &self,
+        control: &Control,
+        pieces: &[Range<Node>],
+        left: usize,
+        shorter: &[f64],
+        mut layer: &mut [f64],
+    ) -> Result<()> {
+        let (network, values, position) = (self.network, self.arc_values(), self.length - left);
+        let first_entry = |node: Node| network.firsts[node as usize][1] as usize;
+        let mut tasks = Vec::with_capacity(pieces.len());
+        for nodes in pieces {
+            let entries = first_entry(nodes.end) - first_entry(nodes.start);
+            tasks.push((nodes.clone(), layer.split_off_mut(..entries).unwrap_or_default()));
+        }
+        let work_for = |count: usize| {
+            let nodes = count.checked_sub(1).map_or(0, |last| pieces[last].end as usize);
+            2 * (nodes + network.firsts[nodes].iter().map(|&first| first as usize).sum::<usize>())
+        };
+        let onward = |best: &mut TwoBest, arc: u32| {
+            let exit = network.exits[arc as usize];
+            best.merge(self.join(values[arc as usize], shorter[exit.entry as usize]), exit.head);
+        };
+        control.for_chunks(&mut tasks, work_for, |_, tasks| {
+            for (nodes, layer) in tasks {
+                for node in nodes.clone() {
+                    let (role, entries) =
+                        (self.roles.of(node), &network.entries[network.entries_of(node)]);
+                    let walks = layer.split_off_mut(..entries.len()).unwrap_or_default();
+                    if role.may_end && position >= self.min_length {
+                        walks.fill(self.empty());
+                    }
+                    if role.may_be_passed && left > 0 {
+                        slide(entries, walks, onward, self.turns_back_at(position));
+                    }
+                }
+            }
+        })
+    }
+
+    fn turns_back_at(&self, position: usize) -> bool {
+        self.may_turn_back && position == 1
+    }
+
+    #[inline]
+    pub fn arc_values(&self) -> &[f64] {
+        self.values.arcs.as_ref().unwrap_or(&self.network.scores)
+    }
+
+    fn empty(&self) -> f64 {
+        if self.values.is_additive { 0.0 } else { f64::INFINITY }
+    }
+
+    #[inline]
+    fn join(&self, a: f64, b: f64) -> f64 {
+        if self.values.is_additive { a + b } else { a.min(b) }
+    }
+
+    /// What a walk is worth before its first arc.
+    pub fn start_value(&self, node: Node) -> f64 {
+        self.values.starts.as_ref().map_or(self.empty(), |values| values[node as usize])
+    }
+
+    /// The best walk that is worth `so_far` after `edges` edges and goes on by `arc`.
+    #[inline]
+    pub fn bound(&self, so_far: f64, edges: usize, arc: u32) -> f64 {
+        let entry = self.network.exits[arc as usize].entry as usize;
+        let rest = self.layers[self.length - 1 - edges][entry >> self.shift];
+        self.join(self.join(so_far, self.arc_values()[arc as usize]), rest)
+    }
+
+    /// The best walk that starts at `node` by one of `arcs`, and its first arc.
+    pub fn best_from(&self, control: &Control, node: Node, arcs: Range<u32>) -> Result<(f64, u32)> {
+        self.best_step(control, self.start_value(node), 0, arcs, NONE)
+    }
+
+    fn best_step(
+        &self,
+        control: &Control,
+        so_far: f64,
+        edges: usize,
+        arcs: Range<u32>,
+        avoided: Node,
+    ) -> Result<(f64, u32)> {
+        let mut best = (NO_WALK, NONE);
+        for block in control.blocks(arcs.len()) {
+            for arc in block?.map(|index| arcs.start + index as u32) {
+                let walk = self.bound(so_far, edges, arc);
+                if walk > best.0 && self.network.head(arc) != avoided {
+                    best = (walk, arc);
+                }
+            }
+        }
+        Ok(best)
+    }
+
+    /// The value of the best walk of all. Sets `walk` to its arcs, or if the tables are coarse to
+    /// those of a good one, which may stop short.
+    pub fn best_walk(&self, control: &Control, walk: &mut Vec<u32>) -> Result<f64> {
+        let mut best = (NO_WALK, NONE);
+        for (node, arcs) in self.roles.starts.iter() {
+            let own = self.best_from(control, *node, arcs.clone())?;
+            best = if own.0 > best.0 { own } else { best };
+        }
+        walk.clear();
+        let mut next = best.1;
+        while next != NONE {
+            walk.push(next);
+            let (Entry { tail, window }, role) =
+                (*self.network.entry(next), self.roles.of(self.network.head(next)));
+            if walk.len() == self.length || !role.may_be_passed {
+                break;
+            }
+            let avoided = if self.turns_back_at(walk.len()) { NONE } else { tail };
+            let (rest, arc) =
+                self.best_step(control, self.empty(), walk.len(), window[0]..window[1], avoided)?;
+            let stops = role.may_end && walk.len() >= self.min_length && rest <= self.empty();
+            next = if stops { NONE } else { arc };
+        }
+        Ok(best.0)
+    }
+
+    /// For each entry, the best walk that has its arc, or minus infinity if that is not above
+    /// `floor`. This keeps the promise of a [`Bound`](super::Bound).
+    pub fn bound_entries(&self, control: &Control, floor: f64) -> Result<Buf<f64>> {
+        let (network, values) = (self.network, self.arc_values());
+        let no_walks = || control.filled(network.arc_count(), NO_WALK);
+        let (mut bounds, mut reached, mut next) = (no_walks()?, no_walks()?, no_walks()?);
+        let reach = |reached: &mut [f64], arc: u32, before: f64| {
+            if before > NO_WALK {
+                let walk = &mut reached[network.exits[arc as usize].entry as usize];
+                *walk = walk.max(self.join(before, values[arc as usize]));
+            }
+        };
+        for (node, arcs) in self.roles.starts.iter() {
+            for block in control.blocks(arcs.len()) {
+                let arcs = block?.map(|index| arcs.start + index as u32);
+                arcs.for_each(|arc| reach(&mut reached, arc, self.start_value(*node)));
+            }
+        }
+        for (position, ahead) in (1..).zip(self.layers.iter().rev()) {
+            for node in 0..network.node_count() as Node {
+                let (entries, mut is_reached) = (network.entries_of(node), false);
+                control.tick(2 + entries.len())?;
+                for entry in entries.clone() {
+                    let walk = self.join(reached[entry], ahead[entry >> self.shift]);
+                    if walk > floor {
+                        (bounds[entry], is_reached) = (bounds[entry].max(walk), true);
+                    } else {
+                        reached[entry] = NO_WALK;
+                    }
+                }
+                if is_reached && position < self.length && self.roles.of(node).may_be_passed {
+                    control.tick(2 * (entries.len() + network.arcs_from(node).len()))?;
+                    let turns_back = self.turns_back_at(position);
+                    spread(
+                        &network.entries[entries.clone()],
+                        &reached[entries.clone()],
+                        |best, arc| {
+                            let avoided = if turns_back { NONE } else { network.head(arc) };
+                            reach(&mut next, arc, best.avoiding(avoided));
+                        },
+                    );
+                }
+                if is_reached {
+                    reached[entries].fill(NO_WALK);
+                }
+            }
+            std::mem::swap(&mut reached, &mut next);
+        }
+        Ok(bounds)
+    }
+}
+
+/// Splits entries into runs whose windows all reach one arc, the pivot. Each window is then a part
+/// that ends at the pivot and a part that begins there, and each arc is in two runs at most.
+fn runs(entries: &[Entry]) -> impl Iterator<Item = (Range<usize>, u32)> {
+    let mut first = 0;
+    std::iter::from_fn(move || {
+        let pivot = entries.get(first)?.window[1];
+        let len = entries[first..].iter().take_while(|entry| entry.window[0] <= pivot).count();
+        first += len;
+        Some((first - len..first, pivot))
+    })
+}
+
+/// Raises each entry's walk to the best that `onward` adds for the arcs of its window.
+#[inline]
+fn slide(
+    entries: &[Entry],
+    walks: &mut [f64],
+    onward: impl Fn(&mut TwoBest, u32),
+    turns_back: bool,
+) {
+    let mut raise = |index: usize, best: &TwoBest| {
+        let walk = best.avoiding(if turns_back { NONE } else { entries[index].tail });
+        walks[index] = if walk > walks[index] { walk } else { walks[index] };
+    };
+    for (run, pivot) in runs(entries) {
+        let (mut best, mut arc) = (TwoBest::EMPTY, pivot);
+        for index in run.clone().rev() {
+            while arc > entries[index].window[0] {
+                arc -= 1;
+                onward(&mut best, arc);
+            }
+            raise(index, &best);
+        }
+        if entries[run.end - 1].window[1] == pivot {
+            continue;
+        }
+        let (mut best, mut arc) = (TwoBest::EMPTY, pivot);
+        for index in run {
+            while arc < entries[index].window[1] {
+                onward(&mut best, arc);
+                arc += 1;
+            }
+            raise(index, &best);
+        }
+    }
+}
+
+/// The reverse of `slide`: hands each arc the best `walks` of the entries whose windows hold it, in
+/// up to two parts.
+#[inline]
+fn spread(entries: &[Entry], walks: &[f64], mut hand: impl FnMut(&TwoBest, u32)) {
+    for (run, pivot) in runs(entries) {
+        let mut best = TwoBest::EMPTY;
+        for index in run.clone() {
+            best.merge(walks[index], entries[index].tail);
+            let end = if index + 1 < run.end { entries[index + 1].window[0] } else { pivot };
+            (entries[index].window[0]..end).for_each(|arc| hand(&best, arc));
+        }
+        let mut best = TwoBest::EMPTY;
+        for index in (run.start + 1..run.end).rev() {
+            best.merge(walks[index], entries[index].tail);
+            (entries[index - 1].window[1]..entries[index].window[1])
+                .for_each(|arc| hand(&best, arc));
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! What a route can use up: its budget, and the nodes that it may share with each route above it.
+
+use super::graph::{Edge, Graph, NONE, Node};
+use super::rows::Key;
+use crate::runtime::{Buf, Control, Numbering, Result};
+
+/// Lists of numbers, each under a key, with the latest first.
+pub struct Lists {
+    keys: Numbering,
+    firsts: Buf<u32>,
+    /// A number, and the place of the next in its list.
+    links: Buf<[u32; 2]>,
+}
+
+impl Lists {
+    pub fn new(control: &Control) -> Self {
+        Self { keys: Numbering::new(control), firsts: control.buf(), links: control.buf() }
+    }
+
+    pub fn push(&mut self, control: &Control, key: u64, number: u32) -> Result<()> {
+        let list = self.keys.number(control, key)? as usize;
+        self.firsts.resize(self.keys.keys().len(), NONE)?;
+        self.links.push([number, self.firsts[list]])?;
+        self.firsts[list] = self.links.len() as u32 - 1;
+        Ok(())
+    }
+
+    pub fn keys(&self) -> &[u64] {
+        self.keys.keys()
+    }
+
+    #[inline]
+    pub fn of(&self, key: u64) -> impl Iterator<Item = u32> + Clone + use<'_> {
+        let first = self.keys.get(key).map(|list| self.links[self.firsts[list as usize] as usize]);
+        std::iter::successors(first, |link| self.links.get(link[1] as usize).copied())
+            .map(|link| link[0])
+    }
+}
+
+/// The nodes of the routes above, of each of which a route may have `most`.
+pub struct Overlaps {
+    pub most: usize,
+    nodes: Buf<Node>,
+    /// Where each route's nodes end.
+    ends: Buf<usize>,
+    routes_by_node: Lists,
+}
+
+impl Overlaps {
+    pub fn new(control: &Control, most: usize) -> Self {
+        Self {
+            most,
+            nodes: control.buf(),
+            ends: control.buf(),
+            routes_by_node: Lists::new(control),
+        }
+    }
+
+    pub fn push(&mut self, control: &Control, nodes: impl Iterator<Item = Node>) -> Result<()> {
+        for node in nodes {
+            self.nodes.push(node)?;
+            self.routes_by_node.push(control, node.into(), self.ends.len() as u32)?;
+        }
+        self.ends.push(self.nodes.len())
+    }
+
+    pub fn route_count(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub fn nodes_of(&self, route: usize) -> &[Node] {
+        &self.nodes[route.checked_sub(1).map_or(0, |above| self.ends[above])..self.ends[route]]
+    }
+
+    pub fn routes_with(&self, node: Node) -> impl Iterator<Item = u32> {
+        self.routes_by_node.of(node.into())
+    }
+
+    /// Whether a route with the nodes `others` may have `node` too. Adds to `work` what that took.
+    #[inline]
+    pub fn allow(
+        &self,
+        node: Node,
+        others: impl Iterator<Item = Node> + Clone,
+        work: &mut u64,
+    ) -> bool {
+        self.ends.is_empty()
+            || self.routes_with(node).all(|route| {
+                let nodes = self.nodes_of(route as usize);
+                let is_shared = |other: &Node| {
+                    *work += 1 + nodes.len() as u64 / 8;
+                    nodes.contains(other)
+                };
+                others.clone().filter(is_shared).count() < self.most
+            })
+    }
+}
+
+/// The least cost of a row between the nodes of two keys.
+pub type Cost<'a> = &'a dyn Fn([Key; 2]) -> f64;
+
+/// A route's limits, as a search for its path sees them. That search's keys are the route's nodes.
+#[derive(Clone, Copy)]
+pub struct Limits<'a> {
+    /// What a running sum of costs may reach.
+    pub budget: Option<(f64, Cost<'a>)>,
+    pub overlaps: &'a Overlaps,
+}
+
+/// Those limits, by the edges and the nodes of one graph.
+pub struct GraphLimits {
+    pub budget: f64,
+    /// Empty without a budget.
+    pub costs: Buf<f64>,
+    least_cost: f64,
+    /// Only of the routes that have too many nodes in the graph.
+    pub overlaps: Overlaps,
+}
+
+impl GraphLimits {
+    /// `None` if they limit nothing.
+    pub fn new(control: &Control, limits: Limits, graph: &Graph) -> Result<Option<Self>> {
+        let (mut costs, mut least_cost) = (control.buf(), f64::MAX);
+        for edge in 0..graph.edge_count() as Edge {
+            let Some((_, cost)) = limits.budget else { break };
+            control.tick(16)?;
+            costs.push(cost(graph.ends(edge).map(|node| graph.key(node))))?;
+            least_cost = least_cost.min(costs[edge as usize]);
+        }
+        let (mut nodes, all) = (Lists::new(control), limits.overlaps);
+        for node in (0..graph.node_count() as Node).take_while(|_| all.route_count() > 0) {
+            control.tick(4)?;
+            for route in all.routes_with(graph.key(node) as Node) {
+                nodes.push(control, route.into(), node)?;
+            }
+        }
+        let mut overlaps = Overlaps::new(control, all.most);
+        for route in
+            (0..all.route_count() as u64).filter(|&route| nodes.of(route).count() > all.most)
+        {
+            overlaps.push(control, nodes.of(route))?;
+        }
+        let budget = limits.budget.map_or(f64::INFINITY, |budget| budget.0);
+        let do_limit = !costs.is_empty() || overlaps.route_count() > 0;
+        Ok(do_limit.then_some(Self { budget, costs, least_cost, overlaps }))
+    }
+
+    /// Whether a part of a path that lacks `missing` more edges can be within the limits, given
+    /// that it was before `newest` joined it.
+    pub fn allow(&self, newest: Node, nodes: &[Node], edges: &[Edge], missing: usize) -> bool {
+        let cost = || edges.iter().map(|&edge| self.costs[edge as usize]).sum::<f64>();
+        let others = nodes.iter().copied().filter(|&node| node != newest);
+        (self.costs.is_empty() || cost() + missing as f64 * self.least_cost <= self.budget)
+            && self.overlaps.allow(newest, others, &mut 0)
+    }
+}

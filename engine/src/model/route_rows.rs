@@ -1,0 +1,209 @@
+//! A table whose every row is an edge of its own, with its id, times and cost.
+
+use super::graph::Node;
+use super::rows::Key;
+use super::time::{Time, Times};
+use crate::runtime::{Buf, Control, Numbering, Result, Stop, sort_by};
+
+/// Which of the optional columns a table has.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct RouteColumns {
+    pub id: bool,
+    pub start: bool,
+    pub arrival: bool,
+    pub cost: bool,
+}
+
+/// The fields of the columns that its table lacks are ignored.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct RouteRow {
+    pub ends: [Key; 2],
+    /// Finite.
+    pub weight: f64,
+    pub id: Option<Key>,
+    /// Not `Time::MIN`, and the arrival not before the start.
+    pub start: Time,
+    pub arrival: Time,
+    /// Zero or more.
+    pub cost: f64,
+}
+
+enum Ends {
+    Keys(Buf<[Key; 2]>),
+    /// With each node's key.
+    Numbers(Buf<[Node; 2]>, Buf<Key>),
+}
+
+/// Rows are numbered from zero as they are pushed. Nothing but the answer's row numbers depends on
+/// that order.
+pub struct RouteRows {
+    columns: RouteColumns,
+    ends: Ends,
+    weights: Buf<f64>,
+    ids: Buf<Key>,
+    /// A bit for each row, up to the last whose id is NULL.
+    null_ids: Buf<u64>,
+    starts: Times,
+    arrivals: Times,
+    costs: Buf<f64>,
+}
+
+impl RouteRows {
+    pub fn new(control: &Control, columns: RouteColumns) -> Self {
+        Self {
+            columns,
+            ends: Ends::Keys(control.buf()),
+            weights: control.buf(),
+            ids: control.buf(),
+            null_ids: control.buf(),
+            starts: Times::new(control),
+            arrivals: Times::new(control),
+            costs: control.buf(),
+        }
+    }
+
+    pub fn columns(&self) -> RouteColumns {
+        self.columns
+    }
+
+    pub fn len(&self) -> usize {
+        self.weights.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.weights.is_empty()
+    }
+
+    /// Adds a row, before the first search. After an error the table must not be searched.
+    #[inline]
+    pub fn push(&mut self, control: &Control, row: &RouteRow) -> Result<()> {
+        let number = self.len();
+        let Ends::Keys(ends) = &mut self.ends else { panic!("a row was added after a search") };
+        if number >= i32::MAX as usize {
+            return Err(Stop::AllocationFailed { bytes: size_of_val(&ends[..]) });
+        }
+        ends.push(row.ends)?;
+        if self.columns.id {
+            self.ids.push(row.id.unwrap_or(0))?;
+            if row.id.is_none() {
+                self.null_ids.resize(number / 64 + 1, 0)?;
+                self.null_ids[number / 64] |= 1 << (number % 64);
+            }
+        }
+        if self.columns.start {
+            self.starts.push(control, row.start)?;
+        }
+        if self.columns.arrival {
+            self.arrivals.push(control, row.arrival)?;
+        }
+        if self.columns.cost {
+            self.costs.push(row.cost + 0.0)?;
+        }
+        self.weights.push(row.weight + 0.0)
+    }
+
+    /// Changes the unit of the times so far to one that is `factor` times as fine. Returns false,
+    /// with nothing changed, if a time would overflow.
+    pub fn scale_times(&mut self, control: &Control, factor: Time) -> Result<bool> {
+        let scaled = (self.starts.scaled(control, factor)?, self.arrivals.scaled(control, factor)?);
+        let (Some(starts), Some(arrivals)) = scaled else { return Ok(false) };
+        (self.starts, self.arrivals) = (starts, arrivals);
+        Ok(true)
+    }
+
+    /// Gives back the room for more rows.
+    pub fn finish(&mut self) {
+        if let Ends::Keys(ends) = &mut self.ends {
+            ends.shrink_to_fit();
+        }
+        self.weights.shrink_to_fit();
+        self.ids.shrink_to_fit();
+        self.starts.shrink_to_fit();
+        self.arrivals.shrink_to_fit();
+        self.costs.shrink_to_fit();
+    }
+
+    pub fn row(&self, row: u32) -> RouteRow {
+        RouteRow {
+            ends: self.keys(row),
+            weight: self.weight(row),
+            id: self.id(row),
+            start: self.start(row),
+            arrival: self.arrival(row),
+            cost: self.cost(row),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn keys(&self, row: u32) -> [Key; 2] {
+        match &self.ends {
+            Ends::Keys(ends) => ends[row as usize],
+            Ends::Numbers(ends, keys) => ends[row as usize].map(|node| keys[node as usize]),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn weight(&self, row: u32) -> f64 {
+        self.weights[row as usize]
+    }
+
+    pub(crate) fn id(&self, row: u32) -> Option<Key> {
+        let nulls = self.null_ids.get(row as usize / 64).unwrap_or(&0);
+        self.ids.get(row as usize).copied().filter(|_| nulls >> (row % 64) & 1 == 0)
+    }
+
+    #[inline]
+    pub(crate) fn start(&self, row: u32) -> Time {
+        if self.columns.start { self.starts.get(row as usize) } else { 0 }
+    }
+
+    #[inline]
+    pub(crate) fn arrival(&self, row: u32) -> Time {
+        if self.columns.arrival { self.arrivals.get(row as usize) } else { self.start(row) }
+    }
+
+    #[inline]
+    pub(crate) fn cost(&self, row: u32) -> f64 {
+        self.costs.get(row as usize).copied().unwrap_or(0.0)
+    }
+
+    /// Each row's nodes and each node's key, once the nodes are numbered.
+    #[inline]
+    pub(crate) fn numbered(&self) -> (&[[Node; 2]], &[Key]) {
+        match &self.ends {
+            Ends::Keys(_) => (&[], &[]),
+            Ends::Numbers(ends, keys) => (ends, keys),
+        }
+    }
+
+    /// Numbers the nodes, those with the most rows first: cycles are searched for node by node,
+    /// and little is left of a graph without its hubs.
+    pub(crate) fn number_nodes(&mut self, control: &Control) -> Result<()> {
+        let Ends::Keys(rows) = &self.ends else { return Ok(()) };
+        let (mut numbering, mut nodes) = (Numbering::new(control), control.buf());
+        let mut ends = Buf::with_capacity(control.budget(), rows.len())?;
+        for block in control.blocks(rows.len()) {
+            for row in &rows[block?] {
+                let pair = [numbering.number(control, row[0])?, numbering.number(control, row[1])?];
+                for (key, node) in row.iter().zip(pair) {
+                    if node as usize == nodes.len() {
+                        nodes.push((u32::MAX, *key, node))?;
+                    }
+                    nodes[node as usize].0 -= 1;
+                }
+                ends.push_reserved(pair);
+            }
+        }
+        drop(numbering);
+        sort_by(control, &mut nodes, &Ord::cmp)?;
+        let mut numbers = control.filled(nodes.len(), 0)?;
+        for block in control.blocks(nodes.len()) {
+            block?.for_each(|number| numbers[nodes[number].2 as usize] = number as Node);
+        }
+        for block in control.blocks(ends.len()) {
+            ends[block?].iter_mut().flatten().for_each(|node| *node = numbers[*node as usize]);
+        }
+        self.ends = Ends::Numbers(ends, control.tabulate(nodes.len(), |node| nodes[node].1)?);
+        Ok(())
+    }
+}

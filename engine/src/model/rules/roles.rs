@@ -1,0 +1,87 @@
+//! Where the nodes of a network may stand in the routes of one part of a search.
+
+use super::routes::RouteRules;
+use crate::model::graph::Node;
+use crate::model::network::Network;
+use crate::model::time::Time;
+use crate::runtime::{Buf, Control, Result, partition_point};
+use std::ops::Range;
+
+/// The routes that start at one of some nodes, no later than some time.
+#[derive(Clone, Copy)]
+pub struct Scope<'a> {
+    /// By their numbers in the whole network, rising.
+    pub starts: &'a [Node],
+    pub latest_start: Time,
+}
+
+impl<'a> Scope<'a> {
+    pub fn from(starts: &'a [Node]) -> Self {
+        Self { starts, latest_start: Time::MAX }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Role {
+    pub may_end: bool,
+    pub may_be_passed: bool,
+}
+
+pub struct Roles {
+    /// The nodes that may be first, rising, each with the arcs that may be.
+    pub starts: Buf<(Node, Range<u32>)>,
+    by_node: Buf<Role>,
+}
+
+impl Roles {
+    pub fn new(
+        control: &Control,
+        rules: &RouteRules,
+        network: &Network,
+        scope: Scope,
+    ) -> Result<Self> {
+        let lowest = scope.starts.first().filter(|_| rules.cycles_start_lowest());
+        let mut by_node = control.tabulate(network.node_count(), |node| {
+            let node = network.whole_node(node as Node);
+            let may_end = !rules.query.cycle && rules.may_end(node);
+            let is_only_end = may_end && rules.query.fixed_ends()[1];
+            let is_dealt_with =
+                lowest.is_some_and(|&lowest| node < lowest && rules.may_start(node));
+            Role { may_end, may_be_passed: !is_only_end && !is_dealt_with }
+        })?;
+        let mut starts = control.buf();
+        let mut add = |node: Node| {
+            let arcs = network.arcs_from(node);
+            let is_in_time = |arc| rules.start(network.whole_arc(arc)) <= scope.latest_start;
+            let end = match scope.latest_start {
+                Time::MAX => arcs.end,
+                _ => partition_point(arcs.clone(), is_in_time),
+            };
+            if end > arcs.start { starts.push((node, arcs.start..end)) } else { Ok(()) }
+        };
+        if scope.starts.len() < network.node_count() {
+            for block in control.blocks(scope.starts.len()) {
+                let mut nodes = scope.starts[block?].iter();
+                nodes.try_for_each(|&node| network.own_node(node).map_or(Ok(()), &mut add))?;
+            }
+        } else {
+            let is_start =
+                |node: &Node| scope.starts.binary_search(&network.whole_node(*node)).is_ok();
+            for block in control.blocks(network.node_count()) {
+                block?.map(|node| node as Node).filter(is_start).try_for_each(&mut add)?;
+            }
+        }
+        for (node, _) in starts.iter().filter(|_| rules.query.cycle) {
+            by_node[*node as usize].may_end = true;
+        }
+        if let [(only, _)] = starts[..] {
+            by_node[only as usize] = Role { may_end: rules.query.cycle, may_be_passed: false };
+        }
+        Ok(Self { starts, by_node })
+    }
+
+    #[inline]
+    pub fn of(&self, node: Node) -> Role {
+        self.by_node[node as usize]
+    }
+}

@@ -1,0 +1,104 @@
+//! The walks of one network: by scores, by costs and by prices.
+
+use super::forward::Bounded;
+use crate::bounds::arc_walks::{ArcWalks, Values};
+use crate::bounds::lagrangian::Prices;
+use crate::model::granularity::Granularity;
+use crate::model::network::Network;
+use crate::model::rules::{Roles, RouteRules};
+use crate::model::search::Search;
+use crate::runtime::{Buf, Result};
+use crate::tuning;
+
+/// About the work that computing one kind of walks takes.
+pub fn walk_work(search: &Search, network: &Network) -> u64 {
+    (search.length() * (4 * network.arc_count() + 2 * network.node_count())) as u64
+}
+
+pub struct RouteBounds<'a> {
+    network: &'a Network,
+    roles: &'a Roles,
+    /// For the tables of one kind of walks.
+    bytes: usize,
+    by_scores: ArcWalks<'a>,
+    by_costs: Option<ArcWalks<'a>>,
+    by_prices: Option<ArcWalks<'a>>,
+}
+
+impl<'a> RouteBounds<'a> {
+    /// The tables of a large network are coarse, and the less so the greater the `effort`.
+    pub fn new(
+        search: &Search,
+        rules: &RouteRules,
+        network: &'a Network,
+        roles: &'a Roles,
+        effort: u64,
+    ) -> Result<Self> {
+        let control = search.control;
+        let wanted =
+            tuning::FIRST_ARC_WALK_BYTES.saturating_mul(effort.saturating_mul(effort) as usize);
+        let bytes = wanted.min(control.budget().available() / 6);
+        let walks = |arcs, is_additive| {
+            let values = Values { arcs, starts: None, is_additive };
+            ArcWalks::new(control, &rules.query, network, roles, values, bytes)
+        };
+        let negated_cost = |arc: usize| -rules.cost(network.whole_arc(arc as u32));
+        let by_costs = rules
+            .spending_limit()
+            .map(|_| walks(Some(control.tabulate(network.arc_count(), negated_cost)?), true));
+        let (by_costs, by_scores) =
+            (by_costs.transpose()?, walks(None, search.scoring.is_additive())?);
+        Ok(Self { network, roles, bytes, by_scores, by_costs, by_prices: None })
+    }
+
+    pub fn price(
+        &mut self,
+        search: &Search,
+        rules: &RouteRules,
+        prices: &mut Prices,
+        floor: f64,
+        work: u64,
+    ) -> Result<()> {
+        let walks = prices.tune(
+            search.control,
+            rules,
+            (self.network, self.roles),
+            floor,
+            (work, self.bytes),
+        )?;
+        self.by_prices = Some(walks);
+        Ok(())
+    }
+
+    pub fn bounded(&self, granularity: Granularity) -> Bounded<'_> {
+        Bounded {
+            network: self.network,
+            roles: self.roles,
+            by_scores: Some(&self.by_scores),
+            by_prices: self.by_prices.as_ref(),
+            by_costs: self.by_costs.as_ref(),
+            granularity,
+        }
+    }
+
+    /// By entry, the least of all the bounds on the routes above `floor` that have its arc.
+    pub fn bound_arcs(self, search: &Search, rules: &RouteRules, floor: f64) -> Result<Buf<f64>> {
+        let control = search.control;
+        let mut bounds = { self.by_scores }.bound_entries(control, floor)?;
+        let mut lower = |others: Buf<f64>, lowered: fn(f64, f64) -> f64| {
+            control.blocks(bounds.len()).try_for_each(|block| {
+                block.map(|block| {
+                    block.for_each(|entry| bounds[entry] = lowered(bounds[entry], others[entry]))
+                })
+            })
+        };
+        if let Some(walks) = self.by_prices {
+            lower(walks.bound_entries(control, floor)?, f64::min)?;
+        }
+        if let Some((walks, limit)) = self.by_costs.zip(rules.spending_limit()) {
+            let affordable = walks.bound_entries(control, (-limit).next_down())?;
+            lower(affordable, |bound, cost| if cost > f64::NEG_INFINITY { bound } else { cost })?;
+        }
+        Ok(bounds)
+    }
+}

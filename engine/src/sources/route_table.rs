@@ -1,0 +1,86 @@
+//! A table of routes' rows, as several searches share it.
+
+use super::edges::Edges;
+use super::memory::MemoryRows;
+use crate::model::query::{Aggregate, Query};
+use crate::model::route_rows::RouteRows;
+use crate::model::rows::Reading;
+use crate::model::score::Scoring;
+use crate::model::timetable::{Plan, Timetable};
+use crate::runtime::{Control, Result};
+
+/// It keeps what the last search built from the rows, in case the next needs the same.
+pub struct RouteTable {
+    rows: RouteRows,
+    weight_range: Option<(f64, f64)>,
+    timetable: Option<Timetable>,
+    pairs: Option<((Reading, Aggregate), Edges<MemoryRows>)>,
+}
+
+impl RouteTable {
+    pub fn new(mut rows: RouteRows) -> Self {
+        rows.finish();
+        Self { rows, weight_range: None, timetable: None, pairs: None }
+    }
+
+    pub fn rows(&self) -> &RouteRows {
+        &self.rows
+    }
+
+    pub(crate) fn scoring(&mut self, control: &Control, query: &Query) -> Result<Scoring> {
+        if self.weight_range.is_none() && !self.rows.is_empty() {
+            let (mut least, mut most) = (f64::MAX, f64::MIN);
+            for block in control.blocks(self.rows.len()) {
+                for weight in block?.map(|row| self.rows.weight(row as u32)) {
+                    (least, most) = (least.min(weight), most.max(weight));
+                }
+            }
+            self.weight_range = Some((least, most));
+        }
+        let (least, most) = self.weight_range.unwrap_or_default();
+        let (worst, best) = if query.lightest { (-most, -least) } else { (least, most) };
+        Ok(Scoring::new(query, worst, best))
+    }
+
+    pub(crate) fn timetable(
+        &mut self,
+        control: &Control,
+        plan: Plan,
+        scoring: Scoring,
+    ) -> Result<(&RouteRows, &Timetable)> {
+        self.pairs = None;
+        let timetable = match self.timetable.take().filter(|known| known.plan == plan) {
+            Some(known) => known,
+            None => {
+                self.rows.number_nodes(control)?;
+                Timetable::new(control, &self.rows, plan, scoring)?
+            }
+        };
+        Ok((&self.rows, self.timetable.insert(timetable)))
+    }
+
+    /// The rows as `heavy_paths` takes them.
+    pub(crate) fn pairs(
+        &mut self,
+        control: &Control,
+        query: &Query,
+    ) -> Result<&mut Edges<MemoryRows>> {
+        self.timetable = None;
+        let way = (query.reading(), query.aggregate);
+        let pairs = match self.pairs.take().filter(|known| known.0 == way && known.1.is_usable()) {
+            Some(known) => known,
+            None => {
+                let mut pairs = MemoryRows::new(control, query.reading());
+                pairs.reserve(self.rows.len())?;
+                for block in control.blocks(self.rows.len()) {
+                    for row in block?.map(|row| row as u32) {
+                        let [source, target] = self.rows.keys(row);
+                        pairs.push(source, target, self.rows.weight(row))?;
+                    }
+                }
+                (way, Edges::new(pairs))
+            }
+        };
+        Ok(&mut self.pairs.insert(pairs).1)
+    }
+}
