@@ -4,7 +4,7 @@ use crate::pg::call::Call;
 use crate::pg::report::{Code, Report};
 use crate::pg::types::Value;
 use crate::table::{COLUMN_ARGUMENTS, ColumnChoice};
-use crate::text;
+use crate::{settings, text};
 use hpp_engine::{Aggregate, Algorithm, Query};
 use std::ops::RangeInclusive;
 use std::time::{Duration, Instant};
@@ -46,6 +46,7 @@ impl Request {
             disjoint: flag("disjoint"),
             aggregate: choose(call, "aggregate", &AGGREGATES),
             algorithm: choose(call, "algorithm", &ALGORITHMS),
+            tuning: settings::tuning(),
             ..Query::new(
                 check_range("l", length, LENGTHS, "the number of edges in a path"),
                 check_range("k", count, COUNTS, "the number of paths wanted"),

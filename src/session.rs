@@ -30,9 +30,11 @@ impl Host for Backend {
             |weight: Option<f64>| weight.map_or("none".into(), |weight| format!("{weight:?}"));
         let (seconds, best, bound) =
             (progress.elapsed.as_secs_f64(), show(progress.best), show(progress.bound));
-        let message = format!(
-            "hpp: searching for {seconds:.1} s; best weight so far: {best}; bound on what is left: {bound}"
-        );
+        let state = match progress.groups {
+            Some([done, all]) => format!("{done} of {all} groups done"),
+            None => format!("best weight so far: {best}; bound on what is left: {bound}"),
+        };
+        let message = format!("hpp: searching for {seconds:.1} s; {state}");
         Report::new(Code::ERRCODE_SUCCESSFUL_COMPLETION, message).notice();
     }
 

@@ -137,3 +137,22 @@ def test_progress_can_be_turned_off(db):
     db.set("hpp.progress_interval", 0)
     heavy_paths(db, 100, 10, time_limit="300 ms")
     assert db.notices == []
+
+
+def test_a_technique_can_be_switched_off_for_measuring(db):
+    db.execute("""
+        CREATE TABLE ring AS SELECT i AS source, (i + 1) % 9000 AS target, 1e6 / (i + 1) AS weight
+        FROM generate_series(0, 8999) i
+    """)
+
+    def search(techniques_off):
+        db.set("hpp.debug_techniques_off", techniques_off)
+        rows = db.rows("SELECT * FROM heavy_paths('ring', 3, 5)")
+        return rows, db.value("SELECT heavy_paths_stats()")["peak_memory_bytes"]
+
+    (rows, narrowed), (same_rows, whole) = search(""), search("band, sieve,nothing")
+    assert same_rows == rows
+    assert whole > narrowed
+    assert [(notice.message, "ng_routes" in notice.hint) for notice in db.notices] == [
+        ('hpp has no technique "nothing"', True)
+    ]

@@ -39,7 +39,6 @@ pub use model::rows::{Key, Reading, Row, Side};
 pub use model::search::Counters;
 pub use model::time::{Clock, Time, Timing};
 pub use model::weight::exact_sum;
-pub use runtime as support;
 pub use runtime::{Buf, Control, Host, Progress, Result, Stop};
 pub use solve::{Orders, heavy_paths, heavy_routes};
 pub use sources::{EdgeSource, Edges, MemoryRows, RouteTable};

@@ -11,7 +11,7 @@ use crate::session::{Session, fail};
 use crate::text;
 use hpp_engine::communities::PathUnion;
 use hpp_engine::pictures::{Labels, dot};
-use hpp_engine::support::Reservation;
+use hpp_engine::runtime::Reservation;
 use hpp_engine::{Key, Result};
 use std::rc::Rc;
 use xxhash_rust::xxh3::xxh3_64;

@@ -1,7 +1,7 @@
 //! Rust values that last from one call of an aggregate's functions to the next.
 //!
-//! pgrx's `#[pg_aggregate]` writes the SQL itself, and its `Internal` checks neither the state's type
-//! nor that the caller is an aggregate.
+//! pgrx's `#[pg_aggregate]` writes the SQL itself, and its `Internal` checks neither the state's
+//! type nor that the caller is an aggregate.
 
 use super::call::Call;
 use super::types::{Type, Value};

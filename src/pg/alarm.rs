@@ -47,7 +47,8 @@ pub fn until<T>(deadline: Option<Instant>, work: impl FnOnce() -> T) -> Option<T
             let timed_out = had_timeout && !statement_timeout_is_running();
             was_ours.set(HAS_RUNG.swap(false, SeqCst) && !timed_out);
             if was_ours.get() {
-                // SAFETY: a plain flag. The cancel that the alarm asked for may not have been taken.
+                // SAFETY: a plain flag. The cancel that the alarm asked for may not have been
+                // taken.
                 unsafe { (&raw mut pg_sys::QueryCancelPending).write_volatile(0) }
             }
         });

@@ -1,4 +1,5 @@
-//! Text on its way to C. It needs nothing of Rust's heap, so that reporting an error can rest on it.
+//! Text on its way to C. It needs nothing of Rust's heap, so that reporting an error can rest on
+//! it.
 //!
 //! pgrx's `AsPgCStr` takes only UTF-8.
 

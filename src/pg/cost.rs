@@ -39,7 +39,8 @@ impl Statement {
 unsafe fn add_costs(root: *mut Plan, estimate: &mut Estimate) {
     let mut pending = vec![(root, false)];
     while let Some((node, limited)) = pending.pop() {
-        // SAFETY: a plan's children are plans, and each is cast only to the type that its tag names.
+        // SAFETY: a plan's children are plans, and each is cast only to the type that its tag
+        // names.
         unsafe {
             let Some(plan) = node.as_ref() else { continue };
             let mut descend =

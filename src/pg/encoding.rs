@@ -1,7 +1,7 @@
 //! Converts between the server's encoding and the UTF-8 that pictures are written in.
 //!
-//! SQL_ASCII names no encoding, so its text is taken to be UTF-8 already. pgrx converts nothing, and
-//! only PostgreSQL's own tables agree with the server on every encoding.
+//! SQL_ASCII names no encoding, so its text is taken to be UTF-8 already. pgrx converts nothing,
+//! and only PostgreSQL's own tables agree with the server on every encoding.
 
 use pgrx::pg_sys::{self, pg_enc};
 use std::ffi::CStr;

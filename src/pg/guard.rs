@@ -111,7 +111,8 @@ impl Original {
     /// The error that caused `panic`. Any other panic goes on unwinding.
     #[cold]
     fn behind(&self, panic: Box<dyn std::any::Any + Send>) -> *mut ErrorData {
-        // SAFETY: the error is null or a copy in the call's memory; its message is null or terminated.
+        // SAFETY: the error is null or a copy in the call's memory; its message is null or
+        // terminated.
         let message = unsafe {
             let error = self.error.get().as_ref().filter(|error| !error.message.is_null());
             error.map(|error| CStr::from_ptr(error.message).to_string_lossy())

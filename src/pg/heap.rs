@@ -2,9 +2,9 @@
 //!
 //! Large buffers ask for memory fallibly, but Rust aborts when any other allocation fails. So the
 //! backend holds some address space in reserve. The first refusal frees it, which lets the call
-//! go on to its next check for interrupts, and there fail with an SQL error. Stable Rust has no hook for
-//! a failed allocation, hence an allocator of our own. The reserve is a bare pointer, not a
-//! crate's owned mapping, so that any thread can give it up from inside the allocator.
+//! go on to its next check for interrupts, and there fail with an SQL error. Stable Rust has no
+//! hook for a failed allocation, hence an allocator of our own. The reserve is a bare pointer, not
+//! a crate's owned mapping, so that any thread can give it up from inside the allocator.
 
 use super::report::{Code, Report};
 use std::alloc::{GlobalAlloc, Layout, System};

@@ -1,7 +1,7 @@
 //! The rows that a set-returning function hands back, all at once.
 //!
-//! pgrx's `TableIterator` is called again for each row, so the search's memory would have to outlive
-//! the call, and in FROM the rows would be stored all the same.
+//! pgrx's `TableIterator` is called again for each row, so the search's memory would have to
+//! outlive the call, and in FROM the rows would be stored all the same.
 
 use super::call::Call;
 use super::catalog::columns_of;

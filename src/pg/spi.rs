@@ -1,6 +1,7 @@
 //! Runs read-only queries under the caller's snapshot, and streams their rows.
 //!
-//! pgrx's own SPI wrapper keeps every row, and takes a new snapshot once the transaction has written.
+//! pgrx's own SPI wrapper keeps every row, and takes a new snapshot once the transaction has
+//! written.
 
 use super::backend::ReadOnly;
 use super::c_text::to_c;

@@ -14,8 +14,8 @@ pub fn is_possible() -> bool {
 
 /// Runs `work`. An error that `is_expected` gives `None`, and any other is raised.
 pub fn attempt<T>(work: impl FnOnce() -> T, is_expected: impl FnOnce(Code) -> bool) -> Option<T> {
-    // SAFETY: these are the steps of a PL/pgSQL block with a handler. The subtransaction is ended on
-    // every way out, and the caller's memory context and resource owner outlive it.
+    // SAFETY: these are the steps of a PL/pgSQL block with a handler. The subtransaction is ended
+    // on every way out, and the caller's memory context and resource owner outlive it.
     unsafe {
         let (memory, owner) = (pg_sys::CurrentMemoryContext, pg_sys::CurrentResourceOwner);
         let _restore = scopeguard::guard((), |()| {

@@ -1,8 +1,8 @@
 //! Gives node ids of any type the engine's 64-bit keys, and turns keys back into ids.
 //!
 //! An integer or a short string is its own key. Any other id's key is its hash, moved on if another
-//! id has it, so keys do not depend on the order of the rows. An id whose type has no hash takes that
-//! of the first of its spellings to be met.
+//! id has it, so keys do not depend on the order of the rows. An id whose type has no hash takes
+//! that of the first of its spellings to be met.
 
 use super::conversion::to_id;
 use super::short_ids::{self, HASHED, Image};
@@ -13,7 +13,7 @@ use crate::pg::report::{Code, Report};
 use crate::pg::text::Text;
 use crate::pg::types::{Comparison, Storage, Type, Value};
 use crate::text;
-use hpp_engine::support::{Table, mix};
+use hpp_engine::runtime::{Table, mix};
 use hpp_engine::{Buf, Control, Key, Result};
 use pgrx::pg_sys::Oid;
 use std::cmp::Ordering;

@@ -8,7 +8,7 @@ use crate::pg::backend;
 use crate::pg::cost::Estimate;
 use crate::pg::spi::Statement;
 use crate::pg::types::Value;
-use hpp_engine::support::{Numbering, sort_by};
+use hpp_engine::runtime::{Numbering, sort_by};
 use hpp_engine::{Buf, Control, Key, Reading, Result, Row, Side};
 
 /// The share of a scan that may be lost on index access that does not settle the search. The rows
@@ -81,7 +81,8 @@ impl Indexed {
         ((forced || is_large) && (!scan.reads_foreign_tables() || types_match())).then_some(indexed)
     }
 
-    /// Whether `statement` can be run, with `work` more for what it is sure to fetch. Charges for it.
+    /// Whether `statement` can be run, with `work` more for what it is sure to fetch. Charges for
+    /// it.
     fn afford(&mut self, statement: &Statement, work: f64) -> bool {
         let estimate = statement.estimate();
         if self.allowance.is_infinite() {
@@ -108,8 +109,9 @@ impl Indexed {
         Ok(finished)
     }
 
-    /// The least and the greatest merit. Reading them also finds any weight that is an error.
-    pub fn merit_range(
+    /// The least and the greatest signed weight. Reading them also finds any weight that is an
+    /// error.
+    pub fn signed_weight_range(
         &mut self,
         control: &Control,
         reader: &mut Reader,
@@ -149,10 +151,10 @@ impl Indexed {
         let mut limit = count + count / 8 + 8;
         while self.lacks_best(count) {
             let statement = reader.sorted_rows(!self.reading.lightest, limit, None);
-            let (reading, mut rows, mut fetched, mut last_merit) =
+            let (reading, mut rows, mut fetched, mut last_signed_weight) =
                 (self.reading, control.buf(), 0, 0.0);
             let collect = |source, target, weight| {
-                (fetched, last_merit) = (fetched + 1, weight * reading.sign());
+                (fetched, last_signed_weight) = (fetched + 1, weight * reading.sign());
                 rows.extend(reading.row(source, target, weight))
             };
             if !self.afford(&statement, limit as f64 * ROW_COST)
@@ -164,7 +166,7 @@ impl Indexed {
             self.has_all = fetched < limit;
             if !self.has_all {
                 // Which of the rows that tie with the last one came depends on the table's order.
-                rows.truncate(rows.partition_point(|row| row.merit > last_merit));
+                rows.truncate(rows.partition_point(|row| row.signed_weight > last_signed_weight));
             }
             self.best = rows;
             limit = limit.saturating_mul(4);

@@ -68,7 +68,8 @@ pub struct TableSource {
     census: Option<Census>,
 }
 
-/// Runs work of PostgreSQL's, which may hand over no row for long. `None` if that outlasts `deadline`.
+/// Runs work of PostgreSQL's, which may hand over no row for long. `None` if that outlasts
+/// `deadline`.
 pub fn before<T>(deadline: Option<Instant>, work: impl FnOnce() -> T) -> Option<T> {
     alarm::until(deadline.and_then(|deadline| deadline.checked_add(GRACE + ALARM_DELAY)), work)
 }
@@ -206,13 +207,13 @@ impl TableSource {
         let open = || Indexed::new(control, self.reading, &self.reader, &scan);
         self.indexed = self.may_use_indexes.then(open).flatten();
         if let Some(indexed) = &mut self.indexed
-            && let Some(range) = indexed.merit_range(control, &mut self.reader)?
+            && let Some(range) = indexed.signed_weight_range(control, &mut self.reader)?
         {
             return Ok(range);
         }
         self.indexed = None;
         let rows = self.read_all(control, &scan)?;
-        self.scanned.insert(rows).merit_range(control)
+        self.scanned.insert(rows).signed_weight_range(control)
     }
 }
 
@@ -225,7 +226,7 @@ impl EdgeSource for TableSource {
         self.scan(control)?.load(control)
     }
 
-    fn merit_range(&mut self, control: &Control) -> Result<(f64, f64)> {
+    fn signed_weight_range(&mut self, control: &Control) -> Result<(f64, f64)> {
         in_time(control, || self.first_reading(control))
     }
 
@@ -248,7 +249,7 @@ impl EdgeSource for TableSource {
         control: &Control,
         nodes: &[Key],
         side: Side,
-        least_merit: f64,
+        least_signed_weight: f64,
         visit: &mut dyn FnMut(Row) -> Result<()>,
     ) -> Result<()> {
         if let Some(indexed) = &mut self.indexed
@@ -257,7 +258,7 @@ impl EdgeSource for TableSource {
         {
             return rows.iter().try_for_each(|&row| visit(row));
         }
-        self.scan(control)?.rows_at(control, nodes, side, least_merit, visit)
+        self.scan(control)?.rows_at(control, nodes, side, least_signed_weight, visit)
     }
 
     fn take_all(&mut self, control: &Control) -> Result<Buf<Row>> {

@@ -17,7 +17,7 @@ pub struct Path<'a> {
 }
 
 pub struct Answer {
-    /// Holds weights in place of merits.
+    /// Holds weights in place of signed weights.
     pub(crate) paths: Paths,
     pub(crate) ranking: Buf<(Weight, u32)>,
     pub(crate) exact_rows: usize,
@@ -44,7 +44,7 @@ impl Answer {
         Path {
             weight: weight.to_f64(),
             nodes: self.paths.keys(path as usize),
-            edge_weights: self.paths.merits(path as usize),
+            edge_weights: self.paths.signed_weights(path as usize),
             exact: rank < self.exact_rows,
         }
     }

@@ -5,11 +5,11 @@ use crate::runtime::{Buf, Control, GOLDEN_RATIO, Heap, Result, Table, mix};
 
 /// Paths of one length, side by side in flat arrays.
 pub struct Paths {
-    /// How many keys each has, and how many merits.
+    /// How many keys each has, and how many signed weights.
     widths: [usize; 2],
     scores: Buf<f64>,
     keys: Buf<Key>,
-    merits: Buf<f64>,
+    signed_weights: Buf<f64>,
 }
 
 impl Paths {
@@ -18,7 +18,7 @@ impl Paths {
             widths: [length + 1, length],
             scores: control.buf(),
             keys: control.buf(),
-            merits: control.buf(),
+            signed_weights: control.buf(),
         }
     }
 
@@ -34,19 +34,19 @@ impl Paths {
         &self.keys[path * self.widths[0]..][..self.widths[0]]
     }
 
-    pub fn merits(&self, path: usize) -> &[f64] {
-        &self.merits[path * self.widths[1]..][..self.widths[1]]
+    pub fn signed_weights(&self, path: usize) -> &[f64] {
+        &self.signed_weights[path * self.widths[1]..][..self.widths[1]]
     }
 
     pub fn parts_mut(&mut self, path: usize) -> (&mut [Key], &mut [f64]) {
         let keys = &mut self.keys[path * self.widths[0]..][..self.widths[0]];
-        (keys, &mut self.merits[path * self.widths[1]..][..self.widths[1]])
+        (keys, &mut self.signed_weights[path * self.widths[1]..][..self.widths[1]])
     }
 
-    pub fn push(&mut self, score: f64, keys: &[Key], merits: &[f64]) -> Result<()> {
+    pub fn push(&mut self, score: f64, keys: &[Key], signed_weights: &[f64]) -> Result<()> {
         self.scores.reserve(1)?;
         self.keys.reserve(keys.len())?;
-        self.merits.extend_from_slice(merits)?;
+        self.signed_weights.extend_from_slice(signed_weights)?;
         self.keys.extend_from_slice(keys)?;
         self.scores.push(score)
     }
@@ -97,7 +97,7 @@ pub trait Incumbents {
         control: &Control,
         score: f64,
         keys: &[Key],
-        merits: &[f64],
+        signed_weights: &[f64],
     ) -> Result<bool>;
 
     fn top_score(&self) -> Option<f64>;
@@ -121,7 +121,7 @@ impl Best {
     }
 
     /// For routes of up to `length` edges. Their keys are their arcs, padded, and they have no
-    /// merits.
+    /// signed weights.
     pub fn of_routes(control: &Control, length: usize, count: usize) -> Self {
         let mut best = Self::new(control, length, count);
         best.paths.widths = [length, 0];
@@ -152,7 +152,7 @@ impl Incumbents for Best {
         control: &Control,
         score: f64,
         keys: &[Key],
-        merits: &[f64],
+        signed_weights: &[f64],
     ) -> Result<bool> {
         if self.last_score().is_some_and(|last| score <= last) {
             return Ok(false);
@@ -169,13 +169,13 @@ impl Incumbents for Best {
         if let Some(last) = last {
             self.by_keys.remove(last.wide_hash(), |other| other.place == place);
             self.paths.scores[place as usize] = score;
-            let (old_keys, old_merits) = self.paths.parts_mut(place as usize);
+            let (old_keys, old_signed_weights) = self.paths.parts_mut(place as usize);
             old_keys.copy_from_slice(keys);
-            old_merits.copy_from_slice(merits);
+            old_signed_weights.copy_from_slice(signed_weights);
             self.worst_first.pop();
         } else {
             self.worst_first.reserve()?;
-            self.paths.push(score, keys, merits)?;
+            self.paths.push(score, keys, signed_weights)?;
         }
         self.worst_first.push(Ranked::new(score, slot))?;
         self.by_keys.insert(control, slot, Slot::wide_hash)?;

@@ -73,7 +73,7 @@ pub struct Graph {
     ends: Buf<[Node; 2]>,
     scores: Buf<f64>,
     /// Absent where they equal the scores.
-    merits: Option<Buf<f64>>,
+    signed_weights: Option<Buf<f64>>,
     leaving: Adjacency,
     /// Absent when undirected.
     arriving: Option<Adjacency>,
@@ -96,14 +96,15 @@ impl Graph {
         }
         let mut keys = numbering.into_keys();
         keys.shrink_to_fit();
-        let mut merits = control.tabulate(rows.len(), |edge| rows[edge].merit)?;
+        let mut signed_weights = control.tabulate(rows.len(), |edge| rows[edge].signed_weight)?;
         drop(rows);
-        drop_parallel_edges(control, keys.len(), &mut ends, &mut merits)?;
-        if layout.scoring.keeps_merits() {
-            return Self::new(control, layout.directed, keys, ends, merits, None);
+        drop_parallel_edges(control, keys.len(), &mut ends, &mut signed_weights)?;
+        if layout.scoring.keeps_signed_weights() {
+            return Self::new(control, layout.directed, keys, ends, signed_weights, None);
         }
-        let scores = control.tabulate(merits.len(), |edge| layout.scoring.score(merits[edge]))?;
-        Self::new(control, layout.directed, keys, ends, scores, Some(merits))
+        let scores = control
+            .tabulate(signed_weights.len(), |edge| layout.scoring.score(signed_weights[edge]))?;
+        Self::new(control, layout.directed, keys, ends, scores, Some(signed_weights))
     }
 
     fn new(
@@ -112,14 +113,14 @@ impl Graph {
         keys: Buf<Key>,
         ends: Buf<[Node; 2]>,
         scores: Buf<f64>,
-        merits: Option<Buf<f64>>,
+        signed_weights: Option<Buf<f64>>,
     ) -> Result<Self> {
         let adjacency = |sides: &[Side]| Adjacency::new(control, keys.len(), &ends, sides);
         let (leaving, arriving) = match directed {
             true => (adjacency(&[Side::Source])?, Some(adjacency(&[Side::Target])?)),
             false => (adjacency(&[Side::Source, Side::Target])?, None),
         };
-        Ok(Self { keys, ends, scores, merits, leaving, arriving })
+        Ok(Self { keys, ends, scores, signed_weights, leaving, arriving })
     }
 
     /// The graph of those among the first `prefix` edges that `keep` accepts, in the same order.
@@ -152,15 +153,15 @@ impl Graph {
             }
         }
         let pick = |values: &[f64]| control.tabulate(kept.len(), |i| values[kept[i] as usize]);
-        let merits = self.merits.as_deref().map(pick).transpose()?;
-        Self::new(control, self.is_directed(), keys, ends, pick(&self.scores)?, merits)
+        let signed_weights = self.signed_weights.as_deref().map(pick).transpose()?;
+        Self::new(control, self.is_directed(), keys, ends, pick(&self.scores)?, signed_weights)
     }
 
     /// Gives every edge the score zero, so that a search looks for any paths at all.
     pub fn level_scores(&mut self, control: &Control) -> Result<()> {
         let zeros = control.filled(self.edge_count(), 0.0)?;
         let scores = std::mem::replace(&mut self.scores, zeros);
-        self.merits.get_or_insert(scores);
+        self.signed_weights.get_or_insert(scores);
         Ok(())
     }
 
@@ -205,8 +206,8 @@ impl Graph {
     }
 
     #[inline]
-    pub fn merit(&self, edge: Edge) -> f64 {
-        self.merits.as_ref().unwrap_or(&self.scores)[edge as usize]
+    pub fn signed_weight(&self, edge: Edge) -> f64 {
+        self.signed_weights.as_ref().unwrap_or(&self.scores)[edge as usize]
     }
 
     /// The arcs by which a path grows at its `side`.
@@ -224,7 +225,7 @@ fn drop_parallel_edges(
     control: &Control,
     nodes: usize,
     ends: &mut Buf<[Node; 2]>,
-    merits: &mut Buf<f64>,
+    signed_weights: &mut Buf<f64>,
 ) -> Result<()> {
     let by_source = Adjacency::new(control, nodes, ends, &[Side::Source])?;
     let mut last_source = control.filled(nodes, NONE)?;
@@ -240,13 +241,13 @@ fn drop_parallel_edges(
     let mut kept = 0;
     for block in control.blocks(ends.len()) {
         for edge in block? {
-            (ends[kept], merits[kept]) = (ends[edge], merits[edge]);
+            (ends[kept], signed_weights[kept]) = (ends[edge], signed_weights[edge]);
             kept += usize::from(ends[kept][0] != NONE);
         }
     }
     ends.truncate(kept);
-    merits.truncate(kept);
+    signed_weights.truncate(kept);
     ends.shrink_to_fit();
-    merits.shrink_to_fit();
+    signed_weights.shrink_to_fit();
     Ok(())
 }

@@ -16,7 +16,7 @@ pub struct Reading {
 }
 
 impl Reading {
-    /// A weight times this is its merit, and the other way round.
+    /// A weight times this is its signed weight, and the other way round.
     #[inline]
     pub fn sign(self) -> f64 {
         if self.lightest { -1.0 } else { 1.0 }
@@ -29,7 +29,7 @@ impl Reading {
             true => [source, target],
             false => [source.min(target), source.max(target)],
         };
-        (source != target).then_some(Row { ends, merit: weight * self.sign() + 0.0 })
+        (source != target).then_some(Row { ends, signed_weight: weight * self.sign() + 0.0 })
     }
 }
 
@@ -37,14 +37,14 @@ impl Reading {
 pub struct Row {
     pub ends: [Key; 2],
     /// The weight, negated under `lightest`: more is always better.
-    pub merit: f64,
+    pub signed_weight: f64,
 }
 
 impl Row {
     /// Best first, and ties by their keys, so that the order of the table plays no part.
     #[inline]
     pub fn order(&self, other: &Self) -> Ordering {
-        other.merit.total_cmp(&self.merit).then_with(|| self.ends.cmp(&other.ends))
+        other.signed_weight.total_cmp(&self.signed_weight).then_with(|| self.ends.cmp(&other.ends))
     }
 }
 

@@ -30,7 +30,7 @@ pub enum Bar {
 pub struct Scoring {
     aggregate: Aggregate,
     length: f64,
-    /// -1 under `lightest`. An edge's *merit* is its weight times this.
+    /// -1 under `lightest`. An edge's *signed weight* is its weight times this.
     sign: f64,
     scale: f64,
     /// The best score of any edge.
@@ -41,7 +41,7 @@ pub struct Scoring {
 }
 
 impl Scoring {
-    /// For a table whose merits lie between `worst` and `best`.
+    /// For a table whose signed weights lie between `worst` and `best`.
     pub fn new(query: &Query, worst: f64, best: f64) -> Self {
         let huge = query.aggregate == Aggregate::Sum && best.max(-worst) > SAFE_MAGNITUDE;
         let mut scoring = Self {
@@ -65,13 +65,13 @@ impl Scoring {
         Self { length: length as f64, ..self }
     }
 
-    /// The same for a table that also has an edge of [`Self::neutral_merit`].
+    /// The same for a table that also has an edge of [`Self::neutral_signed_weight`].
     pub fn with_neutral_edges(self) -> Self {
-        Self { top: self.top.max(self.score(self.neutral_merit())), ..self }
+        Self { top: self.top.max(self.score(self.neutral_signed_weight())), ..self }
     }
 
-    /// The merit of an edge that changes no path's score.
-    pub fn neutral_merit(&self) -> f64 {
+    /// The signed weight of an edge that changes no path's score.
+    pub fn neutral_signed_weight(&self) -> f64 {
         match self.aggregate {
             Aggregate::Sum => 0.0,
             Aggregate::Product => self.sign,
@@ -92,8 +92,8 @@ impl Scoring {
         self.aggregate != Aggregate::Bottleneck
     }
 
-    /// Whether an edge's score is its merit.
-    pub fn keeps_merits(&self) -> bool {
+    /// Whether an edge's score is its signed weight.
+    pub fn keeps_signed_weights(&self) -> bool {
         self.aggregate != Aggregate::Product && self.scale == 1.0
     }
 
@@ -102,33 +102,33 @@ impl Scoring {
     }
 
     #[inline]
-    pub fn score(&self, merit: f64) -> f64 {
+    pub fn score(&self, signed_weight: f64) -> f64 {
         match self.aggregate {
-            Aggregate::Product => self.sign * merit.abs().ln().max(ZERO_LOG),
-            _ => merit * self.scale,
+            Aggregate::Product => self.sign * signed_weight.abs().ln().max(ZERO_LOG),
+            _ => signed_weight * self.scale,
         }
     }
 
-    /// A merit that every edge with at least this score has.
-    pub fn least_merit(&self, score: f64) -> f64 {
-        let merit = match self.aggregate {
+    /// A signed weight that every edge with at least this score has.
+    pub fn least_signed_weight(&self, score: f64) -> f64 {
+        let signed_weight = match self.aggregate {
             Aggregate::Product => self.sign * (self.sign * score).exp(),
             _ => score / self.scale,
         };
-        let merit = merit.clamp(f64::MIN, f64::MAX);
-        (merit - merit.abs() * 1e-9 - 1e-290).max(f64::MIN)
+        let signed_weight = signed_weight.clamp(f64::MIN, f64::MAX);
+        (signed_weight - signed_weight.abs() * 1e-9 - 1e-290).max(f64::MIN)
     }
 
-    pub fn weight_of_merit(&self, merit: f64) -> f64 {
+    pub fn weight_of_signed_weight(&self, signed_weight: f64) -> f64 {
         // Adding zero turns a negative zero into a plain one.
-        merit * self.sign + 0.0
+        signed_weight * self.sign + 0.0
     }
 
     /// The weight that a path's score, or a bound on it, stands for.
     pub fn weight_of_score(&self, score: f64) -> f64 {
         match self.aggregate {
             Aggregate::Product => (self.sign * score).exp(),
-            _ => self.weight_of_merit(score / self.scale),
+            _ => self.weight_of_signed_weight(score / self.scale),
         }
     }
 

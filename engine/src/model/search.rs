@@ -46,7 +46,7 @@ pub struct Search<'a> {
     cutoff: f64,
     ceiling: f64,
     keys: Vec<Key>,
-    merits: Vec<f64>,
+    signed_weights: Vec<f64>,
 }
 
 impl<'a> Search<'a> {
@@ -70,7 +70,7 @@ impl<'a> Search<'a> {
             ceiling: scoring.join_many(scoring.empty(), query.length, scoring.top()),
             incumbents,
             keys: Vec::new(),
-            merits: Vec::new(),
+            signed_weights: Vec::new(),
         }
     }
 
@@ -152,16 +152,17 @@ impl<'a> Search<'a> {
         &mut self,
         score: f64,
         keys: impl Iterator<Item = Key>,
-        merits: impl Iterator<Item = f64>,
+        signed_weights: impl Iterator<Item = f64>,
     ) -> Result<bool> {
         if self.least.is_some_and(|least| score < self.scoring.least_equal(least)) {
             return Ok(false);
         }
         self.keys.clear();
         self.keys.extend(keys);
-        self.merits.clear();
-        self.merits.extend(merits);
-        let entered = self.incumbents.offer(self.control, score, &self.keys, &self.merits)?;
+        self.signed_weights.clear();
+        self.signed_weights.extend(signed_weights);
+        let entered =
+            self.incumbents.offer(self.control, score, &self.keys, &self.signed_weights)?;
         if entered {
             self.cutoff = self.scoring.cutoff(self.bar());
             self.publish();

@@ -51,7 +51,7 @@ impl Plan {
     }
 
     #[inline]
-    pub fn merit(&self, rows: &RouteRows, leg: Leg) -> f64 {
+    pub fn signed_weight(&self, rows: &RouteRows, leg: Leg) -> f64 {
         rows.weight(leg.row()) * self.reading.sign() + 0.0
     }
 
@@ -61,7 +61,9 @@ impl Plan {
             let row = leg.row();
             (leg.ends(rows)[1], self.arrival(rows, leg), rows.cost(row).to_bits(), rows.id(row))
         };
-        self.merit(rows, b).total_cmp(&self.merit(rows, a)).then_with(|| rest(a).cmp(&rest(b)))
+        self.signed_weight(rows, b)
+            .total_cmp(&self.signed_weight(rows, a))
+            .then_with(|| rest(a).cmp(&rest(b)))
     }
 }
 
@@ -119,8 +121,8 @@ impl Timetable {
             }
         }
         drop((by_head, arriving));
-        let scores =
-            control.tabulate(legs.len(), |arc| scoring.score(plan.merit(rows, legs[arc])))?;
+        let scores = control
+            .tabulate(legs.len(), |arc| scoring.score(plan.signed_weight(rows, legs[arc])))?;
         let firsts = control.tabulate(nodes + 1, |node| [first_arcs[node], first_entries[node]])?;
         let mut arcs =
             control.filled(if plan.reading.directed { 0 } else { 2 * rows.len() }, NONE)?;
@@ -161,7 +163,7 @@ fn sorted_legs(control: &Control, rows: &RouteRows, plan: Plan) -> Result<(Buf<L
                 let leg = leg_of(index as usize);
                 match plan.timing {
                     Some(_) => (plan.start(rows, leg), leg),
-                    None => (-Clock::encode(plan.merit(rows, leg)), leg),
+                    None => (-Clock::encode(plan.signed_weight(rows, leg)), leg),
                 }
             }))?;
         }

@@ -21,7 +21,7 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
         while self.limits.allows_band(self.search, self.source.in_memory(), depth)? {
             let rows = self.source.best_rows(control, depth + 1)?;
             let band = usable_rows(self.search, &rows[..depth.min(rows.len())], f64::NEG_INFINITY)?;
-            let Some(next) = rows.get(depth).map(|row| scoring.score(row.merit)) else {
+            let Some(next) = rows.get(depth).map(|row| scoring.score(row.signed_weight)) else {
                 return Ok(Some(band));
             };
             self.search.counters.reach_depth(depth);
@@ -73,8 +73,9 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
         let (control, scoring, length) =
             (self.search.control, self.search.scoring, self.search.length());
         let band = self.source.best_rows(control, depth + 1)?;
-        let with_best_edges =
-            |row: &Row| scoring.join_many(scoring.score(row.merit), length - 1, scoring.top());
+        let with_best_edges = |row: &Row| {
+            scoring.join_many(scoring.score(row.signed_weight), length - 1, scoring.top())
+        };
         if band.get(depth).is_none_or(|next| with_best_edges(next) <= cutoff) {
             let useful = band.partition_point(|row| with_best_edges(row) > cutoff);
             return usable_rows(self.search, &band[..useful], f64::NEG_INFINITY).map(Some);
@@ -86,7 +87,7 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
             let mut frontier = Frontier::new(control);
             for anchor in &rows[..anchors] {
                 control.tick(8)?;
-                let cap = scoring.score(anchor.merit);
+                let cap = scoring.score(anchor.signed_weight);
                 let promise = Promise { bound: scoring.join_many(cap, length - 1, cap), cap };
                 frontier.raise(control, anchor.ends[*side as usize], promise)?;
                 if !self.search.query.directed {
@@ -114,7 +115,7 @@ fn usable_rows(search: &Search, rows: &[Row], cutoff: f64) -> Result<Buf<Row>> {
     let mut usable = search.control.buf();
     for block in search.control.blocks(rows.len()) {
         usable.extend(rows[block?].iter().copied().filter(|row| {
-            let score = search.scoring.score(row.merit);
+            let score = search.scoring.score(row.signed_weight);
             search.scoring.join_many(score, search.length() - 1, score) > cutoff
                 && !row.ends.iter().any(|&key| search.is_banned(key))
         }))?;

@@ -104,7 +104,7 @@ impl Sweep {
         let mut links = control.buf();
         let mut visit = |row: Row| {
             control.tick(16)?;
-            let score = scoring.score(row.merit);
+            let score = scoring.score(row.signed_weight);
             for &side in sides {
                 let Some(node) = nodes.get(row.ends[side as usize]) else { continue };
                 let ((from, promise), key) =
@@ -125,7 +125,7 @@ impl Sweep {
             control,
             nodes.keys(),
             self.side.opposite(),
-            scoring.least_merit(least),
+            scoring.least_signed_weight(least),
             &mut visit,
         );
         if links.len() > room { Ok(None) } else { outcome.map(|()| Some(links)) }

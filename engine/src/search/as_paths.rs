@@ -34,14 +34,14 @@ pub fn run(
     };
     let node_of = |key: Key| if key == RETURN { first } else { key as Node };
     let (mut rows, mut query) = (pair_rows(search, rules, &parallel, first)?, search.query);
-    let neutral = search.scoring.neutral_merit();
+    let neutral = search.scoring.neutral_signed_weight();
     let mut join = |extra: Key, nodes: Buf<Node>| match nodes[..] {
         [only] => Ok(Key::from(only)),
         _ => {
             let ends = |&node: &Node| {
                 if extra == BEFORE_FIRST { [extra, node.into()] } else { [node.into(), extra] }
             };
-            rows.extend(nodes.iter().map(|node| Row { ends: ends(node), merit: neutral }))
+            rows.extend(nodes.iter().map(|node| Row { ends: ends(node), signed_weight: neutral }))
                 .map(|()| extra)
         }
     };
@@ -118,7 +118,7 @@ fn pair_rows(
             ends.sort_unstable();
         }
         let best = parallel.between([tail, head]).take(1);
-        rows.extend(best.map(|arc| Row { ends, merit: rules.merit(arc) }))?;
+        rows.extend(best.map(|arc| Row { ends, signed_weight: rules.signed_weight(arc) }))?;
     }
     Ok(rows)
 }

@@ -59,10 +59,10 @@ struct AnyPaths<'a, 'search> {
 }
 
 impl Incumbents for AnyPaths<'_, '_> {
-    fn offer(&mut self, _: &Control, _: f64, keys: &[Key], merits: &[f64]) -> Result<bool> {
+    fn offer(&mut self, _: &Control, _: f64, keys: &[Key], signed_weights: &[f64]) -> Result<bool> {
         self.has_one = true;
-        let score = self.search.scoring.path_score(merits.iter().copied());
-        self.search.offer(score, keys.iter().copied(), merits.iter().copied())
+        let score = self.search.scoring.path_score(signed_weights.iter().copied());
+        self.search.offer(score, keys.iter().copied(), signed_weights.iter().copied())
     }
 
     fn top_score(&self) -> Option<f64> {

@@ -46,7 +46,7 @@ pub fn find(
             break;
         };
         let paths = &found.paths;
-        rows.paths.push(paths.score(path), paths.keys(path), paths.merits(path))?;
+        rows.paths.push(paths.score(path), paths.keys(path), paths.signed_weights(path))?;
         proven += usize::from(rows.ceiling == f64::NEG_INFINITY);
         let ban = |&key| banned.number(control, key).map(drop);
         control.without_deadline(|| paths.keys(path).iter().try_for_each(ban))?;

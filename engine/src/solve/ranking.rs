@@ -12,10 +12,10 @@ use std::cmp::Ordering;
 
 /// Turns a path round if it may be written either way and starts at its larger end.
 pub fn orient(paths: &mut Paths, path: usize, query: &Query, key_order: KeyOrder) {
-    let (keys, merits) = paths.parts_mut(path);
+    let (keys, signed_weights) = paths.parts_mut(path);
     if query.is_symmetric() && key_order(keys[0], keys[query.length]).is_gt() {
         keys.reverse();
-        merits.reverse();
+        signed_weights.reverse();
     }
 }
 
@@ -38,7 +38,9 @@ pub fn rank(
         control.tick(8 * query.length)?;
         orient(&mut paths, path, query, key_order);
         let weights = paths.parts_mut(path).1;
-        weights.iter_mut().for_each(|merit| *merit = scoring.weight_of_merit(*merit));
+        weights.iter_mut().for_each(|signed_weight| {
+            *signed_weight = scoring.weight_of_signed_weight(*signed_weight)
+        });
         ranking.push((
             Weight::of(weights, query.aggregate, query.lightest, &mut scratch),
             path as u32,

@@ -37,7 +37,7 @@ impl<S: EdgeSource> Edges<S> {
     pub(crate) fn scoring(&mut self, control: &Control, query: &Query) -> Result<Scoring> {
         let (worst, best) = match self.range {
             Some(range) => range,
-            None => *self.range.insert(self.source.merit_range(control)?),
+            None => *self.range.insert(self.source.signed_weight_range(control)?),
         };
         Ok(Scoring::new(query, worst, best))
     }

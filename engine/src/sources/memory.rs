@@ -16,7 +16,7 @@ pub struct MemoryRows {
     range: (f64, f64),
     /// This many rows are in their final places.
     sorted: usize,
-    /// Positions, falling, and a merit that no row from there on exceeds.
+    /// Positions, falling, and a signed weight that no row from there on exceeds.
     splits: Vec<(usize, f64)>,
 }
 
@@ -34,9 +34,9 @@ impl MemoryRows {
     #[inline]
     pub fn push(&mut self, source: Key, target: Key, weight: f64) -> Result<()> {
         // Self-loops count towards the range, as they do when it is read from an index.
-        let merit = weight * self.reading.sign();
-        if merit < self.range.0 || merit > self.range.1 {
-            self.range = (self.range.0.min(merit), self.range.1.max(merit));
+        let signed_weight = weight * self.reading.sign();
+        if signed_weight < self.range.0 || signed_weight > self.range.1 {
+            self.range = (self.range.0.min(signed_weight), self.range.1.max(signed_weight));
         }
         self.reading.row(source, target, weight).map_or(Ok(()), |row| self.rows.push(row))
     }
@@ -51,9 +51,9 @@ impl MemoryRows {
             let end = self.splits.last().map_or(self.rows.len(), |split| split.0);
             let piece = &mut self.rows[self.sorted..end];
             if piece.len() > SORT_AT_ONCE.max(4 * (count - self.sorted)) {
-                let (front, merit) = split(control, piece, count - self.sorted)?;
+                let (front, signed_weight) = split(control, piece, count - self.sorted)?;
                 if front < piece.len() {
-                    self.splits.push((self.sorted + front, merit));
+                    self.splits.push((self.sorted + front, signed_weight));
                     continue;
                 }
             }
@@ -66,7 +66,7 @@ impl MemoryRows {
 }
 
 /// Moves the best rows, probably more than `wanted`, to the front. Returns how many, and the
-/// merit of the last.
+/// signed weight of the last.
 fn split(control: &Control, rows: &mut [Row], wanted: usize) -> Result<(usize, f64)> {
     let mut sample: [Row; PIVOT_SAMPLE] =
         std::array::from_fn(|i| rows[mix(i as u64) as usize % rows.len()]);
@@ -75,13 +75,14 @@ fn split(control: &Control, rows: &mut [Row], wanted: usize) -> Result<(usize, f
     let mut front = 0;
     for block in control.blocks(rows.len()) {
         for index in block? {
-            if rows[index].merit >= pivot.merit && rows[index].order(&pivot).is_le() {
+            if rows[index].signed_weight >= pivot.signed_weight && rows[index].order(&pivot).is_le()
+            {
                 rows.swap(front, index);
                 front += 1;
             }
         }
     }
-    Ok((front, pivot.merit))
+    Ok((front, pivot.signed_weight))
 }
 
 impl EdgeSource for MemoryRows {
@@ -93,7 +94,7 @@ impl EdgeSource for MemoryRows {
         Ok(&self.rows)
     }
 
-    fn merit_range(&mut self, _: &Control) -> Result<(f64, f64)> {
+    fn signed_weight_range(&mut self, _: &Control) -> Result<(f64, f64)> {
         Ok(if self.rows.is_empty() { (0.0, 0.0) } else { self.range })
     }
 
@@ -108,16 +109,16 @@ impl EdgeSource for MemoryRows {
         control: &Control,
         nodes: &[Key],
         side: Side,
-        least_merit: f64,
+        least_signed_weight: f64,
         visit: &mut dyn FnMut(Row) -> Result<()>,
     ) -> Result<()> {
         let filter = Filter::new(control, nodes)?;
         let side = self.reading.directed.then_some(side);
-        let too_light = self.splits.iter().rev().find(|split| split.1 < least_merit);
+        let too_light = self.splits.iter().rev().find(|split| split.1 < least_signed_weight);
         for block in control.blocks(too_light.map_or(self.rows.len(), |split| split.0)) {
             let mut rows = self.rows[block?].iter();
             while let Some(row) = filter.next_passing(&mut rows, side) {
-                if row.merit >= least_merit {
+                if row.signed_weight >= least_signed_weight {
                     visit(*row)?;
                 }
             }

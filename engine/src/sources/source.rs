@@ -11,21 +11,21 @@ pub trait EdgeSource {
     /// Brings all the rows into memory.
     fn load(&mut self, control: &Control) -> Result<&[Row]>;
 
-    /// A lower and an upper bound on the merits.
-    fn merit_range(&mut self, control: &Control) -> Result<(f64, f64)>;
+    /// A lower and an upper bound on the signed weights.
+    fn signed_weight_range(&mut self, control: &Control) -> Result<(f64, f64)>;
 
     /// Sorted access: the first `count` rows by [`Row::order`], or all if there are fewer.
     fn best_rows(&mut self, control: &Control, count: usize) -> Result<&[Row]>;
 
-    /// Random access: visits, in any order, the rows of at least `least_merit` that have one of
-    /// `nodes` on `side`, or on either side if undirected. Each comes once, and `visit` ignores
-    /// any others.
+    /// Random access: visits, in any order, the rows of at least `least_signed_weight` that have
+    /// one of `nodes` on `side`, or on either side if undirected. Each comes once, and `visit`
+    /// ignores any others.
     fn rows_at(
         &mut self,
         control: &Control,
         nodes: &[Key],
         side: Side,
-        least_merit: f64,
+        least_signed_weight: f64,
         visit: &mut dyn FnMut(Row) -> Result<()>,
     ) -> Result<()>;
 

@@ -57,7 +57,8 @@ pub fn find(input: &Input, names: &ColumnChoice, taken: &[usize]) -> [usize; 3] 
     choice.columns
 }
 
-/// The column of exactly the name that came in `argument`, else of that name in another letter case.
+/// The column of exactly the name that came in `argument`, else of that name in another letter
+/// case.
 pub fn named(input: &Input, argument: &str, name: &[u8]) -> usize {
     let those = |is_it: fn(&[u8], &[u8]) -> bool| -> Vec<_> {
         (0..input.columns.len()).filter(|&at| is_it(&input.columns[at].name, name)).collect()

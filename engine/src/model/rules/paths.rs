@@ -76,12 +76,12 @@ impl Rules {
         }
         let score = search.scoring.path_score(edges.iter().map(|&edge| graph.score(edge)));
         let keys = nodes.iter().map(|&node| graph.key(node));
-        let merits = edges.iter().map(|&edge| graph.merit(edge));
+        let signed_weights = edges.iter().map(|&edge| graph.signed_weight(edge));
         // A path that may be read either way is always offered the same way.
         if search.query.is_symmetric() && graph.key(nodes[0]) > graph.key(nodes[self.length]) {
-            return search.offer(score, keys.rev(), merits.rev());
+            return search.offer(score, keys.rev(), signed_weights.rev());
         }
-        search.offer(score, keys, merits)
+        search.offer(score, keys, signed_weights)
     }
 
     /// Breadth-first search from the given node at `side`, if there is one.

@@ -193,7 +193,7 @@ impl<'a> RouteRules<'a> {
         self.rows.cost(self.row(arc))
     }
 
-    pub fn merit(&self, arc: u32) -> f64 {
-        self.timetable.plan.merit(self.rows, self.timetable.legs[arc as usize])
+    pub fn signed_weight(&self, arc: u32) -> f64 {
+        self.timetable.plan.signed_weight(self.rows, self.timetable.legs[arc as usize])
     }
 }

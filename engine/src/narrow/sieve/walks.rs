@@ -117,7 +117,8 @@ fn number_rows(search: &Search, rows: &[Row], side: Side) -> Result<(Links, Numb
             });
         }
     }
-    let scores = control.tabulate(rows.len(), |row| search.scoring.score(rows[row].merit))?;
+    let scores =
+        control.tabulate(rows.len(), |row| search.scoring.score(rows[row].signed_weight))?;
     Ok((Links { ends, scores }, nodes))
 }
 
