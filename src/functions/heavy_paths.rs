@@ -1,6 +1,7 @@
 //! `heavy_paths` and `heavy_paths_query`.
 
 use super::no_paths::warn_of_time_limit;
+use super::result_rows::RowCharge;
 use super::search::Searcher;
 use super::stats::{self, Stats};
 use crate::pg::arrays::ArrayWriter;
@@ -8,11 +9,8 @@ use crate::pg::call::Call;
 use crate::pg::rows::RowSet;
 use crate::pg::types::Value;
 use crate::request::Request;
-use crate::session::{Session, fail};
+use crate::session::Session;
 use crate::table::{Input, before};
-
-/// An id is held in the array's bytes, in its value and in the stored row.
-const COPIES_OF_AN_ID: usize = 3;
 
 crate::sql_function!(hpp_heavy_paths, pg_finfo_hpp_heavy_paths, heavy_paths);
 
@@ -32,27 +30,15 @@ fn heavy_paths(call: &Call) -> Option<Value> {
     let mut searcher = Searcher::open(&session, &input, &request);
     let answer = searcher.search(&{ searcher.query });
     let (ids, mut arrays) = (searcher.ids(), ArrayWriter::default());
-    let (mut charge, mut longest_row) = (session.budget().reservation(), 0);
+    let mut charge = RowCharge::new(&session);
     for (rank, path) in (1..).zip(answer.paths()) {
-        let mut bytes = 0;
-        let mut count = |printed: &[u8]| {
-            bytes += printed.len();
-            if bytes > longest_row {
-                longest_row = bytes;
-                charge
-                    .resize(COPIES_OF_AN_ID * bytes)
-                    .unwrap_or_else(|stop| fail(stop, "use shorter node ids"));
-            }
-        };
+        charge.begin_row();
         rows.push(|| {
             [
                 Value::integer(rank),
                 Value::float(path.weight),
                 arrays.texts(path.nodes, |&key, push| {
-                    ids.with_printed(key, |printed| {
-                        count(printed);
-                        push(printed);
-                    })
+                    ids.with_printed(key, |printed| push(charge.count(printed)))
                 }),
                 arrays.floats(path.edge_weights),
                 Value::boolean(path.exact),

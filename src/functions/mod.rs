@@ -7,5 +7,6 @@ mod heavy_paths;
 mod no_paths;
 mod page;
 mod picture_text;
+mod result_rows;
 mod search;
 mod stats;

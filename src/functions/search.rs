@@ -1,12 +1,11 @@
 //! An edge table that is open for searching. Several searches can share one reading of it.
 
 use super::no_paths;
+use super::result_rows::refuse_weight;
 use super::stats::{self, Stats};
-use crate::pg::report::{Code, Report};
 use crate::request::Request;
 use crate::session::fail;
 use crate::table::{Input, NodeIds, TableSource};
-use crate::text;
 use hpp_engine::{Algorithm, Answer, Control, Counters, Edges, Path, Query, Stop};
 use std::cell::{Ref, RefCell};
 use std::rc::Rc;
@@ -107,19 +106,7 @@ impl<'a> Searcher<'a> {
 
     pub fn check_weight(&self, path: Path) {
         if !path.weight.is_finite() {
-            let [first, last] =
-                [0, path.edge_weights.len()].map(|end| self.ids().print(path.nodes[end]));
-            let message = text![
-                "the weight of a path from ",
-                first,
-                " to ",
-                last,
-                " is out of range for float8"
-            ];
-            Report::new(Code::ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE, message)
-                .detail(format!("Its edges weigh {:?}.", path.edge_weights))
-                .hint("Scale the weights down in a view or in heavy_paths_query; for a product, sum their logarithms.")
-                .raise();
+            refuse_weight(&self.ids(), path.nodes, path.edge_weights, "heavy_paths_query");
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod columns;
 mod conversion;
+mod deadline;
 mod ids;
 mod indexed;
 mod input;
@@ -13,6 +14,7 @@ mod source;
 mod weights;
 
 pub use columns::{COLUMN_ARGUMENTS, ColumnChoice};
+pub use deadline::before;
 pub use ids::NodeIds;
 pub use input::Input;
-pub use source::{Presence, ReadStats, TableSource, before};
+pub use source::{Presence, ReadStats, TableSource};

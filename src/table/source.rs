@@ -1,27 +1,20 @@
 //! The engine's view of a table: its indexes while they pay, and one scan after that.
 
 use super::columns::{self, ColumnChoice};
+use super::deadline::{GRACE, in_time};
 use super::ids::NodeIds;
 use super::indexed::Indexed;
 use super::input::Input;
 use super::reader::Reader;
-use crate::pg::alarm;
 use crate::pg::report::{Code, Report};
 use crate::pg::spi::Statement;
 use crate::pg::text::Text;
 use crate::text;
-use hpp_engine::{
-    Buf, Control, EdgeSource, Key, MemoryRows, Query, Reading, Result, Row, Side, Stop,
-};
+use hpp_engine::{Buf, Control, EdgeSource, Key, MemoryRows, Query, Reading, Result, Row, Side};
 use serde::Serialize;
 use std::cell::RefCell;
 use std::rc::Rc;
-use std::time::{Duration, Instant};
-
-/// Under a time limit, a scan may overrun by this much, and the search then gets this much more.
-const GRACE: Duration = Duration::from_millis(50);
-/// A query that hands over rows stops by itself within this time, which is cheaper than a cancel.
-const ALARM_DELAY: Duration = Duration::from_millis(10);
+use std::time::Instant;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -66,22 +59,6 @@ pub struct TableSource {
     indexed: Option<Indexed>,
     scanned: Option<MemoryRows>,
     census: Option<Census>,
-}
-
-/// Runs work of PostgreSQL's, which may hand over no row for long. `None` if that outlasts
-/// `deadline`.
-pub fn before<T>(deadline: Option<Instant>, work: impl FnOnce() -> T) -> Option<T> {
-    alarm::until(deadline.and_then(|deadline| deadline.checked_add(GRACE + ALARM_DELAY)), work)
-}
-
-fn in_time<T>(control: &Control, work: impl FnOnce() -> Result<T>) -> Result<T> {
-    // PostgreSQL handles interrupts itself while it plans and runs a query.
-    control.join_threads();
-    let deadline = control.deadline();
-    before(deadline, work).unwrap_or_else(|| {
-        control.set_deadline(deadline);
-        Err(Stop::TimeUp)
-    })
 }
 
 impl TableSource {
