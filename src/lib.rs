@@ -10,6 +10,7 @@ mod once;
 #[allow(unsafe_code)]
 mod pg;
 mod request;
+mod route_request;
 mod session;
 mod settings;
 mod table;
@@ -17,6 +18,7 @@ mod table;
 pgrx::pg_module_magic!();
 pgrx::extension_sql_file!("../sql/hpp.sql", name = "hpp", bootstrap);
 pgrx::extension_sql_file!("../sql/communities.sql", name = "communities");
+pgrx::extension_sql_file!("../sql/routes.sql", name = "routes");
 
 #[pgrx::pg_guard]
 pub extern "C-unwind" fn _PG_init() {

@@ -38,6 +38,11 @@ impl Request {
     /// Reads `l`, `k` and whichever options of `heavy_paths` the function has. `None` if `l` or
     /// `k` is NULL.
     pub fn read(call: &Call) -> Option<Self> {
+        Self::with(call, &ALGORITHMS)
+    }
+
+    /// For a function that has only these algorithms.
+    pub fn with(call: &Call, algorithms: &[(&str, Algorithm)]) -> Option<Self> {
         let (length, count) = (call.integer("l")?, call.integer("k")?);
         let flag = |name| call.boolean(name).unwrap_or(false);
         let query = Query {
@@ -45,7 +50,7 @@ impl Request {
             lightest: flag("lightest"),
             disjoint: flag("disjoint"),
             aggregate: choose(call, "aggregate", &AGGREGATES),
-            algorithm: choose(call, "algorithm", &ALGORITHMS),
+            algorithm: choose(call, "algorithm", algorithms),
             tuning: settings::tuning(),
             ..Query::new(
                 check_range("l", length, LENGTHS, "the number of edges in a path"),
@@ -90,12 +95,12 @@ pub fn choose<T: Copy>(call: &Call, name: &str, choices: &[(&str, T)]) -> T {
 }
 
 fn time_limit(call: &Call) -> Option<Duration> {
-    let microseconds = call.microseconds("time_limit")?;
+    let limit = call.any("time_limit")?;
+    let microseconds = limit.as_microseconds()?;
     if microseconds <= 0 {
-        let given = call.any("time_limit")?.print();
         Report::new(
             Code::ERRCODE_INVALID_PARAMETER_VALUE,
-            text!["time_limit is not positive: ", given],
+            text!["time_limit is not positive: ", limit.print()],
         )
         .hint("Pass an interval such as '1 second', or NULL for no limit.")
         .raise();

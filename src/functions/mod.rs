@@ -4,6 +4,7 @@ mod communities;
 mod cooccurrence;
 mod dot;
 mod heavy_paths;
+mod heavy_routes;
 mod no_paths;
 mod page;
 mod picture_text;

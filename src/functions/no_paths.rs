@@ -3,9 +3,12 @@
 use crate::once::is_news;
 use crate::pg::report::{Code, Report};
 use crate::pg::text::{Text, abbreviate};
-use crate::table::{Presence, TableSource};
+use crate::table::{Presence, RouteReader, TableSource};
 use crate::text;
-use hpp_engine::{Control, Query, Result, Side};
+use hpp_engine::{Control, Key, Query, Result, RouteQuery, RouteRows, Side};
+
+const CHECK_THE_ID: &str =
+    "Check the id's spelling and letter case. Rows with a NULL, and self-loops, are no edges.";
 
 pub fn warn_of_time_limit() {
     Report::new(Code::ERRCODE_WARNING, "time_limit ran out before any path was found")
@@ -45,13 +48,56 @@ pub fn explain(control: &Control, source: &TableSource, query: &Query) -> Result
             (Presence::NotOnItsSide, Side::Target) => "is the target of no edge of ",
         };
         let message = text![argument, " \"", name(node), "\" ", problem, source.description()];
-        notify(
-            argument,
-            message,
-            "Check the id's spelling and letter case. Rows with a NULL, and self-loops, are no edges.",
-        );
+        notify(argument, message, CHECK_THE_ID);
     }
     Ok(())
+}
+
+/// For a search for routes that ran to its end.
+pub fn explain_routes(
+    control: &Control,
+    reader: &RouteReader,
+    rows: &RouteRows,
+    query: &RouteQuery,
+) -> Result<()> {
+    let name = |key| text!["\"", abbreviate(&reader.nodes.print(key), 200), "\""];
+    if let Some(&[node]) = query.starts.filter(|_| query.starts == query.ends) {
+        notify(
+            "same node",
+            text!["start_nodes and end_nodes are both ", name(node)],
+            "For routes that return to their start, pass cycle => true and no end_nodes.",
+        );
+        return Ok(());
+    }
+    if rows.is_empty() && reader.stats.rows_skipped > 0 {
+        notify(
+            "skipped",
+            text!["every row of ", reader.description, " was skipped"],
+            "A row with a NULL in any column read but the id is no edge, nor is one from a node to itself.",
+        );
+        return Ok(());
+    }
+    for (set, argument) in [(query.starts, "start_nodes"), (query.ends, "end_nodes")] {
+        let Some(set @ [first, ..]) = set else { continue };
+        if !has_any(control, rows, set)? {
+            let which = match set.len() {
+                1 => text![argument, " ", name(*first), " is in no edge of "],
+                count => text![format!("none of the {count} {argument} is in an edge of ")],
+            };
+            notify(argument, text![which, reader.description], CHECK_THE_ID);
+        }
+    }
+    Ok(())
+}
+
+fn has_any(control: &Control, rows: &RouteRows, nodes: &[Key]) -> Result<bool> {
+    for block in control.blocks(rows.len()) {
+        let mut ends = block?.flat_map(|row| rows.row(row as u32).ends);
+        if ends.any(|node| nodes.binary_search(&node).is_ok()) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 fn notify(topic: &str, cause: Text, hint: &str) {

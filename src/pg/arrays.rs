@@ -9,11 +9,12 @@ use super::text::to_varlena;
 use super::types::{Type, Value};
 use pgrx::pg_sys;
 
+const DATA_OFFSET_AT: usize = 4;
 const COUNT_AT: usize = 12;
 /// A row with such an array is still within PostgreSQL's 1 GB for a value.
 const MOST_BYTES: usize = (1 << 30) - (1 << 16);
 
-/// The bytes of a one-dimensional array without NULLs, but for its length.
+/// The bytes of a one-dimensional array, but for its length.
 #[derive(Default)]
 pub struct ArrayWriter(Vec<u8>);
 
@@ -22,9 +23,40 @@ impl ArrayWriter {
     pub fn texts<T>(
         &mut self,
         items: impl IntoIterator<Item = T>,
-        mut print: impl FnMut(T, &mut dyn FnMut(&[u8])),
+        print: impl FnMut(T, &mut dyn FnMut(&[u8])),
     ) -> Value {
         self.begin(Type::TEXT);
+        let count = self.append_texts(items, print);
+        self.finish(count, Type::TEXT_ARRAY)
+    }
+
+    /// Like `texts`, with a NULL for each `None`. `print` must pass on one text for each item.
+    pub fn texts_or_nulls<T>(
+        &mut self,
+        items: impl Iterator<Item = Option<T>> + Clone,
+        print: impl FnMut(T, &mut dyn FnMut(&[u8])),
+    ) -> Value {
+        self.begin(Type::TEXT);
+        let (count, present) = (items.clone().count(), items.clone().flatten().count());
+        if present < count {
+            let mut bitmap = vec![0; count.div_ceil(64) * 8];
+            for (place, item) in items.clone().enumerate() {
+                bitmap[place / 8] |= u8::from(item.is_some()) << (place % 8);
+            }
+            self.append(&bitmap);
+            let data_offset = (pg_sys::VARHDRSZ + self.0.len()) as u32;
+            self.0[DATA_OFFSET_AT..][..4].copy_from_slice(&data_offset.to_ne_bytes());
+        }
+        assert!(self.append_texts(items.flatten(), print) == present);
+        self.finish(count, Type::TEXT_ARRAY)
+    }
+
+    /// Returns their number.
+    fn append_texts<T>(
+        &mut self,
+        items: impl IntoIterator<Item = T>,
+        mut print: impl FnMut(T, &mut dyn FnMut(&[u8])),
+    ) -> usize {
         let mut count = 0;
         for item in items {
             check_for_interrupts();
@@ -44,7 +76,7 @@ impl ArrayWriter {
                 count += 1;
             });
         }
-        self.finish(count, Type(pg_sys::TEXTARRAYOID))
+        count
     }
 
     /// A `float8[]` in the current memory context.
@@ -74,14 +106,15 @@ impl ArrayWriter {
     fn finish(&mut self, count: usize, type_: Type) -> Value {
         assert!(count > 0, "an empty array has no dimensions");
         self.0[COUNT_AT..][..4].copy_from_slice(&(count as u32).to_ne_bytes());
-        // SAFETY: this is an array's layout: a header of 24 bytes, then `count` aligned elements.
+        // SAFETY: this is an array's layout: a header of 24 bytes, a bitmap if there are NULLs,
+        // then the other elements, aligned.
         unsafe { Value::new(to_varlena(&self.0), type_) }
     }
 }
 
 #[cold]
 fn too_long() -> ! {
-    Report::new(Code::ERRCODE_PROGRAM_LIMIT_EXCEEDED, "the node ids of one row take more than 1 GB")
+    Report::new(Code::ERRCODE_PROGRAM_LIMIT_EXCEEDED, "the ids of one row take more than 1 GB")
         .hint("Use shorter ids, and join the long values afterwards.")
         .raise()
 }

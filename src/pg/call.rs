@@ -7,8 +7,6 @@ use super::text::{Text, from_varlena};
 use super::types::{Type, Value};
 use super::{guard, heap};
 use crate::text;
-use pgrx::FromDatum;
-use pgrx::datetime::Interval;
 use pgrx::pg_catalog::pg_proc::PgProc;
 use pgrx::pg_sys::{self, Datum, FunctionCallInfo, Oid};
 
@@ -104,13 +102,6 @@ impl Call {
     pub fn text(&self, name: &str) -> Option<Text> {
         // SAFETY: the argument is text, and is copied at once.
         self.typed(name, pg_sys::TEXTOID).map(|datum| text![unsafe { from_varlena(datum) }])
-    }
-
-    /// An interval, with months of 30 days as in PostgreSQL's own comparisons.
-    pub fn microseconds(&self, name: &str) -> Option<i128> {
-        let datum = self.typed(name, pg_sys::INTERVALOID)?;
-        // SAFETY: the argument is an interval.
-        unsafe { Interval::from_datum(datum, false) }.map(|interval| interval.as_micros())
     }
 }
 

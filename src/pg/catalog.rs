@@ -61,6 +61,14 @@ impl Relation {
     }
 }
 
+/// Whether the caller has the right to read this column of the relation.
+pub fn may_select(relation: Oid, column: &[u8]) -> bool {
+    let [column, right] = [column, b"SELECT"].map(|text| Some(Value::text(text).datum));
+    let arguments = [Some(relation.into()), column, right];
+    // SAFETY: the function takes an oid and two texts, and gives a boolean or NULL.
+    unsafe { direct_function_call(pg_sys::has_column_privilege_id_name, &arguments) == Some(true) }
+}
+
 /// `None` if the caller may not name objects in it.
 fn usable_schema(schema: Oid) -> Option<Text> {
     let arguments = [Some(schema.into()), Some(Value::text(b"USAGE").datum)];

@@ -41,7 +41,7 @@ impl Value {
                 &mut nulls,
                 &mut count,
             );
-            Type(element)
+            Type(element).base()
         };
         // SAFETY: both lists have `count` entries, and last as long as the values do.
         (0..count as usize).map(move |index| unsafe {

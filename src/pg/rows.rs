@@ -61,10 +61,24 @@ impl RowSet {
 
     /// Adds the row that `build` makes, and frees what building it allocated.
     pub fn push<const COLUMNS: usize>(&mut self, build: impl FnOnce() -> [Value; COLUMNS]) {
+        self.push_with_nulls(|| build().map(Some));
+    }
+
+    pub fn push_with_nulls<const COLUMNS: usize>(
+        &mut self,
+        build: impl FnOnce() -> [Option<Value>; COLUMNS],
+    ) {
         self.scratch.run(|| {
             let values = build();
-            assert!(values.map(Value::type_) == self.types[..], "the result type has been altered");
-            let (mut datums, mut nulls) = (values.map(|value| value.datum), [false; COLUMNS]);
+            let fits = |(value, &type_): (&Option<Value>, &Type)| {
+                value.is_none_or(|value| value.type_() == type_)
+            };
+            assert!(
+                self.types.len() == COLUMNS && values.iter().zip(&self.types).all(fits),
+                "the result type has been altered"
+            );
+            let mut datums = values.map(|value| value.map_or(0.into(), |value| value.datum));
+            let mut nulls = values.map(|value| value.is_none());
             // SAFETY: the values match the descriptor, and the store copies them.
             unsafe {
                 pg_sys::tuplestore_putvalues(

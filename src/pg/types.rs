@@ -19,6 +19,7 @@ impl Type {
     pub const BOOLEAN: Self = Self(pg_sys::BOOLOID);
     pub const BYTEA: Self = Self(pg_sys::BYTEAOID);
     pub const CHAR_N: Self = Self(pg_sys::BPCHAROID);
+    pub const DATE: Self = Self(pg_sys::DATEOID);
     pub const FLOAT4: Self = Self(pg_sys::FLOAT4OID);
     pub const FLOAT8: Self = Self(pg_sys::FLOAT8OID);
     pub const INT2: Self = Self(pg_sys::INT2OID);
@@ -28,6 +29,10 @@ impl Type {
     pub const MONEY: Self = Self(pg_sys::MONEYOID);
     pub const NUMERIC: Self = Self(pg_sys::NUMERICOID);
     pub const TEXT: Self = Self(pg_sys::TEXTOID);
+    pub const TEXT_ARRAY: Self = Self(pg_sys::TEXTARRAYOID);
+    pub const TIME: Self = Self(pg_sys::TIMEOID);
+    pub const TIMESTAMP: Self = Self(pg_sys::TIMESTAMPOID);
+    pub const TIMESTAMPTZ: Self = Self(pg_sys::TIMESTAMPTZOID);
     pub const UUID: Self = Self(pg_sys::UUIDOID);
     pub const VARCHAR: Self = Self(pg_sys::VARCHAROID);
 
@@ -39,6 +44,35 @@ impl Type {
 
     pub fn is_integer(self) -> bool {
         [Self::INT2, Self::INT4, Self::INT8].contains(&self)
+    }
+
+    pub fn is_number(self) -> bool {
+        self.is_integer()
+            || [Self::FLOAT4, Self::FLOAT8, Self::NUMERIC, Self::MONEY].contains(&self)
+    }
+
+    /// Such as `record`.
+    pub fn is_pseudo(self) -> bool {
+        self.kind() == pg_sys::TYPTYPE_PSEUDO
+    }
+
+    /// Whether its own values look like array literals.
+    pub fn prints_in_braces(self) -> bool {
+        self.element().is_some()
+            || self.0 == pg_sys::JSONBOID
+            || self.kind() == pg_sys::TYPTYPE_MULTIRANGE
+    }
+
+    fn kind(self) -> u8 {
+        // SAFETY: gives zero for an unknown type.
+        unsafe { pg_sys::get_typtype(self.0) as u8 }
+    }
+
+    /// The type, under any domains, of an array's elements.
+    pub fn element(self) -> Option<Self> {
+        // SAFETY: gives no type for one that is not an array's.
+        let element = unsafe { pg_sys::get_element_type(self.0) };
+        (element != Oid::INVALID).then(|| Self(element).base())
     }
 
     /// Its name, for a message.
@@ -106,6 +140,11 @@ impl Type {
         self.category() == pg_sys::TYPCATEGORY_STRING
     }
 
+    /// A string, or a literal that has no type yet.
+    pub fn is_text(self) -> bool {
+        self.0 == pg_sys::UNKNOWNOID || self.is_string()
+    }
+
     /// Dates, times of day and timestamps.
     pub fn is_time(self) -> bool {
         self.category() == pg_sys::TYPCATEGORY_DATETIME
@@ -155,6 +194,10 @@ impl Value {
 
     pub fn float(value: f64) -> Self {
         Self { datum: value.to_bits().into(), type_: Type::FLOAT8 }
+    }
+
+    pub fn real(value: f32) -> Self {
+        Self { datum: (value.to_bits() as i32).into(), type_: Type::FLOAT4 }
     }
 
     pub fn boolean(value: bool) -> Self {

@@ -24,3 +24,12 @@ pub fn in_time<T>(control: &Control, work: impl FnOnce() -> Result<T>) -> Result
         Err(Stop::TimeUp)
     })
 }
+
+/// Runs a scan of the whole table, and leaves the search some time after it.
+pub fn with_grace<T>(control: &Control, scan: impl FnOnce() -> Result<T>) -> Result<T> {
+    let deadline = control.deadline();
+    control.set_deadline(deadline.and_then(|deadline| deadline.checked_add(GRACE)));
+    let scanned = scan()?;
+    control.set_deadline(deadline.map(|deadline| deadline.max(Instant::now() + GRACE)));
+    Ok(scanned)
+}

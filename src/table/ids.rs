@@ -103,6 +103,11 @@ impl NodeIds {
         self.storage.type_
     }
 
+    /// Whether ids that have one key may print differently.
+    pub fn has_spellings(&self) -> bool {
+        self.kind == Kind::Typed
+    }
+
     /// `None` if the caller may not name it.
     pub fn equality_operator(&self) -> Option<Text> {
         catalog::qualified_operator(self.comparison.operator())

@@ -1,6 +1,6 @@
 //! What rows are read from: a relation, or a user's query.
 
-use crate::pg::catalog::{Column, Relation};
+use crate::pg::catalog::{Column, Relation, may_select};
 use crate::pg::report::{Code, Report};
 use crate::pg::spi::{Refusal, check_query};
 use crate::pg::text::{Text, abbreviate, quote_identifier};
@@ -18,12 +18,17 @@ pub struct Input {
     pub from: Text,
     pub columns: Vec<Column>,
     /// `None` for a query, whose columns `from` names by position, as their own names may repeat.
-    relation: Option<Text>,
+    relation: Option<(Oid, Text)>,
     /// Empty for a relation.
     statement: Text,
 }
 
 impl Input {
+    /// Of the argument `edge_table`, or else of `edges_sql`.
+    pub fn either(table: Option<Oid>, sql: Option<Text>) -> Option<Self> {
+        table.map(Self::relation).or_else(|| Some(Self::query(&sql?, "edges_sql")))
+    }
+
     pub fn relation(oid: Oid) -> Self {
         let hint = "Pass a table, a view, a materialized view or a foreign table.";
         let Some(relation) = Relation::lock(oid) else {
@@ -47,7 +52,7 @@ impl Input {
             description,
             from: text![relation.qualified_name, " AS input"],
             columns: relation.columns,
-            relation: Some(relation.qualified_name),
+            relation: Some((oid, relation.qualified_name)),
             statement: Text::new(),
         }
     }
@@ -89,9 +94,14 @@ impl Input {
         }
     }
 
+    /// A query needs the rights to all its columns anyway.
+    pub fn may_read(&self, position: usize) -> bool {
+        self.relation.as_ref().is_none_or(|own| may_select(own.0, &self.columns[position].name))
+    }
+
     /// An item for FROM in a hint's SQL.
     pub fn source_for_hints(&self) -> Text {
-        if let Some(relation) = &self.relation {
+        if let Some((_, relation)) = &self.relation {
             return relation.clone();
         }
         let statement = self.statement.trim_ascii();

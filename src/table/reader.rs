@@ -1,10 +1,11 @@
 //! The SQL that reads edges, and the turning of its rows into keys and weights.
 
+use super::columns::QUERY_FUNCTION;
 use super::ids::NodeIds;
 use super::input::Input;
 use super::weights;
 use crate::pg::catalog::{is_deterministic, qualified_type};
-use crate::pg::report::{Code, is_of_class};
+use crate::pg::report::{Code, Report, is_of_class};
 use crate::pg::spi::Statement;
 use crate::pg::subtransaction;
 use crate::pg::text::Text;
@@ -195,8 +196,9 @@ impl Reader {
                         let [Some(source), Some(target), Some(weight)] = row else {
                             return Ok(false);
                         };
-                        let weight = weights::read(weight, is_factor)
-                            .unwrap_or_else(|flaw| weights::refuse(flaw, [source, target, weight]));
+                        let weight = weights::read(weight, is_factor).unwrap_or_else(|flaw| {
+                            weights::refuse(flaw, weight, [source, target], QUERY_FUNCTION)
+                        });
                         let (source, target) =
                             (ids.key(control, source)?, ids.key(control, target)?);
                         visit(source, target, weight).map(|()| source != target)
@@ -213,8 +215,17 @@ impl Reader {
     }
 }
 
+/// `description` is that of the view that the statement reads.
+pub fn refuse_row_locks(statement: &Statement, description: &[u8]) {
+    if statement.locks_rows() {
+        Report::new(Code::ERRCODE_INVALID_PARAMETER_VALUE, text![description, " locks rows"])
+            .hint("Pass a view without FOR UPDATE or FOR SHARE.")
+            .raise();
+    }
+}
+
 /// One of the `ends` as SQL of the ids' type, which is named only if the caller has the right to.
-fn id_sql(input: &Input, ends: [usize; 2], end: usize, id_type: Type) -> Text {
+pub fn id_sql(input: &Input, ends: [usize; 2], end: usize, id_type: Type) -> Text {
     let [source, target] = ends.map(|position| input.column(position));
     let (own, type_) = ([&source, &target][end], input.columns[ends[end]].type_);
     // An integer keeps its width, so that its index still applies.
@@ -239,4 +250,4 @@ fn id_sql(input: &Input, ends: [usize; 2], end: usize, id_type: Type) -> Text {
 }
 
 /// Makes the deadline be looked at every few hundred rows.
-const ROW_WORK: usize = 32;
+pub const ROW_WORK: usize = 32;

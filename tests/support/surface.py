@@ -52,7 +52,7 @@ def promised_surface(db):
     lines = []
     for member in installed_objects(db):
         lines.append(member.name.split("(")[0])
-        lines += [f"    {argument}" for argument in member.takes.split(", ") if argument]
+        lines += [f"    {argument}" for argument in (member.takes or "").split(", ") if argument]
         if member.returns:
             lines += [f"  returns {member.returns}", f"  {member.marked}"]
     return "\n".join(lines) + "\n"

@@ -8,17 +8,31 @@ use super::offers::{self, Offer, is_castable};
 use super::reverse::Reverse;
 use crate::once::is_news;
 use crate::pg::report::{Code, Report};
-use crate::pg::text::{Text, quote_literal};
+use crate::pg::text::{Text, quote_identifier, quote_literal};
 use crate::table::input::Input;
 use crate::text;
 
 pub const COLUMN_ARGUMENTS: [&str; 3] = ["source_column", "target_column", "weight_column"];
 const ROLES: [&str; 3] = ["source", "target", "weight"];
-const WHERE_SQL_GOES: &str = "use this in a view or in heavy_paths_query: ";
+/// For a hint's query that keeps a column under one of the names in `ROLES`.
+const OTHER_NAMES: [&str; 3] = ["src", "dst", "w"];
+
+/// What the call wants of the table beside a source, a target and a weight.
+pub struct Setting<'a> {
+    /// The function that hints name for a query.
+    pub query_function: &'static str,
+    /// The columns that the call names for other roles.
+    pub taken: &'a [usize],
+    /// The column that holds the rows' ids, unless it is needed for an edge.
+    pub spare_id: Option<usize>,
+    /// The one of `taken` that may be the weight too.
+    pub cost: Option<usize>,
+}
 
 pub struct Messages<'a> {
     pub input: &'a Input,
     pub layout: &'a Layout,
+    pub setting: &'a Setting<'a>,
 }
 
 impl Messages<'_> {
@@ -27,7 +41,12 @@ impl Messages<'_> {
         let (code, problem) = match failure.cause {
             Cause::NotANumber(column) => self.refuse_weight(failure, column),
             Cause::TooFewColumns => {
-                (Code::ERRCODE_UNDEFINED_COLUMN, text!["there are fewer than three columns"])
+                let others =
+                    if self.setting.taken.is_empty() { "" } else { " without another role" };
+                (
+                    Code::ERRCODE_UNDEFINED_COLUMN,
+                    text!["there are fewer than three columns", others],
+                )
             }
             Cause::SeveralWeights => {
                 (Code::ERRCODE_AMBIGUOUS_COLUMN, text!["more than one column could be the weight"])
@@ -48,8 +67,17 @@ impl Messages<'_> {
         let first_role = if found[..2].contains(&None) { 0 } else { WEIGHT };
         found[WEIGHT].take_if(|&mut weight| !self.layout[weight].kind.is_number());
         let hint = self.advise(&offers::best(self.layout, found, None), first_role).unwrap_or_else(|| {
-            text!["Edges need two id columns of one type, and a number. Select those in a view or in heavy_paths_query."]
+            text!["Edges need two id columns of one type, and a number. Select those in a view or in ", self.setting.query_function, "."]
         });
+        let hint = match self.setting.cost.filter(|_| found[WEIGHT].is_none()) {
+            Some(cost) => text![
+                hint,
+                "\nTo weigh edges by their cost, pass ",
+                self.argument(WEIGHT, cost),
+                "."
+            ],
+            None => hint,
+        };
         Report::new(code, text![problem, " in ", self.input.description])
             .detail(self.input.list_columns())
             .hint(hint)
@@ -125,7 +153,9 @@ impl Messages<'_> {
             text![self.select(Offer { ends, weight: Some(weight) }), open]
         };
         let hint = text![
-            "To read both directions, call heavy_paths_query with directed => true and: ",
+            "To read both directions, call ",
+            self.setting.query_function,
+            " with directed => true and: ",
             half([source, target], weight, reverse.forward),
             " UNION ALL ",
             half([target, source], reverse.weight, Some(reverse.column))
@@ -170,7 +200,11 @@ impl Messages<'_> {
                 }
                 Some(_) => "To read the weight as a number, ",
             };
-            lines.insert(at.min(1), text![purpose, WHERE_SQL_GOES, self.select(offers[at])]);
+            let (function, sql) = (self.setting.query_function, self.select(offers[at]));
+            lines.insert(
+                at.min(1),
+                text![purpose, "use this in a view or in ", function, ": ", sql],
+            );
         }
         (!lines.is_empty()).then(|| lines.join(&b'\n'))
     }
@@ -194,10 +228,25 @@ impl Messages<'_> {
     fn select(&self, offer: Offer) -> Text {
         let [source, target] = offer.ends.map(|column| self.input.column_for_hints(column));
         let weight = offer.weight.map_or(text!["1"], |column| self.number(column));
-        let item = |(sql, role): (Text, &str)| {
-            if sql == role.as_bytes() { sql } else { text![sql, " AS ", role] }
+        let is_free = |id: &usize| !offer.ends.contains(id) && offer.weight != Some(*id);
+        let mut kept =
+            [self.setting.taken, self.setting.spare_id.filter(is_free).as_slice()].concat();
+        kept.sort_unstable();
+        kept.dedup();
+        let is_kept = |name: &str| {
+            kept.iter().any(|&at| self.input.columns[at].name.eq_ignore_ascii_case(name.as_bytes()))
         };
-        let items: Vec<_> = [source, target, weight].into_iter().zip(ROLES).map(item).collect();
+        let names = if ROLES.into_iter().any(is_kept) { OTHER_NAMES } else { ROLES };
+        let edge = [source, target, weight].into_iter().zip(names.map(Text::from));
+        let others = kept.iter().map(|&column| {
+            (
+                self.input.column_for_hints(column),
+                quote_identifier(&self.input.columns[column].name),
+            )
+        });
+        let item =
+            |(sql, name): (Text, Text)| if sql == name { sql } else { text![sql, " AS ", name] };
+        let items: Vec<_> = edge.chain(others).map(item).collect();
         text!["SELECT ", items.join(&b", "[..]), " FROM ", self.input.source_for_hints()]
     }
 

@@ -23,7 +23,10 @@ use field::{Field, Kind};
 use layout::Layout;
 use messages::Messages;
 
-pub use messages::COLUMN_ARGUMENTS;
+pub use messages::{COLUMN_ARGUMENTS, Setting};
+
+/// The function that hints name for a query.
+pub const QUERY_FUNCTION: &str = "heavy_paths_query";
 
 /// The names given for the source, the target and the weight.
 pub type ColumnChoice = [Option<Text>; 3];
@@ -31,6 +34,11 @@ pub type ColumnChoice = [Option<Text>; 3];
 /// The positions of the source, the target and the weight, which holds numbers. The columns at
 /// `taken` have other roles: they count for nothing here, unless `names` names them too.
 pub fn find(input: &Input, names: &ColumnChoice, taken: &[usize]) -> [usize; 3] {
+    let setting = Setting { query_function: QUERY_FUNCTION, taken, spare_id: None, cost: None };
+    find_in(input, names, &setting)
+}
+
+pub fn find_in(input: &Input, names: &ColumnChoice, setting: &Setting) -> [usize; 3] {
     let given =
         [0, 1, 2].map(|role| Some(named(input, COLUMN_ARGUMENTS[role], names[role].as_ref()?)));
     if let Some(column) = given[0].filter(|_| given[0] == given[1]) {
@@ -44,10 +52,20 @@ pub fn find(input: &Input, names: &ColumnChoice, taken: &[usize]) -> [usize; 3] 
         .hint("Pass different columns as source_column and target_column.")
         .raise();
     }
-    let fields = input.columns.iter().map(|column| Field::new(&column.name, kind_of(column)));
-    let layout = &Layout::new(fields.collect(), given, taken);
-    let messages = Messages { input, layout };
-    let choice = choice::choose(layout).unwrap_or_else(|failure| messages.refuse(&failure));
+    let attempt = |taken: &[usize]| {
+        let fields = input.columns.iter().map(|column| Field::new(&column.name, kind_of(column)));
+        let layout = Layout::new(fields.collect(), given, taken);
+        (choice::choose(&layout), layout)
+    };
+    let without_id = |id| Some(attempt(&[setting.taken, &[id]].concat())).filter(|it| it.0.is_ok());
+    let (choice, layout) = match attempt(setting.taken) {
+        // An id that is needed for no other role may be all that keeps the rest from going by place.
+        failed @ (Err(_), _) => setting.spare_id.and_then(without_id).unwrap_or(failed),
+        chosen => chosen,
+    };
+    let layout = &layout;
+    let messages = Messages { input, layout, setting };
+    let choice = choice.unwrap_or_else(|failure| messages.refuse(&failure));
     if let Some(reverse) = reverse::find(layout, choice.columns) {
         messages.mention_reverse_cost(choice.columns, &reverse);
     }
@@ -57,17 +75,18 @@ pub fn find(input: &Input, names: &ColumnChoice, taken: &[usize]) -> [usize; 3] 
     choice.columns
 }
 
-/// The column of exactly the name that came in `argument`, else of that name in another letter
-/// case.
-pub fn named(input: &Input, argument: &str, name: &[u8]) -> usize {
+/// The columns of exactly this name, else of this name in another letter case.
+pub fn called(input: &Input, name: &[u8]) -> Vec<usize> {
     let those = |is_it: fn(&[u8], &[u8]) -> bool| -> Vec<_> {
         (0..input.columns.len()).filter(|&at| is_it(&input.columns[at].name, name)).collect()
     };
-    let mut matches = those(<[u8]>::eq);
-    if matches.is_empty() {
-        matches = those(<[u8]>::eq_ignore_ascii_case);
-    }
-    let (code, problem, hint) = match matches[..] {
+    let exact = those(<[u8]>::eq);
+    if exact.is_empty() { those(<[u8]>::eq_ignore_ascii_case) } else { exact }
+}
+
+/// The one column that is called by the name that came in `argument`.
+pub fn named(input: &Input, argument: &str, name: &[u8]) -> usize {
+    let (code, problem, hint) = match called(input, name)[..] {
         [column] => return column,
         [] => (
             Code::ERRCODE_UNDEFINED_COLUMN,

@@ -1,0 +1,106 @@
+
+CREATE TYPE heavy_route AS (
+    rank         integer,
+    weight       float8,
+    nodes        text[],
+    edge_weights float8[],
+    exact        boolean,
+    edge_ids     text[],
+    edge_times   text[],
+    spent        float8
+);
+
+COMMENT ON TYPE heavy_route IS 'a ranked sequence of a table''s rows: the fields of heavy_path, then the rows'' ids, their times and their total cost';
+
+CREATE FUNCTION heavy_routes_support(internal) RETURNS internal
+    AS 'MODULE_PATHNAME', 'hpp_route_estimate'
+    LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
+
+COMMENT ON FUNCTION heavy_routes_support(internal) IS 'tells the planner that heavy_routes and heavy_routes_query return k rows for each group';
+
+CREATE FUNCTION heavy_routes(
+    edge_table     regclass,
+    l              integer,
+    k              integer,
+    directed       boolean  DEFAULT false,
+    lightest       boolean  DEFAULT false,
+    aggregate      text     DEFAULT 'sum',
+    start_nodes    "any"    DEFAULT NULL,
+    end_nodes      "any"    DEFAULT NULL,
+    min_l          integer  DEFAULT NULL,
+    cycle          boolean  DEFAULT false,
+    time_column    text     DEFAULT NULL,
+    arrival_column text     DEFAULT NULL,
+    min_gap        "any"    DEFAULT NULL,
+    max_gap        "any"    DEFAULT NULL,
+    max_span       "any"    DEFAULT NULL,
+    per            text     DEFAULT NULL,
+    max_shared     integer  DEFAULT NULL,
+    budget         float8   DEFAULT NULL,
+    budget_column  text     DEFAULT NULL,
+    time_limit     interval DEFAULT NULL,
+    source_column  text     DEFAULT NULL,
+    target_column  text     DEFAULT NULL,
+    weight_column  text     DEFAULT NULL,
+    id_column      text     DEFAULT NULL,
+    algorithm      text     DEFAULT 'auto'
+) RETURNS SETOF heavy_route
+    AS 'MODULE_PATHNAME', 'hpp_heavy_routes'
+    LANGUAGE c STABLE ROWS 10 COST 10000 SUPPORT heavy_routes_support;
+
+COMMENT ON FUNCTION heavy_routes
+    IS 'the k heaviest routes over the rows of a table or view: in time order, in cycles, in groups or within a budget';
+
+CREATE FUNCTION heavy_routes_query(
+    edges_sql      text,
+    l              integer,
+    k              integer,
+    directed       boolean  DEFAULT false,
+    lightest       boolean  DEFAULT false,
+    aggregate      text     DEFAULT 'sum',
+    start_nodes    "any"    DEFAULT NULL,
+    end_nodes      "any"    DEFAULT NULL,
+    min_l          integer  DEFAULT NULL,
+    cycle          boolean  DEFAULT false,
+    time_column    text     DEFAULT NULL,
+    arrival_column text     DEFAULT NULL,
+    min_gap        "any"    DEFAULT NULL,
+    max_gap        "any"    DEFAULT NULL,
+    max_span       "any"    DEFAULT NULL,
+    per            text     DEFAULT NULL,
+    max_shared     integer  DEFAULT NULL,
+    budget         float8   DEFAULT NULL,
+    budget_column  text     DEFAULT NULL,
+    time_limit     interval DEFAULT NULL,
+    source_column  text     DEFAULT NULL,
+    target_column  text     DEFAULT NULL,
+    weight_column  text     DEFAULT NULL,
+    id_column      text     DEFAULT NULL,
+    algorithm      text     DEFAULT 'auto'
+) RETURNS SETOF heavy_route
+    AS 'MODULE_PATHNAME', 'hpp_heavy_routes'
+    LANGUAGE c STABLE ROWS 10 COST 10000 SUPPORT heavy_routes_support;
+
+COMMENT ON FUNCTION heavy_routes_query
+    IS 'the k heaviest routes over the rows of a read-only query: in time order, in cycles, in groups or within a budget';
+
+CREATE FUNCTION route_as_path(route heavy_route) RETURNS heavy_path
+    LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
+    RETURN ROW((route).rank, (route).weight, (route).nodes, (route).edge_weights, (route).exact)::heavy_path;
+
+COMMENT ON FUNCTION route_as_path(heavy_route) IS 'the cast from heavy_route to heavy_path';
+
+CREATE CAST (heavy_route AS heavy_path) WITH FUNCTION route_as_path(heavy_route) AS IMPLICIT;
+
+COMMENT ON CAST (heavy_route AS heavy_path) IS 'lets path_steps and paths_dot take a route';
+
+CREATE FUNCTION route_steps(route heavy_route)
+    RETURNS TABLE (step integer, node text, previous_node text, edge_weight float8, edge_id text, edge_time text)
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE ROWS 10
+BEGIN ATOMIC
+    SELECT step, node, previous_node, edge_weight, ids[step], times[step]
+    FROM (SELECT (route).edge_ids[:], (route).edge_times[:] OFFSET 0) AS arrays(ids, times),
+         path_steps(route_as_path(route));
+END;
+
+COMMENT ON FUNCTION route_steps(heavy_route) IS 'a row for each node of a route, with the node before it and the weight, id and time of the edge between them';

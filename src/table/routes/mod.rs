@@ -1,0 +1,18 @@
+//! An edge table or query whose every row is an edge of its own, with its id, times and cost.
+
+mod costs;
+mod gaps;
+mod node_sets;
+mod reader;
+mod roles;
+mod row_ids;
+mod spellings;
+mod times;
+
+pub use gaps::{GAP_ARGUMENTS, Gaps};
+pub use node_sets::node_set;
+pub use reader::RouteReader;
+pub use roles::RouteChoice;
+
+/// The function that hints name for a query.
+pub const QUERY_FUNCTION: &str = "heavy_routes_query";

@@ -1,0 +1,64 @@
+//! Reads `start_nodes` and `end_nodes`: one id, or an array of them.
+
+use crate::pg::context::Scratch;
+use crate::pg::report::Report;
+use crate::pg::text::abbreviate;
+use crate::pg::types::{Type, Value};
+use crate::table::ids::NodeIds;
+use crate::text;
+use hpp_engine::runtime::sort_by;
+use hpp_engine::{Buf, Control, Key, Result};
+
+/// Reading an id from text takes about this much.
+const ELEMENT_WORK: usize = 128;
+
+/// The keys, sorted and each once. `argument` names the value in errors.
+pub fn node_set(
+    control: &Control,
+    ids: &mut NodeIds,
+    value: Value,
+    argument: &str,
+) -> Result<Buf<Key>> {
+    let (mut keys, scratch, array) =
+        (control.buf(), Scratch::new(), as_array(value, ids.type_(), argument));
+    let mut add = |id| {
+        control.tick(ELEMENT_WORK)?;
+        keys.push(scratch.run(|| ids.key_of_argument(control, id, argument))?)
+    };
+    match array {
+        Some(array) => array.elements().flatten().try_for_each(add)?,
+        None => add(value)?,
+    }
+    sort_by(control, &mut keys, &Ord::cmp)?;
+    let mut last = None;
+    keys.retain(|&key| last.replace(key) != Some(key));
+    Ok(keys)
+}
+
+/// `None` if the value is one id.
+fn as_array(value: Value, id_type: Type, argument: &str) -> Option<Value> {
+    if let Some(element) = value.type_().element() {
+        // No array holds arrays, so a set of such ids comes as their text, like `nodes`.
+        let holds_arrays = || {
+            let mut items = value.elements().flatten();
+            element.element().is_some() || (element.is_text() && items.all(is_in_braces))
+        };
+        return (id_type.element().is_none() || holds_arrays()).then_some(value);
+    }
+    // Text that has its type is taken at its word, which is the way to pass an id in braces.
+    let may_be_one_id =
+        id_type.prints_in_braces() || (id_type.is_string() && value.type_().is_string());
+    if !value.type_().is_text() || may_be_one_id || !is_in_braces(value) {
+        return None;
+    }
+    let printed = value.print();
+    Some(Type::TEXT_ARRAY.try_parse(&printed).unwrap_or_else(|code| {
+        Report::new(code, text![argument, " \"", abbreviate(&printed, 200), "\" is not an array"])
+            .hint("Pass ARRAY[...], with one element for a single id in braces.")
+            .raise()
+    }))
+}
+
+fn is_in_braces(value: Value) -> bool {
+    matches!(value.print().trim_ascii(), [b'{', .., b'}'])
+}
