@@ -151,6 +151,8 @@ pub const FRESH_START_SHRINKAGE: u64 = 8;
 pub const WALK_PATIENCE: u64 = 16;
 /// Larger walk tables take longer to fill than their precision is worth.
 pub const MOST_WALK_BYTES: usize = 1 << 28;
+/// The aim falls from the upper bound to the cutoff in this many steps, each a little costlier.
+pub const AIMS: u32 = 12;
 /// Regions take about this much work for each edge, and are tried where walks would take more.
 pub const REGION_WORK: u64 = 40;
 /// Moats that look at more arcs than this for each edge are about to swallow the graph.
@@ -166,8 +168,6 @@ pub const NG_WORK_PER_CORE_EDGE: u64 = 320;
 pub const NG_LEAST_STEPS: u64 = 16;
 /// Walks whose cycles are forbidden in one step. More would add states that are not needed.
 pub const NG_LESSONS_PER_STEP: usize = 8;
-/// The aim falls from the upper bound to the cutoff in this many steps, each a little costlier.
-pub const NG_AIMS: u32 = 12;
 
 // The linear relaxation
 
@@ -214,12 +214,16 @@ pub const WINDOW_PASSES: u32 = 4;
 pub const FIRST_ROUTE_CORE: usize = 16;
 /// Each core is this many times the last, which bounds how far the last one overshoots.
 pub const CORE_GROWTH: usize = 3;
+/// A route through more than one in this many of the nodes is a case for the linear relaxation.
+pub const TOUR_SHARE: usize = 3;
 /// Aims are taken from a sample of this many bounds, which is sorted in a millisecond.
 pub const BOUND_SAMPLE: usize = 1 << 14;
 /// First times are halved down to one part in this many of the span. Beyond that walks gain little.
 pub const SPAN_SHARE: u32 = 16;
 /// The same while a cycle has several first nodes, since halving those gains more.
 pub const CYCLE_SPAN_SHARE: u32 = 2;
+/// Before a walk's repeats are split, first times are halved to this part of its duration.
+pub const DURATION_SHARE: u32 = 2;
 /// Tuning prices gets this many times a round's effort, as each step computes the walks anew.
 pub const PRICING_SHARE: u64 = 12;
 /// Prices have settled after this many steps.

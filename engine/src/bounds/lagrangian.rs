@@ -30,8 +30,12 @@ impl Prices {
         Self { items: Numbering::new(control), prices: control.buf(), has_tolls }
     }
 
-    /// Tunes the prices for about `work`, and returns the walks under the best ones. They aim at
-    /// `floor`.
+    pub fn are_set(&self) -> bool {
+        self.prices.iter().any(|&price| price > 0.0)
+    }
+
+    /// Tunes the prices for about `work`, and returns the walks under the best ones. It is enough
+    /// that they fall to `floor`.
     pub fn tune<'a>(
         &mut self,
         control: &Control,
@@ -45,6 +49,9 @@ impl Prices {
             let values = prices.values(control, rules, network)?;
             ArcWalks::new(control, &rules.query, network, roles, values, bytes)
         };
+        if work == 0 {
+            return walks_under(self);
+        }
         let (mut least, mut best_prices) = (f64::INFINITY, control.buf());
         let (mut walk, mut direction) = (Vec::new(), control.buf());
         let (mut reach, mut failures) = (f64::INFINITY, 0);
@@ -64,7 +71,7 @@ impl Prices {
                 (reach, failures) = (reach / 2.0, 0);
             }
             let scores = walk.iter().map(|&arc| rules.timetable.network.scores[arc as usize].abs());
-            reach = reach.min(least - floor).min(scores.sum::<f64>() / 4.0);
+            reach = reach.min(2.0 * (least - floor)).min(scores.sum::<f64>() / 4.0);
             let length = self.turn(control, rules, &walk, &mut direction)?;
             let step = (bound - least + reach) / length;
             if !step.is_normal() {
@@ -126,7 +133,9 @@ impl Prices {
             let visited = [item as Node];
             let nodes = match item {
                 SPENDING.. => &[],
-                SHARING.. => rules.overlaps.nodes_of(item as u32 as usize),
+                // The prices may come from a search that had more routes above.
+                SHARING.. if item - SHARING >= rules.overlaps.route_count() as u64 => &[],
+                SHARING.. => rules.overlaps.nodes_of((item - SHARING) as usize),
                 _ => &visited[..],
             };
             control.tick(8 + 8 * nodes.len())?;

@@ -28,7 +28,9 @@ pub fn solve(search: &mut Search, rounds: &mut Rounds) -> Result<bool> {
     let graph = rounds.graph().subgraph(search.control, rounds.graph().edge_count(), |_| true)?;
     let Some(rules) = Rules::new(search, &graph)? else { return Ok(true) };
     let root = Relaxation::new(search.control, &graph, &rules, search.length(), room_for(&graph))?;
+
     let due_at = search.control.work() + tuning::RELAXATION_HEAD_START * rounds.effort;
+
     let mut turns =
         Turns { rounds, due_at, outside: search.outside, own_bound: None, is_solved: false };
     let mut problem = Problem { graph, rules, root };
@@ -50,6 +52,7 @@ struct Turns<'a, 'graph> {
     outside: f64,
     /// The relaxation's bound, once it has been solved.
     own_bound: Option<f64>,
+
     is_solved: bool,
 }
 
@@ -113,7 +116,8 @@ impl Problem {
     /// Returns whether this problem's search was complete before it was told to stop.
     fn solve(mut self, search: &mut Search, turns: &mut Turns, stop_at: u64) -> Result<bool> {
         let (control, began) = (search.control, search.control.work());
-        let has_cores = search.query.tuning.uses(Technique::Cores);
+        // A route's own search has tried cores, and under limits each takes as long as the whole.
+        let has_cores = search.query.tuning.uses(Technique::Cores) && self.rules.limits.is_none();
         let mut core =
             if has_cores { tuning::FIRST_CORE * search.length() } else { self.graph.edge_count() };
         loop {

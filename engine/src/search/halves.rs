@@ -1,4 +1,4 @@
-//! Splits the routes of a network in two, by their first times or by their first nodes.
+//! Splits the routes of a network in two, so that the walks of each half break fewer rules.
 
 use crate::model::graph::Node;
 use crate::model::network::Network;
@@ -12,75 +12,131 @@ pub struct Halves<'a> {
     network: &'a Network,
     starts: Buf<Node>,
     latest_start: Time,
+    /// The earliest and the latest first time.
+    first_times: [Time; 2],
     by: By,
 }
 
+#[derive(Clone, Copy)]
 enum By {
     /// How many of the starts are in the first half.
-    Nodes(usize),
-    /// The last first time of each half.
-    Times([Time; 2]),
+    FirstNodes(usize),
+    /// The last first time of the first half.
+    FirstTimes(Time),
+    /// A route enters this node once at most: before this entry, or from it on.
+    Entries(Node, u32),
 }
 
 impl<'a> Halves<'a> {
-    /// `None` if that would not make walks tighter.
+    /// Walks know neither a cycle's first node nor when a span began. `None` if those matter
+    /// little. A tour is likely to have any given node, so its first half is one node.
+    pub fn by_starts(self, roles: &Roles, is_tour: bool) -> Option<Self> {
+        let (query, has_starts) =
+            (&self.rules.query, self.rules.query.cycle && self.starts.len() > 1);
+        let share = if has_starts { tuning::CYCLE_SPAN_SHARE } else { tuning::SPAN_SHARE };
+        let by_times = query.timing.and_then(|timing| self.by_first_times(timing.max_span?, share));
+        let by_nodes = || {
+            let mut left = roles.starts.iter().map(|start| start.1.len()).sum::<usize>() as isize;
+            let in_first_half = roles.starts.iter().take_while(|(_, arcs)| {
+                left -= 2 * arcs.len() as isize;
+                left >= 0 && !is_tour
+            });
+            By::FirstNodes(in_first_half.count().max(1))
+        };
+        Some(Self { by: by_times.or_else(|| has_starts.then(by_nodes))?, ..self })
+    }
+
+    /// Halves in neither of which `walk` can return to the node that it is away from for longest.
+    /// Walks at times far from its own have other faults, so those are set apart first.
+    pub fn by_repeat(mut self, walk: &[u32]) -> Option<Self> {
+        let (Self { rules, network, .. }, (&first, &last)) =
+            (&self, walk.first().zip(walk.last())?);
+        let [start, end] =
+            [rules.start(network.whole_arc(first)), rules.arrival(network.whole_arc(last))];
+        let duration = rules.query.timing?.clock.between(start, end);
+        if let Some(by) = self.by_first_times(duration, tuning::DURATION_SHARE) {
+            return Some(Self { by, ..self });
+        }
+        let entry = |edge: usize| network.exits[walk[edge] as usize].entry;
+        let repeats = (0..walk.len()).filter_map(|later| {
+            let node = network.head(walk[later]);
+            let earlier = (0..later)
+                .rfind(|&edge| network.head(walk[edge]) == node && entry(edge) != entry(later))?;
+            let score = |edge: usize| {
+                walk[edge..].iter().take(2).map(|&arc| network.scores[arc as usize]).sum::<f64>()
+            };
+            Some((
+                score(earlier).min(score(later)),
+                By::Entries(node, entry(earlier).midpoint(entry(later)) + 1),
+            ))
+        });
+        let origin = network.entry(first).tail;
+        let returns = !rules.query.cycle && walk.iter().any(|&arc| network.head(arc) == origin);
+        self.by = match repeats.max_by(|a, b| a.0.total_cmp(&b.0)) {
+            Some((_, by)) => by,
+            None if returns && self.starts.len() > 1 => {
+                let place = self.starts.binary_search(&network.whole_node(origin)).ok()?;
+                self.starts[..=place].rotate_right(1);
+                By::FirstNodes(1)
+            }
+            None => return None,
+        };
+        Some(self)
+    }
+
+    /// Unless the first times lie within one part in `share` of `span`.
+    fn by_first_times(&self, span: Time, share: u32) -> Option<By> {
+        let ([earliest, latest], clock) = (self.first_times, self.rules.query.timing?.clock);
+        let is_wide =
+            earliest < latest && clock.between(earliest, latest) > clock.part(span, share);
+        is_wide.then(|| By::FirstTimes(clock.middle(earliest, latest)))
+    }
+
+    /// What the ways to split need to know.
     pub fn new(
         control: &Control,
         rules: &'a RouteRules<'a>,
         network: &'a Network,
         roles: &Roles,
         scope: Scope,
-    ) -> Result<Option<Self>> {
-        let (mut earliest, mut latest, mut arc_count) = (Time::MAX, Time::MIN, 0);
+    ) -> Result<Self> {
+        let (mut earliest, mut latest) = (Time::MAX, Time::MIN);
         let starts = control.tabulate(roles.starts.len(), |place| {
             let (node, arcs) = &roles.starts[place];
             earliest = earliest.min(rules.start(network.whole_arc(arcs.start)));
             latest = latest.max(rules.start(network.whole_arc(arcs.end - 1)));
-            arc_count += arcs.len();
             network.whole_node(*node)
         })?;
-        let is_cycle_with_starts = rules.query.cycle && starts.len() > 1;
-        let share =
-            if is_cycle_with_starts { tuning::CYCLE_SPAN_SHARE } else { tuning::SPAN_SHARE };
-        let middle = rules.query.timing.filter(|_| earliest < latest).and_then(|timing| {
-            let is_wide =
-                timing.clock.between(earliest, latest) > timing.clock.part(timing.max_span?, share);
-            is_wide.then(|| timing.clock.middle(earliest, latest))
-        });
-        let by = match middle {
-            Some(middle) => By::Times([middle, latest]),
-            None if is_cycle_with_starts => {
-                let mut before = 0;
-                let in_first_half = roles.starts.iter().take_while(|(_, arcs)| {
-                    before += arcs.len();
-                    2 * before <= arc_count
-                });
-                By::Nodes(in_first_half.count().max(1))
-            }
-            None => return Ok(None),
-        };
-        Ok(Some(Self { rules, network, starts, latest_start: scope.latest_start, by }))
+        let (latest_start, first_times) = (scope.latest_start, [earliest, latest]);
+        Ok(Self { rules, network, starts, latest_start, first_times, by: By::FirstNodes(0) })
     }
 
     /// One half's scope, and its network if that is smaller.
-    pub fn get(&self, control: &Control, half: usize) -> Result<(Scope<'_>, Option<Network>)> {
+    pub fn get(&self, control: &Control, is_first: bool) -> Result<(Scope<'_>, Option<Network>)> {
         let Self { rules, network, .. } = *self;
-        let lasts = match self.by {
-            By::Nodes(count) => {
-                let starts = [&self.starts[..count], &self.starts[count..]][half];
-                return Ok((Scope { starts, latest_start: self.latest_start }, None));
+        let mut scope = Scope { starts: &self.starts, latest_start: self.latest_start };
+        let starts = |count| if is_first { &self.starts[..count] } else { &self.starts[count..] };
+        let part = match self.by {
+            By::FirstNodes(count) => {
+                scope.starts = starts(count);
+                None
             }
-            By::Times(lasts) => lasts,
+            By::FirstTimes(middle) => {
+                scope.latest_start = if is_first { middle } else { self.first_times[1] };
+                let is_too_late = |arc| {
+                    let timing = rules.query.timing;
+                    timing.is_some_and(|timing| {
+                        timing.is_too_long(scope.latest_start, rules.arrival(arc))
+                    })
+                };
+                let is_in_time = |arc| (is_first || rules.start(arc) > middle) && !is_too_late(arc);
+                Some(network.part(control, |arc| is_in_time(network.whole_arc(arc)))?)
+            }
+            By::Entries(node, middle) => Some(network.part(control, |arc| {
+                let exit = network.exits[arc as usize];
+                exit.head != node || (exit.entry < middle) == is_first
+            })?),
         };
-        let is_in_time = |arc: u32| {
-            let arc = network.whole_arc(arc);
-            (half == 0 || rules.start(arc) > lasts[0])
-                && rules
-                    .query
-                    .timing
-                    .is_none_or(|timing| !timing.is_too_long(lasts[half], rules.arrival(arc)))
-        };
-        let scope = Scope { starts: &self.starts, latest_start: lasts[half] };
-        Ok((scope, Some(network.part(control, is_in_time)?)))
+        Ok((scope, part))
     }
 }

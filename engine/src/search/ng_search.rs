@@ -1,5 +1,6 @@
 //! Depth-first search from each start, pruned by ng-routes.
 
+use super::aspiration::aspire;
 use super::lanes::{Finds, Lanes, Tree, offer_path};
 use super::starts::{StartLane, deal};
 use crate::bounds::ng_routes::NgRoutes;
@@ -8,12 +9,9 @@ use crate::model::graph::{Edge, NONE, Node};
 use crate::model::rows::Side;
 use crate::model::search::Search;
 use crate::runtime::{Bits, Result};
-use crate::tuning::{self, Technique};
 use std::ops::Range;
 
 /// Returns whether the search was complete within `work`.
-///
-/// Aiming high first finds the best paths soon, and they make the last pass cheap.
 pub fn run(
     search: &mut Search,
     routes: &NgRoutes,
@@ -24,22 +22,16 @@ pub fn run(
     let Some(&(top, _)) = starts.first() else { return Ok(true) };
     search.lower_ceiling(top);
     let stop_at = search.control.work() + work;
-    let aims = if search.query.tuning.uses(Technique::Aspiration) { tuning::NG_AIMS } else { 1 };
-    let step = (top - granularity.cutoff(search)) / f64::from(aims);
-    let mut aim = top.min(search.ceiling());
-    for aims_left in (0..aims).rev() {
-        aim = if aims_left > 0 { aim - step } else { f64::NEG_INFINITY };
-        let mut listing = Listing { routes, starts: &starts, aim, stop_at, is_complete: false };
-        Lanes::new(search, &listing)?.run(search, granularity, &mut listing)?;
-        if !listing.is_complete {
-            break;
-        }
-        search.lower_ceiling(aim.max(granularity.cutoff(search)));
-        if aim <= granularity.cutoff(search) {
-            return Ok(true);
-        }
-    }
-    Ok(false)
+    aspire(
+        search,
+        top,
+        |search| granularity.cutoff(search),
+        |search, aim| {
+            let mut listing = Listing { routes, starts: &starts, aim, stop_at, is_complete: false };
+            Lanes::new(search, &listing)?.run(search, granularity, &mut listing)?;
+            Ok(listing.is_complete)
+        },
+    )
 }
 
 struct Listing<'a> {

@@ -81,6 +81,12 @@ impl<'a> RouteBounds<'a> {
         }
     }
 
+    /// The arcs of the best walk by the scores.
+    pub fn best_walk(&self, search: &Search) -> Result<Vec<u32>> {
+        let mut walk = Vec::new();
+        self.by_scores.best_walk(search.control, &mut walk).map(|_| walk)
+    }
+
     /// By entry, the least of all the bounds on the routes above `floor` that have its arc.
     pub fn bound_arcs(self, search: &Search, rules: &RouteRules, floor: f64) -> Result<Buf<f64>> {
         let control = search.control;

@@ -4,6 +4,7 @@
 //! aim, below which routes are left to a later piece.
 
 use super::as_paths;
+use super::aspiration::aspire;
 use super::forward::Bounded;
 use super::halves::Halves;
 use super::rounds::{are_worth_dropping, listing_work};
@@ -14,20 +15,22 @@ use crate::model::network::Network;
 use crate::model::query::Algorithm;
 use crate::model::rules::{Roles, RouteRules, Scope};
 use crate::model::search::Search;
-use crate::runtime::{Buf, Result, if_it_fits, sort_by};
+use crate::runtime::{Result, if_it_fits, sort_by};
 use crate::tuning::{self, Technique};
 
-/// Offers `search` every route of `network` in `scope` that improves its answer.
+/// Offers `search` every route of `network` in `scope` that improves its answer. The `prices`
+/// of one search are a good start for a like one.
 pub fn solve_routes(
     search: &mut Search,
     rules: &RouteRules,
     network: &Network,
     scope: Scope,
     granularity: Granularity,
+    prices: &mut Prices,
 ) -> Result<()> {
     let piece = Piece { rules, scope, granularity, aim: f64::NEG_INFINITY, has_cores: true };
     if search.query.algorithm == Algorithm::Auto
-        && if_it_fits(piece.solve(search, network))?.is_some()
+        && if_it_fits(piece.solve(search, network, prices))?.is_some()
     {
         return Ok(());
     }
@@ -50,6 +53,7 @@ struct Piece<'a> {
     scope: Scope<'a>,
     granularity: Granularity,
     aim: f64,
+
     /// Whether its most promising arcs are searched first.
     has_cores: bool,
 }
@@ -57,78 +61,79 @@ struct Piece<'a> {
 /// How a round ends.
 enum Outcome {
     Solved,
+
     /// The piece is a core, and too hard to be worth solving apart from the whole.
     GaveUp,
     Shrunk(Box<Network>),
     Unsolved,
 }
 
-/// What one round hands to the next.
-struct Progress {
-    /// In units of the work that the walks take.
-    effort: u64,
-    prices: Option<Prices>,
-    has_cores: bool,
-}
-
 impl Piece<'_> {
-    /// Returns false if it gave up.
-    fn solve(&self, search: &mut Search, network: &Network) -> Result<bool> {
-        let mut progress = Progress { effort: 1, prices: None, has_cores: self.has_cores };
-        let mut shrunk = None;
+    /// Returns false if it gave up. All pieces share the prices, which suit one much as another.
+    fn solve(&self, search: &mut Search, network: &Network, prices: &mut Prices) -> Result<bool> {
+        let (mut shrunk, mut effort) = (None, 1u64);
         loop {
-            match self.round(search, shrunk.as_deref().unwrap_or(network), &mut progress)? {
+            match self.round(search, shrunk.as_deref().unwrap_or(network), prices, effort)? {
                 Outcome::Solved => return Ok(true),
                 Outcome::GaveUp => return Ok(false),
                 Outcome::Shrunk(smaller) => shrunk = Some(smaller),
-                Outcome::Unsolved => progress.effort = progress.effort.saturating_mul(2),
+                Outcome::Unsolved => effort = effort.saturating_mul(2),
             }
         }
     }
 
-    /// One round. A line that solves the piece or shrinks its network ends it.
+    /// One round, whose `effort` is in units of the work that walks take. A line that solves the
+    /// piece or shrinks its network ends it.
     fn round(
         &self,
         search: &mut Search,
         network: &Network,
-        progress: &mut Progress,
+        prices: &mut Prices,
+        effort: u64,
     ) -> Result<Outcome> {
-        let (control, tuning, query) = (search.control, search.query.tuning, &self.rules.query);
-        let work =
-            progress.effort.saturating_mul(walk_work(search, network).max(tuning.first_effort));
-        let roles = Roles::new(control, self.rules, network, self.scope)?;
-        if network.node_count() < query.min_length + usize::from(!query.cycle) {
+        let (tuning, query) = (search.query.tuning, &self.rules.query);
+        let work = effort.saturating_mul(walk_work(search, network).max(tuning.first_effort));
+        let roles = Roles::new(search.control, self.rules, network, self.scope)?;
+        let may_be_paths = tuning.uses(Technique::AsPaths) && query.timing.is_none();
+        let is_tour = may_be_paths
+            && tuning::TOUR_SHARE * query.paths.length > roles.usable_nodes
+            && !tuning.is_eager;
+        let has_limits = query.budget.is_some() || self.rules.overlaps.route_count() > 0;
+        let has_prices = tuning.uses(Technique::Prices) && search.scoring.is_additive();
+
+        if roles.usable_nodes < query.min_length + usize::from(!query.cycle) {
             return Ok(Outcome::Solved);
         }
-        let mut bounds = RouteBounds::new(search, self.rules, network, &roles, progress.effort)?;
-        if let Some(prices) = &mut progress.prices {
-            let work = work.saturating_mul(tuning::PRICING_SHARE);
+        let mut bounds = RouteBounds::new(search, self.rules, network, &roles, effort)?;
+        if has_prices && (effort > 1 || prices.are_set()) {
+            let work = if effort > 1 { work.saturating_mul(tuning::PRICING_SHARE) } else { 0 };
             bounds.price(search, self.rules, prices, self.floor(search), work)?;
         }
         if self.search_depth_first(search, bounds.bounded(self.granularity), work)? {
             return Ok(Outcome::Solved);
         }
+        let best_walk = bounds.best_walk(search)?;
         let arc_bounds = bounds.bound_arcs(search, self.rules, self.floor(search))?;
-        if std::mem::take(&mut progress.has_cores) && tuning.uses(Technique::Cores) {
-            self.solve_cores(search, network, &arc_bounds)?;
+        if self.has_cores && tuning.uses(Technique::Cores) && !is_tour {
+            self.solve_cores(search, network, &arc_bounds, prices)?;
         }
         if let Some(smaller) = eliminate(search, network, &arc_bounds, self.floor(search))? {
             return Ok(Outcome::Shrunk(Box::new(smaller)));
         }
         drop(arc_bounds);
-        if let Some(is_solved) = self.split(search, network, &roles)? {
-            return Ok(if is_solved { Outcome::Solved } else { Outcome::GaveUp });
+        let halves = || Halves::new(search.control, self.rules, network, &roles, self.scope);
+        if tuning.uses(Technique::Splitting)
+            && let Some(halves) = halves()?.by_starts(&roles, is_tour)
+        {
+            return self.solve_halves(search, network, &halves, prices);
         }
-        if progress.prices.is_none()
-            && search.scoring.is_additive()
-            && tuning.uses(Technique::Prices)
+        if tuning.uses(Technique::Splitting)
+            && (effort > 1 || !has_limits)
+            && let Some(halves) = halves()?.by_repeat(&best_walk)
         {
-            (progress.prices, progress.has_cores) =
-                (Some(Prices::new(control, true)), self.has_cores);
-        } else if query.timing.is_none()
-            && tuning.uses(Technique::AsPaths)
-            && (!query.cycle || roles.starts.len() == 1)
-        {
+            return self.solve_halves(search, network, &halves, prices);
+        }
+        if may_be_paths && (is_tour || effort > 1) && (!query.cycle || roles.starts.len() == 1) {
             if self.aim > search.cutoff() {
                 return Ok(Outcome::GaveUp);
             }
@@ -148,31 +153,48 @@ impl Piece<'_> {
         let starts = bounded.starts(search, self.floor(search))?;
         let Some(&(top, _)) = starts.first() else { return Ok(true) };
         search.lower_ceiling(top.max(self.floor(search)));
-        let work = work.saturating_add(listing_work(search));
-        let without_aim = self.aim > self.granularity.cutoff(search);
-        Ok((without_aim
-            && bounded.search(search, self.rules, &starts, f64::NEG_INFINITY, work / 2)?)
-            || bounded.search(search, self.rules, &starts, self.aim, work / 2)?)
+        let work = work.saturating_add(listing_work(search)) / 2;
+        if bounded.search(search, self.rules, &starts, f64::NEG_INFINITY, work)? {
+            return Ok(true);
+        }
+        let stop_at = search.control.work().saturating_add(work);
+        aspire(
+            search,
+            top,
+            |search| self.floor(search),
+            |search, aim| {
+                let work = stop_at.saturating_sub(search.control.work());
+                bounded.search(search, self.rules, &starts, aim, work)
+            },
+        )
     }
 
     /// Solves ever larger parts of the arcs with the best bounds, each for the routes that can
     /// have no other arc, until the cutoff is above all the rest.
-    fn solve_cores(&self, search: &mut Search, network: &Network, bounds: &Buf<f64>) -> Result<()> {
+    fn solve_cores(
+        &self,
+        search: &mut Search,
+        network: &Network,
+        bounds: &[f64],
+        prices: &mut Prices,
+    ) -> Result<()> {
         let (control, stride) = (search.control, bounds.len() / tuning::BOUND_SAMPLE + 1);
         let mut sample = control.tabulate(bounds.len() / stride, |index| bounds[index * stride])?;
         sort_by(control, &mut sample, &|a, b| b.total_cmp(a))?;
         let mut size = tuning::FIRST_ROUTE_CORE * search.length() + search.query.count;
-        let mut last_aim = sample.first().copied().unwrap_or(f64::NEG_INFINITY);
+        let mut last_aim =
+            sample.first().map_or(f64::NEG_INFINITY, |top| top.min(search.ceiling()));
         size = if search.query.tuning.is_eager { 1 } else { size };
         while let Some(&aim) = sample.get(size / stride).filter(|&&aim| aim > self.floor(search)) {
             size *= tuning::CORE_GROWTH;
-            if aim >= std::mem::replace(&mut last_aim, aim) {
+            if aim >= last_aim {
                 continue;
             }
+            last_aim = aim;
             let core = network
                 .part(control, |arc| bounds[network.exits[arc as usize].entry as usize] > aim)?;
             if !search.with_outside(aim, |search| {
-                Piece { aim, has_cores: false, ..*self }.solve(search, &core)
+                Piece { aim, has_cores: false, ..*self }.solve(search, &core, prices)
             })? {
                 break;
             }
@@ -181,25 +203,22 @@ impl Piece<'_> {
         Ok(())
     }
 
-    /// Walks know neither a route's first node nor its first time. Where those matter, this halves
-    /// the range of one, and returns whether both halves were solved.
-    fn split(&self, search: &mut Search, network: &Network, roles: &Roles) -> Result<Option<bool>> {
-        if !search.query.tuning.uses(Technique::Splitting) {
-            return Ok(None);
-        }
-        let halves = Halves::new(search.control, self.rules, network, roles, self.scope)?;
-        let Some(halves) = halves else { return Ok(None) };
-        for half in 0..2 {
-            let outside = if half == 0 { f64::INFINITY } else { f64::NEG_INFINITY };
+    fn solve_halves(
+        &self,
+        search: &mut Search,
+        network: &Network,
+        halves: &Halves,
+        prices: &mut Prices,
+    ) -> Result<Outcome> {
+        for (half, outside) in [(true, f64::INFINITY), (false, f64::NEG_INFINITY)] {
             let (scope, part) = halves.get(search.control, half)?;
-            let piece = Piece { scope, has_cores: false, ..*self };
-            if !search.with_outside(outside, |search| {
-                piece.solve(search, part.as_ref().unwrap_or(network))
-            })? {
-                return Ok(Some(false));
+            let (piece, network) =
+                (Piece { scope, has_cores: false, ..*self }, part.as_ref().unwrap_or(network));
+            if !search.with_outside(outside, |search| piece.solve(search, network, prices))? {
+                return Ok(Outcome::GaveUp);
             }
         }
-        Ok(Some(true))
+        Ok(Outcome::Solved)
     }
 }
 

@@ -63,6 +63,7 @@ impl EachStart<'_> {
         }
         for start in starts {
             control.tick(1)?;
+            let mut prices = Prices::new(control, true);
             let scope = Scope::from(std::slice::from_ref(start));
             let share = share_of_time(
                 control,
@@ -70,7 +71,8 @@ impl EachStart<'_> {
             );
             control.with_share(share, || {
                 self.search(*start, &mut |search, rules| {
-                    solve_routes(search, rules, network, scope, granularity).map(|()| true)
+                    solve_routes(search, rules, network, scope, granularity, &mut prices)
+                        .map(|()| true)
                 })
             })?;
         }

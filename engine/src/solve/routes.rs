@@ -5,6 +5,7 @@ use super::each_start::EachStart;
 use super::group::{Findings, Group};
 use super::route_ranking::{Orders, Ranking};
 use super::shares::take_turns;
+use crate::bounds::lagrangian::Prices;
 use crate::model::granularity::Granularity;
 use crate::model::graph::Node;
 use crate::model::route_answer::RouteAnswer;
@@ -109,9 +110,10 @@ fn solve(
         let queries = query.groups_by_length();
         let mut groups = vec![Group::UNSEARCHED; queries.len()];
         take_turns(control, queries.len(), |index| {
+            let mut prices = Prices::new(control, true);
             let (rules, group) = (rules.anew(control, queries[index]), &mut groups[index]);
             findings.search(control, rules, scoring, group, &mut |search, rules| {
-                solve_routes(search, rules, network, Scope::from(&starts), granularity)
+                solve_routes(search, rules, network, Scope::from(&starts), granularity, &mut prices)
                     .map(|()| true)
             })?;
             Ok(group.is_complete())

@@ -31,6 +31,8 @@ pub struct Roles {
     /// The nodes that may be first, rising, each with the arcs that may be.
     pub starts: Buf<(Node, Range<u32>)>,
     by_node: Buf<Role>,
+    /// How many nodes can be in a route.
+    pub usable_nodes: usize,
 }
 
 impl Roles {
@@ -41,12 +43,14 @@ impl Roles {
         scope: Scope,
     ) -> Result<Self> {
         let lowest = scope.starts.first().filter(|_| rules.cycles_start_lowest());
+        let mut usable_nodes = 0;
         let mut by_node = control.tabulate(network.node_count(), |node| {
             let node = network.whole_node(node as Node);
             let may_end = !rules.query.cycle && rules.may_end(node);
             let is_only_end = may_end && rules.query.fixed_ends()[1];
             let is_dealt_with =
                 lowest.is_some_and(|&lowest| node < lowest && rules.may_start(node));
+            usable_nodes += usize::from(!is_dealt_with);
             Role { may_end, may_be_passed: !is_only_end && !is_dealt_with }
         })?;
         let mut starts = control.buf();
@@ -77,7 +81,7 @@ impl Roles {
         if let [(only, _)] = starts[..] {
             by_node[only as usize] = Role { may_end: rules.query.cycle, may_be_passed: false };
         }
-        Ok(Self { starts, by_node })
+        Ok(Self { starts, by_node, usable_nodes })
     }
 
     #[inline]
