@@ -13,6 +13,7 @@ mod request;
 mod route_request;
 mod session;
 mod settings;
+mod shelf;
 mod table;
 
 pgrx::pg_module_magic!();

@@ -2,12 +2,14 @@
 
 use crate::pg::report::{Code, Report};
 use crate::pg::{backend, heap};
-use crate::{settings, text};
+use crate::{settings, shelf, text};
+use hpp_engine::runtime::{Budget, Reservation};
 use hpp_engine::{Control, Host, Progress, Stop};
+use std::cell::Cell;
 use std::ops::Deref;
 
-/// After a call that used this much, the allocator is asked to give free memory back.
-const TRIM_BYTES: usize = 4 << 20;
+/// The readings that other calls have left may keep one part in this many of the memory.
+const SHELF_SHARE: usize = 8;
 /// Ample for a thread's stack and its first allocations.
 const THREAD_BYTES: usize = 2 << 20;
 
@@ -48,17 +50,42 @@ impl Host for Backend {
 
 /// The engine's `Control` under the current settings. Make it before what it pays for, so that
 /// it is dropped last.
-pub struct Session(Control<'static>);
+pub struct Session {
+    control: Control<'static>,
+    /// The charge for the readings on the shelf, if there are any.
+    shelf: Cell<Option<Reservation>>,
+}
 
 impl Session {
     pub fn new() -> Self {
-        let control = Control::new(&Backend, settings::max_memory());
-        Self(control.with_threads(settings::threads()).with_reports(settings::progress_interval()))
+        Self::with_budget(Budget::new(settings::max_memory()))
+    }
+
+    /// For a call that goes on with what an earlier one has charged to `budget`.
+    pub fn with_budget(budget: Budget) -> Self {
+        budget.begin_again();
+        let control = Control::new(&Backend, 0).with_budget(budget);
+        Self::of(
+            control.with_threads(settings::threads()).with_reports(settings::progress_interval()),
+        )
     }
 
     /// For a call that runs no search, and so has no progress to report.
     pub fn without_reports() -> Self {
-        Self(Control::new(&Backend, settings::max_memory()))
+        Self::of(Control::new(&Backend, settings::max_memory()))
+    }
+
+    fn of(control: Control<'static>) -> Self {
+        let mut charge = control.budget().reservation();
+        let bytes = shelf::clear_down_to(control.budget().available() / SHELF_SHARE);
+        let is_charged = bytes > 0 && charge.resize(bytes).is_ok();
+        Self { control, shelf: Cell::new(is_charged.then_some(charge)) }
+    }
+
+    /// Gives this call the memory of other calls' readings. Returns whether they had any.
+    pub fn clear_shelf(&self) -> bool {
+        shelf::clear_down_to(0);
+        self.shelf.take().is_some()
     }
 }
 
@@ -66,16 +93,14 @@ impl Deref for Session {
     type Target = Control<'static>;
 
     fn deref(&self) -> &Self::Target {
-        &self.0
+        &self.control
     }
 }
 
 impl Drop for Session {
     fn drop(&mut self) {
-        self.0.join_threads();
-        if self.0.budget().peak() >= TRIM_BYTES {
-            heap::trim();
-        }
+        self.join_threads();
+        heap::trim_after(self.budget().peak() - self.budget().used());
     }
 }
 

@@ -101,6 +101,8 @@ impl Default for Tuning {
 pub const RSA_SMALL_TABLE: usize = 1 << 19;
 /// Each lookup may cost a pass over the rows; this many cost as much as the whole graph.
 pub const MOST_LOOKUPS: usize = 48;
+/// Listing the rows by node takes about as long as this many lookups by a pass.
+pub const PASSES_WORTH_LISTS: usize = 32;
 /// Narrowing stops paying at about one part in this many of the table.
 pub const TABLE_SHARE: usize = 6;
 /// So few rows are gathered from a table of any size.

@@ -1,6 +1,7 @@
 //! `heavy_communities`.
 
 use super::search::Searcher;
+use super::sharing::Sharing;
 use crate::pg::arrays::ArrayWriter;
 use crate::pg::backend::check_for_interrupts;
 use crate::pg::call::Call;
@@ -9,7 +10,7 @@ use crate::pg::rows::RowSet;
 use crate::pg::text::Text;
 use crate::pg::types::Value;
 use crate::request::{Request, check_range};
-use crate::session::{Session, fail};
+use crate::session::fail;
 use crate::table::{Input, NodeIds};
 use hpp_engine::communities::{Community, Core, Cores, PathGraph, Ranking, Zooms};
 use hpp_engine::{Control, Path, Result};
@@ -24,7 +25,7 @@ fn heavy_communities(call: &Call) -> Option<Value> {
     let mut rows = RowSet::begin(call);
     let (table, request) = (call.relation("edge_table")?, Request::read(call)?);
     let support = read_support(call);
-    let session = Session::new();
+    let session = Sharing::none();
     let mut searcher = Searcher::open(&session, &Input::relation(table), &request);
     push_communities(&session, &mut searcher, support, &mut rows)
         .unwrap_or_else(|stop| fail(stop, "lower k, or raise support"));

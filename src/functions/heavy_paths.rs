@@ -3,13 +3,13 @@
 use super::no_paths::warn_of_time_limit;
 use super::result_rows::RowCharge;
 use super::search::Searcher;
+use super::sharing::Sharing;
 use super::stats::{self, Stats};
 use crate::pg::arrays::ArrayWriter;
 use crate::pg::call::Call;
 use crate::pg::rows::RowSet;
 use crate::pg::types::Value;
 use crate::request::Request;
-use crate::session::Session;
 use crate::table::{Input, before};
 
 crate::sql_function!(hpp_heavy_paths, pg_finfo_hpp_heavy_paths, heavy_paths);
@@ -26,7 +26,9 @@ fn heavy_paths(call: &Call) -> Option<Value> {
         return None;
     };
     let input = input?;
-    let session = Session::new();
+    let query = request.query;
+    let manner = (&request.columns, query.reading(), query.aggregate, query.algorithm);
+    let session = Sharing::new(call, &input, &manner, request.deadline);
     let mut searcher = Searcher::open(&session, &input, &request);
     let answer = searcher.search(&{ searcher.query });
     let (ids, mut arrays) = (searcher.ids(), ArrayWriter::default());
@@ -45,5 +47,8 @@ fn heavy_paths(call: &Call) -> Option<Value> {
             ]
         });
     }
+    drop((ids, charge, answer));
+    let reading = searcher.into_reading();
+    session.leave(call, reading);
     None
 }

@@ -10,4 +10,5 @@ mod page;
 mod picture_text;
 mod result_rows;
 mod search;
+mod sharing;
 mod stats;

@@ -3,12 +3,13 @@
 use super::communities::read_support;
 use super::picture_text::{picture_value, read_utf8};
 use super::search::Searcher;
+use super::sharing::Sharing;
 use crate::pg::call::Call;
 use crate::pg::catalog::Relation;
 use crate::pg::encoding::as_utf8;
 use crate::pg::types::Value;
 use crate::request::Request;
-use crate::session::{Session, fail};
+use crate::session::fail;
 use crate::table::{Input, NodeIds};
 use crate::text;
 use hpp_engine::communities::PathGraph;
@@ -26,7 +27,7 @@ fn heavy_paths_html(call: &Call) -> Option<Value> {
     let title = call.text("title");
     let title = title.or_else(|| Some(text![kind, " paths in ", Relation::lock(table)?.name]))?;
 
-    let session = Session::new();
+    let session = Sharing::none();
     let mut searcher = Searcher::open(&session, &input, &request);
     let query = searcher.query;
     let answers: Vec<_> =

@@ -2,17 +2,18 @@
 
 use super::no_paths;
 use super::result_rows::refuse_weight;
+use super::sharing::Sharing;
 use super::stats::{self, Stats};
 use crate::request::Request;
 use crate::session::fail;
 use crate::table::{Input, NodeIds, TableSource};
-use hpp_engine::{Algorithm, Answer, Control, Counters, Edges, Path, Query, Stop};
+use hpp_engine::{Algorithm, Answer, Counters, Edges, Path, Query, Stop};
 use std::cell::{Ref, RefCell};
 use std::rc::Rc;
 use std::time::Instant;
 
 pub struct Searcher<'a> {
-    control: &'a Control<'a>,
+    control: &'a Sharing,
     edges: Edges<TableSource>,
     ids: Rc<RefCell<NodeIds>>,
     /// The request's query, with its end nodes.
@@ -24,25 +25,37 @@ pub struct Searcher<'a> {
 
 impl<'a> Searcher<'a> {
     /// Checks the columns and the end nodes.
-    pub fn open(control: &'a Control<'a>, input: &Input, request: &Request) -> Self {
+    pub fn open(control: &'a Sharing, input: &Input, request: &Request) -> Self {
         let started = Instant::now();
-        let mut source = TableSource::new(control, input, &request.columns, &request.query);
-        let ids = source.ids();
+        let mut edges = match control.earlier_reading::<Edges<TableSource>>() {
+            Some(mut edges) => {
+                edges.source_mut().resume();
+                edges
+            }
+            None => Edges::new(TableSource::new(control, input, &request.columns, &request.query)),
+        };
+        edges.begin_call(control.expects_more());
+        let ids = edges.source().ids();
         let [start, end] = [(request.start_node, "start_node"), (request.end_node, "end_node")]
             .map(|(node, argument)| {
                 let key = ids.borrow_mut().key_of_argument(control, node?, argument);
                 Some(key.unwrap_or_else(|stop| fail(stop, "pass a shorter node id")))
             });
-        source.watch_for([start, end]);
+        edges.source_mut().watch_for([start, end]);
         Self {
             control,
-            edges: Edges::new(source),
+            edges,
             ids,
             query: Query { start, end, ..request.query },
             started,
             deadline: request.deadline,
             counters: Counters::default(),
         }
+    }
+
+    /// The table, if a later call can go on with it.
+    pub fn into_reading(mut self) -> Option<Edges<TableSource>> {
+        self.edges.source_mut().suspend().then_some(self.edges)
     }
 
     pub fn ids(&self) -> Ref<'_, NodeIds> {
@@ -54,7 +67,12 @@ impl<'a> Searcher<'a> {
         let control = self.control;
         control.set_deadline(self.deadline);
         let order = |a, b| self.ids.borrow().order(a, b);
-        let outcome = hpp_engine::heavy_paths(control, &mut self.edges, query, &order);
+        let mut outcome = hpp_engine::heavy_paths(control, &mut self.edges, query, &order);
+        if control.has_cramped_search(outcome.is_err()) {
+            drop(outcome);
+            self.edges.begin_call(false);
+            outcome = hpp_engine::heavy_paths(control, &mut self.edges, query, &order);
+        }
         control.set_deadline(None);
         // Interrupts are handled anywhere from here on.
         control.join_threads();

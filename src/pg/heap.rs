@@ -17,6 +17,8 @@ use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 const RESERVE_BYTES: usize = 8 << 20;
 /// Larger requests are all fallible, and must not use up the reserve.
 const MOST_RETRIED_BYTES: usize = 1 << 20;
+/// Less is not worth asking the allocator to give back.
+const LEAST_TRIMMED_BYTES: usize = 4 << 20;
 
 /// Null once it has been given up.
 static RESERVE: AtomicPtr<c_void> = AtomicPtr::new(null_mut());
@@ -109,7 +111,10 @@ pub fn out_of_memory() -> ! {
 }
 
 /// glibc keeps freed memory for reuse, which an idle connection has no need of.
-pub fn trim() {
+pub fn trim_after(freed_bytes: usize) {
+    if freed_bytes < LEAST_TRIMMED_BYTES {
+        return;
+    }
     #[cfg(target_env = "gnu")]
     // SAFETY: it only releases memory that is already free.
     unsafe {

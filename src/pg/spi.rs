@@ -90,7 +90,7 @@ impl Statement {
         unsafe { &*first.expect("the text is one statement") }
     }
 
-    fn rewritten(&self) -> impl Iterator<Item = &pg_sys::Query> {
+    pub(super) fn rewritten(&self) -> impl Iterator<Item = &pg_sys::Query> {
         // SAFETY: the list holds queries, and changes only when the statement is planned.
         unsafe { members::<pg_sys::Query>(self.source().query_list).map(|query| &*query) }
     }

@@ -50,7 +50,10 @@ pub struct NodeIds {
     by_image: Table<u32>,
     /// A spelling of each id, if the type has no hash.
     unhashable: SortedList,
-    scratch: Scratch,
+    /// Whether some key might have been another, had the ids come in another order.
+    has_chance_keys: bool,
+    /// Absent between calls, as it lives in a call's memory.
+    scratch: Option<Scratch>,
 }
 
 impl NodeIds {
@@ -95,8 +98,23 @@ impl NodeIds {
             by_key,
             by_image,
             unhashable: SortedList::default(),
-            scratch: Scratch::new(),
+            has_chance_keys: false,
+            scratch: Some(Scratch::new()),
         }
+    }
+
+    /// Ends a call. Returns whether a later one would have given out the same keys.
+    pub fn suspend(&mut self) -> bool {
+        self.scratch = None;
+        !self.has_chance_keys
+    }
+
+    pub fn resume(&mut self) {
+        self.scratch = Some(Scratch::new());
+    }
+
+    fn in_scratch<T>(&self, work: impl FnOnce() -> T) -> T {
+        self.scratch.as_ref().expect("a call is under way").run(work)
     }
 
     pub fn type_(&self) -> Type {
@@ -192,6 +210,10 @@ impl NodeIds {
                 self.by_image.find(xxh3_64(self.image(old)), |&other| other == old).is_none();
             in_table && (from_argument || image < self.image(old))
         });
+        self.has_chance_keys |= match self.comparison.has_hash() {
+            true => printed.is_none() && self.spelling_of(key.wrapping_sub(1) | HASHED).is_some(),
+            false => printed.is_some_and(|old| self.image(old) != image),
+        };
         self.add(control, key, image, replaces, in_table)?;
         if printed.is_none() && !self.comparison.has_hash() {
             self.list_unhashable(control, id)?;
@@ -265,6 +287,8 @@ impl NodeIds {
         self.spellings.push(Spelling { key, end: self.bytes.len() })?;
         let (bytes, spellings) = (&self.bytes, &self.spellings);
         if is_printed {
+            // The old spelling must not be lost if the deadline comes now.
+            self.by_key.reserve(control, |&other| mix(spellings[other as usize].key))?;
             self.by_key.remove(mix(key), |&other| spellings[other as usize].key == key);
             self.by_key.insert(control, spelling, |&other| mix(spellings[other as usize].key))?;
         }
@@ -314,7 +338,7 @@ impl NodeIds {
         match self.type_() {
             Type::INT8 => read(itoa::Buffer::new().format((key ^ SIGN_BIT) as i64).as_bytes()),
             Type::TEXT | Type::VARCHAR => read(&self.image_of(key)),
-            _ => read(&self.scratch.run(|| self.value(key).print())),
+            _ => read(&self.in_scratch(|| self.value(key).print())),
         }
     }
 
@@ -325,8 +349,7 @@ impl NodeIds {
             Kind::Integer => a.cmp(&b),
             Kind::Bytes => by_bytes(),
             Kind::Typed => self
-                .scratch
-                .run(|| self.comparison.order(self.value(a), self.value(b)))
+                .in_scratch(|| self.comparison.order(self.value(a), self.value(b)))
                 .unwrap_or(Ordering::Equal)
                 .then_with(by_bytes),
         }

@@ -36,6 +36,7 @@ pub struct Indexed {
     /// The work of a scan, and what is left of the allowance, in scanned rows.
     scan_work: f64,
     allowance: f64,
+    full_allowance: f64,
     /// The table's first rows in the engine's order.
     best: Buf<Row>,
     has_all: bool,
@@ -66,6 +67,7 @@ impl Indexed {
             scan_cost: total_cost,
             scan_work,
             allowance,
+            full_allowance: allowance,
             best: control.buf(),
             has_all: false,
         };
@@ -79,6 +81,11 @@ impl Indexed {
             })
         };
         ((forced || is_large) && (!scan.reads_foreign_tables() || types_match())).then_some(indexed)
+    }
+
+    /// For a new call.
+    pub fn renew_allowance(&mut self) {
+        self.allowance = self.full_allowance;
     }
 
     /// Whether `statement` can be run, with `work` more for what it is sure to fetch. Charges for

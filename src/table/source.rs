@@ -59,6 +59,7 @@ pub struct TableSource {
     indexed: Option<Indexed>,
     scanned: Option<MemoryRows>,
     census: Option<Census>,
+    expects_many_searches: bool,
 }
 
 impl TableSource {
@@ -75,6 +76,21 @@ impl TableSource {
             indexed: None,
             scanned: None,
             census: None,
+            expects_many_searches: false,
+        }
+    }
+
+    /// Ends a call. Returns whether a later one can go on from here.
+    pub fn suspend(&mut self) -> bool {
+        self.reader.ids.borrow_mut().suspend() && (self.scanned.is_some() || self.indexed.is_some())
+    }
+
+    pub fn resume(&mut self) {
+        self.reader.ids.borrow_mut().resume();
+        (self.reader.rows_read, self.reader.time, self.census) = Default::default();
+        if let Some(indexed) = &mut self.indexed {
+            indexed.renew_allowance();
+            self.reader.rows_skipped = 0;
         }
     }
 
@@ -98,15 +114,16 @@ impl TableSource {
             Some(indexed) if indexed.found_no_edges() => {
                 in_time(control, || Ok(self.reader.has_rows()))
             }
-            _ => Ok(self.census.is_some_and(|census| census.has_only_skipped_rows)),
+            _ => Ok(self.census(control)?.is_some_and(|census| census.has_only_skipped_rows)),
         }
     }
 
     /// Of a given end, which a directed path has on `side` of its edge.
     pub fn presence(&self, control: &Control, node: Key, side: Side) -> Result<Presence> {
         if self.indexed.is_none() {
-            let is_missing =
-                self.census.is_some_and(|census| census.missing_ends.contains(&Some(node)));
+            let is_missing = self
+                .census(control)?
+                .is_some_and(|census| census.missing_ends.contains(&Some(node)));
             return Ok(if is_missing { Presence::Nowhere } else { Presence::Possible });
         }
         let is_on = |side| in_time(control, || self.reader.has_edge_at(control, node, side));
@@ -149,12 +166,14 @@ impl TableSource {
         // A scan that is cut short is lost, so a share of the time must not end it.
         control.with_share(None, || self.reader.read(control, statement, None, u64::MAX, push))?;
         rows.finish();
-        self.census = Some(self.take_census(control, rows.load(control)?)?);
+        rows.expect_many_searches(self.expects_many_searches);
         control.set_deadline(deadline.map(|deadline| deadline.max(Instant::now() + GRACE)));
         Ok(rows)
     }
 
-    fn take_census(&self, control: &Control, rows: &[Row]) -> Result<Census> {
+    /// `None` before a scan.
+    fn census(&self, control: &Control) -> Result<Option<Census>> {
+        let Some(rows) = self.in_memory() else { return Ok(self.census) };
         let mut missing_ends = self.given_ends;
         for end in &mut missing_ends {
             let mut blocks = control.blocks(rows.len());
@@ -167,7 +186,7 @@ impl TableSource {
             }
         }
         let has_only_skipped_rows = rows.is_empty() && self.reader.rows_skipped > 0;
-        Ok(Census { has_only_skipped_rows, missing_ends })
+        Ok(Some(Census { has_only_skipped_rows, missing_ends }))
     }
 
     /// Chooses between the indexes and a scan.
@@ -238,7 +257,17 @@ impl EdgeSource for TableSource {
         self.scan(control)?.rows_at(control, nodes, side, least_signed_weight, visit)
     }
 
+    fn expect_many_searches(&mut self, are_many: bool) {
+        self.expects_many_searches = are_many;
+        self.scanned.iter_mut().for_each(|rows| rows.expect_many_searches(are_many));
+    }
+
     fn take_all(&mut self, control: &Control) -> Result<Buf<Row>> {
-        self.scan(control)?.take_all(control)
+        self.scan(control)?;
+        if self.expects_many_searches {
+            return self.scan(control)?.take_all(control);
+        }
+        self.census = self.census(control)?;
+        self.scanned.take().expect("it was just scanned").take_all(control)
     }
 }

@@ -18,9 +18,15 @@ pub struct Limits {
     pub links: usize,
     /// Absent until it is needed, as it takes a pass over the rows.
     has_sieve: Option<bool>,
+    /// About how many nodes the table has, once that pass has been made.
+    pub nodes: Option<usize>,
 }
 
 impl Limits {
+    pub fn with_nodes(nodes: Option<usize>) -> Self {
+        Self { nodes, ..Self::default() }
+    }
+
     pub fn without_sieve() -> Self {
         Self { has_sieve: Some(false), ..Self::default() }
     }
@@ -29,7 +35,7 @@ impl Limits {
     pub fn has_sieve(&mut self, search: &Search, all: &[Row]) -> Result<bool> {
         match self.has_sieve {
             Some(known) => Ok(known),
-            None => Ok(*self.has_sieve.insert(sieve::suits(search, all)?)),
+            None => Ok(*self.has_sieve.insert(sieve::suits(search, all, &mut self.nodes)?)),
         }
     }
 

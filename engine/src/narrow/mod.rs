@@ -34,8 +34,16 @@ pub fn run(search: &mut Search, edges: &mut Edges<impl EdgeSource>) -> Result<()
         _ => usize::MAX,
     };
     let is_large = |rows: Option<&[Row]>| rows.map_or(usize::MAX, <[Row]>::len) > small_table;
-    if let Some(source) = edges.unread().filter(|source| is_large(source.in_memory())) {
-        let narrowed = Narrowing { search, source, limits: Limits::default() }.run();
+    if let Some((source, notes)) = edges.unread().filter(|rows| is_large(rows.0.in_memory())) {
+        // Sorted access moves rows about, and only searches from a node do without it.
+        let notes = notes.and_then(|notes| {
+            notes.take_if(|_| query.start.or(query.end).is_none());
+            query.start.or(query.end)?;
+            notes.get_or_insert_with(|| Box::new(sieve::Kept::default())).downcast_mut()
+        });
+        let limits =
+            Limits::with_nodes(notes.as_ref().and_then(|kept: &&mut sieve::Kept| kept.nodes));
+        let narrowed = Narrowing { search, source, limits, kept: notes }.run();
         search.outside = f64::NEG_INFINITY;
         if let Some(graph) = if_it_fits(narrowed)?.flatten() {
             // The whole graph can replace the rows, so it may fit where this one has no room.
@@ -51,6 +59,7 @@ struct Narrowing<'a, 'search, S> {
     search: &'a mut Search<'search>,
     source: &'a mut S,
     limits: Limits,
+    kept: Option<&'a mut sieve::Kept>,
 }
 
 impl<S: EdgeSource> Narrowing<'_, '_, S> {
@@ -60,7 +69,7 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
         if rows.is_none() {
             let all = self.source.load(self.search.control)?;
             if self.limits.has_sieve(self.search, all)? {
-                rows = match if_it_fits(sieve::run(self.search, all))? {
+                rows = match if_it_fits(sieve::run(self.search, all, self.kept.as_deref_mut()))? {
                     Some(sifted) => sifted,
                     None => {
                         self.limits = Limits::without_sieve();
@@ -68,6 +77,9 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
                     }
                 };
             }
+        }
+        if let Some(kept) = &mut self.kept {
+            kept.nodes = kept.nodes.or(self.limits.nodes);
         }
         rows.map(|rows| self.graph_of(rows)).transpose()
     }

@@ -87,6 +87,11 @@ impl<'host> Control<'host> {
         }
     }
 
+    /// Goes on with the account that an earlier call's buffers are charged to.
+    pub fn with_budget(self, budget: Budget) -> Self {
+        Self { budget, ..self }
+    }
+
     /// Allows this many threads, the caller's included.
     pub fn with_threads(self, threads: usize) -> Self {
         Self { threads, ..self }

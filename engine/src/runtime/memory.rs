@@ -2,7 +2,7 @@
 
 use super::{Result, Stop};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 /// A limit in bytes. Clones share one account.
 #[derive(Clone)]
@@ -12,11 +12,33 @@ struct Account {
     limit: usize,
     used: AtomicUsize,
     peak: AtomicUsize,
+    has_refused: AtomicBool,
 }
 
 impl Budget {
     pub fn new(limit: usize) -> Self {
-        Self(Arc::new(Account { limit, used: AtomicUsize::new(0), peak: AtomicUsize::new(0) }))
+        let (used, peak, has_refused) = Default::default();
+        Self(Arc::new(Account { limit, used, peak, has_refused }))
+    }
+
+    pub fn limit(&self) -> usize {
+        self.0.limit
+    }
+
+    pub fn used(&self) -> usize {
+        self.0.used.load(Relaxed)
+    }
+
+    /// Forgets the peak and the refusals so far, for a new call on what an earlier one left.
+    pub fn begin_again(&self) {
+        self.0.peak.store(self.used(), Relaxed);
+        self.0.has_refused.store(false, Relaxed);
+    }
+
+    /// Whether a search may have gone another way than it would have with more room. Searches
+    /// size their tables as shares of what is available, down to a twelfth of it.
+    pub fn was_tight(&self) -> bool {
+        self.0.has_refused.load(Relaxed) || self.peak() - self.used() > self.available() / 16
     }
 
     pub fn available(&self) -> usize {
@@ -55,6 +77,7 @@ impl Reservation {
         let before = account
             .used
             .fetch_update(Relaxed, Relaxed, within_limit)
+            .inspect_err(|_| account.has_refused.store(true, Relaxed))
             .map_err(|used| Stop::MemoryLimit { needed: used.saturating_add(more) })?;
         account.peak.fetch_max(before + more, Relaxed);
         self.bytes = bytes;

@@ -1,9 +1,11 @@
 //! Rows in one flat array, sorted only as far as they are read.
 
+use super::by_node::RowsByNode;
 use super::filter::Filter;
 use super::source::EdgeSource;
 use crate::model::rows::{Key, Reading, Row, Side};
 use crate::runtime::{Buf, Control, Result, mix, sort_by};
+use crate::tuning;
 
 const PIVOT_SAMPLE: usize = 255;
 /// A split moves about this share of the unsorted rows to the front.
@@ -18,12 +20,21 @@ pub struct MemoryRows {
     sorted: usize,
     /// Positions, falling, and a signed weight that no row from there on exceeds.
     splits: Vec<(usize, f64)>,
+    /// Present while many searches are expected.
+    lookups: Option<[Lookups; 2]>,
+}
+
+/// How the rows at a node are found, on one side.
+enum Lookups {
+    /// By a pass over the rows, so many times so far.
+    Passes(usize),
+    Listed(RowsByNode),
 }
 
 impl MemoryRows {
     pub fn new(control: &Control, reading: Reading) -> Self {
         let range = (f64::MAX, f64::MIN);
-        Self { reading, rows: control.buf(), range, sorted: 0, splits: Vec::new() }
+        Self { reading, rows: control.buf(), range, sorted: 0, splits: Vec::new(), lookups: None }
     }
 
     pub fn reserve(&mut self, rows: usize) -> Result<()> {
@@ -112,8 +123,20 @@ impl EdgeSource for MemoryRows {
         least_signed_weight: f64,
         visit: &mut dyn FnMut(Row) -> Result<()>,
     ) -> Result<()> {
-        let filter = Filter::new(control, nodes)?;
         let side = self.reading.directed.then_some(side);
+        let lookups = self.lookups.as_mut().filter(|_| self.rows.len() <= i32::MAX as usize);
+        if let Some(lookups) = lookups.map(|both| &mut both[side.map_or(0, |side| side as usize)]) {
+            if let Lookups::Passes(tuning::PASSES_WORTH_LISTS) = lookups {
+                *lookups = Lookups::Listed(RowsByNode::new(control, &self.rows, side)?);
+            }
+            match lookups {
+                Lookups::Passes(passes) => *passes += 1,
+                Lookups::Listed(lists) => {
+                    return lists.visit(control, nodes, least_signed_weight, visit);
+                }
+            }
+        }
+        let filter = Filter::new(control, nodes)?;
         let too_light = self.splits.iter().rev().find(|split| split.1 < least_signed_weight);
         for block in control.blocks(too_light.map_or(self.rows.len(), |split| split.0)) {
             let mut rows = self.rows[block?].iter();
@@ -126,7 +149,15 @@ impl EdgeSource for MemoryRows {
         Ok(())
     }
 
+    fn expect_many_searches(&mut self, are_many: bool) {
+        let unlisted = || [Lookups::Passes(0), Lookups::Passes(0)];
+        self.lookups = are_many.then(|| self.lookups.take().unwrap_or_else(unlisted));
+    }
+
     fn take_all(&mut self, control: &Control) -> Result<Buf<Row>> {
+        if self.lookups.is_some() {
+            return control.tabulate(self.rows.len(), |row| self.rows[row]);
+        }
         Ok(std::mem::replace(&mut self.rows, control.buf()))
     }
 }

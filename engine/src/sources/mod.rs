@@ -1,11 +1,13 @@
 //! Sorted and random access to the rows of a table.
 
+mod by_node;
 mod edges;
 mod filter;
 mod memory;
 mod route_table;
 mod source;
 
+pub use by_node::Groups;
 pub use edges::Edges;
 pub use filter::Filter;
 pub use memory::MemoryRows;

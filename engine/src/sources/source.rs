@@ -29,6 +29,9 @@ pub trait EdgeSource {
         visit: &mut dyn FnMut(Row) -> Result<()>,
     ) -> Result<()>;
 
-    /// Hands over every row, in any order. The source is not used afterwards.
+    /// Says whether many searches are to come, so that it pays to spend memory on them.
+    fn expect_many_searches(&mut self, are_many: bool);
+
+    /// Hands over every row, in any order: a copy if many searches are expected.
     fn take_all(&mut self, control: &Control) -> Result<Buf<Row>>;
 }

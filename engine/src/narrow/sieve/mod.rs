@@ -13,29 +13,40 @@ use crate::model::rows::Row;
 use crate::model::search::Search;
 use crate::runtime::{Bits, Buf, Control, GOLDEN_RATIO, Numbering, Result};
 use crate::search::attempt;
+use crate::sources::Groups;
 use crate::tuning::{self, Technique};
 use shortlist::{Shortlist, Step};
 use std::iter::successors;
+use std::mem::take;
 use std::slice::Iter;
-use walks::{Layers, Onward};
+use walks::{Layers, Onward, given_nodes};
 
 /// A shortlist this wide is trimmed, without a poll, in a few milliseconds.
 const MOST_WIDTH: usize = 1 << 18;
 /// Nodes are counted in a sample, of about this many if there are as many nodes as rows.
 const NODE_SAMPLE: usize = 512;
 
+/// What searches from different nodes of one table have in common.
+#[derive(Default)]
+pub struct Kept {
+    /// About how many nodes the table has.
+    pub nodes: Option<usize>,
+    /// With the links that leave each node.
+    layers: Option<(Layers, Groups)>,
+}
+
 /// Whether the sieve is much quicker than building the graph of all `rows`.
-pub fn suits(search: &Search, rows: &[Row]) -> Result<bool> {
+pub fn suits(search: &Search, rows: &[Row], nodes: &mut Option<usize>) -> Result<bool> {
     let query = search.query;
     if query.algorithm != Algorithm::Auto
         || !query.tuning.uses(Technique::Sieve)
         || query.length > tuning::SIEVE_LONGEST_PATH
-        || rows.len() >= NONE as usize
+        || rows.len() > i32::MAX as usize
         || widths(search, rows).next().is_none()
     {
         return Ok(false);
     }
-    let nodes = estimate_nodes(search.control, rows)?;
+    let nodes = *nodes.insert(nodes.map_or_else(|| estimate_nodes(search.control, rows), Ok)?);
     let is_dense = 2 * nodes <= rows.len() || query.tuning.is_eager;
     Ok(is_dense && nodes < tuning::SIEVE_NODES)
 }
@@ -63,13 +74,34 @@ fn estimate_nodes(control: &Control, rows: &[Row]) -> Result<usize> {
 }
 
 /// The rows of every path that can still improve the answer, unless they are too many.
-pub fn run(search: &mut Search, rows: &[Row]) -> Result<Option<Buf<Row>>> {
-    let layers = Layers::new(search, rows)?;
+pub fn run(search: &mut Search, rows: &[Row], kept: Option<&mut Kept>) -> Result<Option<Buf<Row>>> {
+    let Some(kept) = kept else { return sift(search, rows, &Layers::new(search, rows)?, None) };
+    let (layers, leaving) = match kept.layers.take().filter(|kept| kept.0.has_links_of(search)) {
+        Some((layers, leaving)) => (layers.for_search(search)?, leaving),
+        None => {
+            let layers = Layers::new(search, rows)?;
+            let (ends, sides) = (&layers.links.ends, if search.query.directed { 1 } else { 2 });
+            let of_link = |link: usize| ends[link][..sides].iter().copied();
+            let leaving =
+                Groups::new(search.control, layers.nodes.keys().len(), ends.len(), of_link)?;
+            (layers, leaving)
+        }
+    };
+    let (layers, leaving) = kept.layers.insert((layers, leaving));
+    sift(search, rows, layers, Some(leaving))
+}
+
+fn sift(
+    search: &mut Search,
+    rows: &[Row],
+    layers: &Layers,
+    leaving: Option<&Groups>,
+) -> Result<Option<Buf<Row>>> {
     let query = search.query;
     // Walks cheat most where the best ones are, so a search there may be as hard as the whole.
     let work = ((rows.len() + 64 * query.count) * query.length) as u64;
     for width in widths(search, rows) {
-        let (steps, floor) = follow_best_walks(search, &layers, width)?;
+        let (steps, floor) = follow_best_walks(search, layers, leaving, width)?;
         let mut is_listed = Bits::new(search.control, rows.len())?;
         let mut sifted = search.control.buf();
         for &(row, bound) in steps.iter() {
@@ -98,19 +130,28 @@ pub fn run(search: &mut Search, rows: &[Row]) -> Result<Option<Buf<Row>>> {
 fn follow_best_walks(
     search: &Search,
     layers: &Layers,
+    leaving: Option<&Groups>,
     width: usize,
 ) -> Result<(Buf<(u32, f64)>, f64)> {
     let (control, scoring, is_directed) = (search.control, search.scoring, search.query.directed);
-    let (links, whole) = (&layers.links, &layers.walks[search.length()]);
+    let (links, nodes) = (&layers.links, layers.nodes.keys().len());
     let mut shortlist = Shortlist::new(control, width, search.cutoff())?;
-    for block in control.blocks(whole.len()) {
-        for node in block? {
-            let (bound, so_far) = (whole[node].best(), scoring.empty());
-            shortlist.offer(Step { bound, so_far, from: NONE, to: node as Node, row: NONE });
+    let mut begin_at = |to, bound| {
+        shortlist.offer(Step { bound, so_far: scoring.empty(), from: NONE, to, row: NONE })
+    };
+    let origin = given_nodes(&search.query).0.map(|key| layers.nodes.get(key));
+    match origin {
+        Some(node) => node.into_iter().for_each(|node| begin_at(node, f64::INFINITY)),
+        None => {
+            for block in control.blocks(nodes) {
+                let whole = &layers.walks[search.length()];
+                block?.for_each(|node| begin_at(node as Node, whole[node].best()));
+            }
         }
     }
-    let mut behind = control.filled(whole.len(), Onward::EMPTY)?;
-    let is_reached = &mut control.filled(whole.len(), false)?[..];
+    let origin = origin.flatten().unwrap_or(NONE);
+    let mut behind = control.filled(nodes, Onward::EMPTY)?;
+    let is_reached = &mut control.filled(nodes, false)?[..];
     let (mut steps, mut taken) = (shortlist.take(control)?, control.buf());
     for ahead in layers.walks[..search.length()].iter().rev() {
         if steps.is_empty() {
@@ -124,9 +165,22 @@ fn follow_best_walks(
         let mut follow = |row: usize, from: Node, to: Node| {
             let so_far = scoring.join(behind[from as usize].avoiding(to), links.scores[row]);
             let bound = scoring.join(so_far, ahead[to as usize].avoiding(from));
-            shortlist.offer(Step { bound, so_far, from, to, row: row as u32 })
+            if to != origin {
+                shortlist.offer(Step { bound, so_far, from, to, row: row as u32 });
+            }
         };
-        for block in control.blocks(links.ends.len()) {
+        if let Some(leaving) = leaving {
+            for from in steps.iter().map(|step| step.to) {
+                let rows =
+                    if take(&mut is_reached[from as usize]) { leaving.of(from) } else { &[] };
+                for block in control.blocks(rows.len()) {
+                    for row in rows[block?].iter().map(|&row| row as usize) {
+                        follow(row, from, links.ends[row][0] ^ links.ends[row][1] ^ from);
+                    }
+                }
+            }
+        }
+        for block in control.blocks(if leaving.is_some() { 0 } else { links.ends.len() }) {
             let block = block?;
             let mut ends = links.ends[block.clone()].iter();
             while let Some(&[from, to]) = next_at(&mut ends, is_reached, is_directed) {

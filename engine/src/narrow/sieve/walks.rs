@@ -3,7 +3,8 @@
 //! The values are maxima, so the order plays no part in them.
 
 use crate::model::graph::{NONE, Node};
-use crate::model::rows::{Row, Side};
+use crate::model::query::Query;
+use crate::model::rows::{Key, Row, Side};
 use crate::model::search::Search;
 use crate::runtime::{Buf, Numbering, Result};
 use std::hint::select_unpredictable;
@@ -56,45 +57,63 @@ fn larger(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
 }
 
+/// The node that walks leave from, the one at which they end, and the side at which they grow.
+pub fn given_nodes(query: &Query) -> (Option<Key>, Option<Key>, Side) {
+    // Walks leave from a given node, so that there are few to follow.
+    match (query.start, query.end) {
+        (None, Some(end)) => (Some(end), None, Side::Source),
+        (start, end) => (start, end, Side::Target),
+    }
+}
+
 pub struct Layers {
     pub links: Links,
-    /// For each number of edges up to the length, the walks from each node. Those of the full
-    /// length from a given node are not worked out, and are worth infinity.
+    pub nodes: Numbering,
+    side: Side,
+    goal: Option<Key>,
+    /// For each number of edges, the walks from each node: up to the length, or one less if they
+    /// leave from a given node. They may pass through that node, and so serve any other too.
     pub walks: Vec<Buf<Onward>>,
 }
 
 impl Layers {
     pub fn new(search: &Search, rows: &[Row]) -> Result<Self> {
-        let (control, query, empty) = (search.control, search.query, search.scoring.empty());
-        // Walks leave from a given node, so that there are few to follow.
-        let (origin, goal, side) = match (query.start, query.end) {
-            (None, Some(end)) => (Some(end), None, Side::Source),
-            (start, end) => (start, end, Side::Target),
-        };
+        let (_, goal, side) = given_nodes(&search.query);
         let (links, nodes) = number_rows(search, rows, side)?;
+        Self { links, nodes, side, goal, walks: Vec::new() }.for_search(search)
+    }
+
+    pub fn has_links_of(&self, search: &Search) -> bool {
+        self.side == given_nodes(&search.query).2
+    }
+
+    /// Works out the walks that are not there yet. The banned nodes must be as before.
+    pub fn for_search(mut self, search: &Search) -> Result<Self> {
+        let (control, empty) = (search.control, Onward::worth(search.scoring.empty()));
+        let (origin, goal, _) = given_nodes(&search.query);
+        if std::mem::replace(&mut self.goal, goal) != goal {
+            self.walks.clear();
+        }
         let banned = search.banned.map_or(&[][..], Numbering::keys);
-        let mut walks: Vec<Buf<Onward>> = Vec::new();
-        for edges in 0..=query.length {
-            let (is_first, is_last) = (edges == 0, edges == query.length);
-            let only_if = |holds, value| if holds { Onward::worth(value) } else { Onward::EMPTY };
+        for edges in self.walks.len()..search.length() + usize::from(origin.is_none()) {
+            let only_if = |holds| if holds { empty } else { Onward::EMPTY };
             let mut layer =
-                control.filled(nodes.keys().len(), only_if(is_first && goal.is_none(), empty))?;
-            if let Some(shorter) = walks.last().filter(|_| !is_last || origin.is_none()) {
-                lengthen(search, &links, shorter, &mut layer)?;
+                control.filled(self.nodes.keys().len(), only_if(edges == 0 && goal.is_none()))?;
+            if let Some(shorter) = self.walks.last() {
+                lengthen(search, &self.links, shorter, &mut layer)?;
             }
-            // A given node stands at its own end of a walk and nowhere else.
-            let given =
-                [(goal, only_if(is_first, empty)), (origin, only_if(is_last, f64::INFINITY))];
-            let barred = banned.iter().map(|&key| (Some(key), Onward::EMPTY));
-            for (key, value) in given.into_iter().chain(barred) {
+            // The goal stands at the end of a walk and nowhere else.
+            let barred = banned.iter().map(|&key| (key, Onward::EMPTY));
+            for (key, value) in goal.map(|key| (key, only_if(edges == 0))).into_iter().chain(barred)
+            {
                 control.tick(4)?;
-                if let Some(node) = key.and_then(|key| nodes.get(key)) {
+                if let Some(node) = self.nodes.get(key) {
                     layer[node as usize] = value;
                 }
             }
-            walks.push(layer);
+            self.walks.push(layer);
         }
-        Ok(Self { links, walks })
+        Ok(self)
     }
 }
 
