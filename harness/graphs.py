@@ -1,15 +1,21 @@
-"""The real graphs in the folder that HPP_GRAPHS names, and their known answers."""
+"""The real graphs in the folder that HPP_GRAPHS names, and their known answers.
+
+The tables for routes, which have ids, times and costs, are in the folder `routes` beside it.
+"""
 
 import csv
 import gzip
 import io
 import os
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
 from psycopg import sql
 
 from harness.client import Connection
+
+TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d")
 
 
 @dataclass(frozen=True)
@@ -27,9 +33,50 @@ class KnownAnswer:
     total_weight: float
 
 
+@dataclass(frozen=True)
+class KnownRoutes:
+    """A call of heavy_routes, with its options as SQL, and what its rows weigh."""
+
+    table: str
+    l: int
+    k: int
+    options: str
+    rows: int
+    first_weight: float
+    last_weight: float
+    total_weight: float
+
+
 def graphs_folder() -> Path | None:
     folder = os.environ.get("HPP_GRAPHS")
     return Path(folder) if folder else None
+
+
+def routes_folder() -> Path | None:
+    graphs = graphs_folder()
+    folder = graphs and graphs.resolve().parent / "routes"
+    return folder if folder and (folder / "expected.csv").exists() else None
+
+
+def known_routes() -> list[KnownRoutes]:
+    """Empty without the folder."""
+    folder = routes_folder()
+    if folder is None:
+        return []
+    with (folder / "expected.csv").open(newline="") as file:
+        return [
+            KnownRoutes(
+                table=row["table"],
+                l=int(row["l"]),
+                k=int(row["k"]),
+                options=row["options"],
+                rows=int(row["rows"]),
+                first_weight=float(row["first"]),
+                last_weight=float(row["last"]),
+                total_weight=float(row["sum"]),
+            )
+            for row in csv.DictReader(file)
+        ]
 
 
 def known_answers() -> list[KnownAnswer]:
@@ -57,22 +104,25 @@ def known_answers() -> list[KnownAnswer]:
 def load_graph(db: Connection, name: str) -> str:
     """Loads a file into a table of its name, unless that exists, and returns the name.
 
-    The columns are the file's: `weight` as float8, a column of whole numbers as bigint, and any
-    other as text.
+    The columns are the file's: `weight` as float8, a column of whole numbers as bigint, one of
+    timestamps as such, and any other as text.
     """
     if db.value("SELECT to_regclass(%s) IS NOT NULL", [name]):
         return name
-    folder = graphs_folder()
-    if folder is None:
+    files = [folder / f"{name}.csv.gz" for folder in (graphs_folder(), routes_folder()) if folder]
+    file = next(filter(Path.exists, files), None)
+    if file is None:
         raise FileNotFoundError(f"set HPP_GRAPHS to the folder that holds {name}.csv.gz")
-    text = gzip.decompress((folder / f"{name}.csv.gz").read_bytes()).decode()
+    text = gzip.decompress(file.read_bytes()).decode()
     header, *rows = csv.reader(io.StringIO(text, newline=""))
 
     def definition(position: int, column: str) -> sql.Composed:
         if column == "weight":
             return sql.SQL("weight float8").format()
-        whole = all(row[position].isdecimal() for row in rows)
-        return sql.SQL("{} bigint" if whole else "{} text").format(sql.Identifier(column))
+        if all(row[position].isdecimal() for row in rows):
+            return sql.SQL("{} bigint").format(sql.Identifier(column))
+        is_time = all(TIMESTAMP.fullmatch(row[position]) for row in rows)
+        return sql.SQL("{} timestamp" if is_time else "{} text").format(sql.Identifier(column))
 
     table = sql.Identifier(name)
     columns = sql.SQL(", ").join(definition(*column) for column in enumerate(header))

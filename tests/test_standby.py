@@ -2,6 +2,7 @@
 
 import psycopg
 import pytest
+from support import routes
 from support.backends import in_background, wait_until
 from support.paths import (
     LONG_TAILED,
@@ -56,6 +57,12 @@ def test_a_query_is_searched_and_its_paths_joined(primary, standby):
     statement = f"SELECT * FROM {call(3, 5, query='TABLE edges')} AS p, path_steps(p)"
     assert len(standby.rows(statement)) == 20
     assert standby.rows(statement) == primary.rows(statement)
+
+
+def test_routes_are_found(primary, standby):
+    cycles = routes.call(5, 3, table="edges", cycle=True, min_l=2, time_limit="1 hour")
+    statement = f"SELECT * FROM {cycles} AS r, route_steps(r)"
+    assert standby.rows(statement) == primary.rows(statement) != []
 
 
 def test_new_edges_arrive(primary, standby):

@@ -20,7 +20,7 @@ use crate::pg::text::Text;
 use crate::pg::types::{Comparison, Type};
 use crate::text;
 use field::{Field, Kind};
-use layout::Layout;
+use layout::{Layout, WEIGHT};
 use messages::Messages;
 
 pub use messages::{COLUMN_ARGUMENTS, Setting};
@@ -38,6 +38,7 @@ pub fn find(input: &Input, names: &ColumnChoice, taken: &[usize]) -> [usize; 3] 
     find_in(input, names, &setting)
 }
 
+/// Like `find`. A spare id may become an end, but is never guessed to be the weight.
 pub fn find_in(input: &Input, names: &ColumnChoice, setting: &Setting) -> [usize; 3] {
     let given =
         [0, 1, 2].map(|role| Some(named(input, COLUMN_ARGUMENTS[role], names[role].as_ref()?)));
@@ -57,11 +58,17 @@ pub fn find_in(input: &Input, names: &ColumnChoice, setting: &Setting) -> [usize
         let layout = Layout::new(fields.collect(), given, taken);
         (choice::choose(&layout), layout)
     };
-    let without_id = |id| Some(attempt(&[setting.taken, &[id]].concat())).filter(|it| it.0.is_ok());
-    let (choice, layout) = match attempt(setting.taken) {
-        // An id that is needed for no other role may be all that keeps the rest from going by place.
-        failed @ (Err(_), _) => setting.spare_id.and_then(without_id).unwrap_or(failed),
-        chosen => chosen,
+    let first = attempt(setting.taken);
+    let without_id = setting.spare_id.map(|id| (id, attempt(&[setting.taken, &[id]].concat())));
+    let (choice, layout) = match (&first.0, without_id) {
+        // The id may be all that keeps the others from going by place.
+        (Err(_), Some((_, second))) if second.0.is_ok() => second,
+        (Ok(choice), Some((id, second)))
+            if choice.by_place[WEIGHT] && choice.columns[WEIGHT] == id =>
+        {
+            second
+        }
+        _ => first,
     };
     let layout = &layout;
     let messages = Messages { input, layout, setting };
