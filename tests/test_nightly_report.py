@@ -5,13 +5,12 @@ from datetime import timedelta
 
 import pytest
 from support.backends import in_background, wait_until, wait_until_blocked
-from support.paths import heavy_paths
 
 from harness import ROOT, client
 from harness.cluster import Cluster
 
 EXAMPLE = ROOT / "examples" / "nightly_report"
-BAD_PAYMENT = "INSERT INTO payments VALUES (current_date - 1, 1, 2, 'NaN')"
+BAD_PAYMENT = "INSERT INTO payments VALUES (DEFAULT, current_date - 1, 1, 2, 'NaN')"
 HISTORY = "SELECT * FROM report_trails ORDER BY day, rank"
 
 
@@ -28,17 +27,24 @@ def report(db):
 
 def test_a_days_trails_are_stored_with_names_and_run_time(report):
     report.execute("CALL store_report(current_date - 2)")
-    paths = heavy_paths(
-        report,
-        4,
-        10,
-        directed=True,
-        query="""SELECT payer, payee, sum(amount) FROM payments
-                 WHERE paid_at::date = current_date - 2 GROUP BY 1, 2""",
-    )
-    assert len(paths) == 10
-    assert report.rows("SELECT total, names FROM report_trails ORDER BY rank") == [
-        (path.weight, [f"Account {node}" for node in path.nodes]) for path in paths
+    by_joins = report.rows("""
+        WITH day AS (SELECT * FROM payments WHERE paid_at::date = current_date - 2)
+        SELECT (a.amount + b.amount + c.amount + d.amount)::float8 AS total,
+               ARRAY[a.payer, b.payer, c.payer, d.payer, d.payee] AS accounts,
+               ARRAY[a.id, b.id, c.id, d.id] AS payments,
+               ARRAY[a.paid_at, b.paid_at, c.paid_at, d.paid_at] AS paid_at
+        FROM day AS a
+        JOIN day AS b ON b.payer = a.payee AND b.paid_at > a.paid_at
+        JOIN day AS c ON c.payer = b.payee AND c.paid_at > b.paid_at
+        JOIN day AS d ON d.payer = c.payee AND d.paid_at > c.paid_at
+        ORDER BY total DESC LIMIT 100
+    """)
+    expected = [trail for trail in by_joins if len(set(trail.accounts)) == 5][:10]
+    trails = report.rows(HISTORY)
+    assert [trail.total for trail in trails] == pytest.approx([row.total for row in expected])
+    assert [(trail.names, trail.payments, trail.paid_at) for trail in trails] == [
+        ([f"Account {account}" for account in row.accounts], row.payments, row.paid_at)
+        for row in expected
     ]
     assert report.value("SELECT took FROM report_runs") > timedelta(0)
 
@@ -56,8 +62,9 @@ def test_two_runs_at_once_store_the_day_once(report, connect):
 def test_the_view_shows_what_the_last_run_did_not_have(report):
     report.execute("""
         DELETE FROM payments WHERE paid_at >= current_date - 1;
-        INSERT INTO payments SELECT paid_at + '1 day', payer, payee, amount
-                             FROM payments WHERE paid_at >= current_date - 2;
+        INSERT INTO payments (paid_at, payer, payee, amount)
+            SELECT paid_at + '1 day', payer, payee, amount
+            FROM payments WHERE paid_at >= current_date - 2;
         CALL store_report(current_date - 2)
     """)
     assert len(report.rows("TABLE new_trails")) == 10
@@ -65,8 +72,9 @@ def test_the_view_shows_what_the_last_run_did_not_have(report):
     assert report.rows("TABLE new_trails") == []
     report.execute("""
         INSERT INTO accounts SELECT n, 'New ' || n FROM generate_series(901, 905) AS n;
-        INSERT INTO payments
-            SELECT current_date - 1, n, n + 1, 1e6 FROM generate_series(901, 904) AS n;
+        INSERT INTO payments (paid_at, payer, payee, amount)
+            SELECT current_date - 1 + n * interval '1 second', n, n + 1, 1e6
+            FROM generate_series(901, 904) AS n;
         CALL store_report(current_date - 1)
     """)
     assert report.rows("SELECT rank, accounts FROM new_trails") == [(1, [901, 902, 903, 904, 905])]

@@ -1,5 +1,5 @@
 #!/bin/sh
-# The report for system cron: stores a day's trails, and writes them as CSV and as a page.
+# The report for system cron: stores a day's trails, and writes them as CSV and their payments as a page.
 # Usage: export.sh DIRECTORY [YYYY-MM-DD]     PGDATABASE and its like choose the database.
 set -eu
 
@@ -17,7 +17,9 @@ CALL store_report(:'day');
 SELECT * FROM report_trails WHERE day = :'day' ORDER BY rank
 \g (format=csv) report.csv
 
-CREATE TEMPORARY VIEW transfers AS SELECT * FROM transfers_on(:'day');
+CREATE TEMPORARY VIEW transfers AS
+SELECT payer, payee, amount FROM payments
+WHERE id IN (SELECT unnest(payments) FROM report_trails WHERE day = :'day');
 SELECT heavy_paths_html('transfers', 4, 100, 10, 'SELECT id, name FROM accounts', directed => true)
 \g (format=unaligned tuples_only=on) report.html
 SQL

@@ -1,4 +1,5 @@
--- A history of each day's heaviest payment trails. Needs hpp and the tables of sample_data.sql.
+-- A history of each day's heaviest payment trails, in which each payment was made after the one
+-- before it. Needs hpp and the tables of sample_data.sql.
 
 CREATE TABLE report_runs (
     day    date PRIMARY KEY,
@@ -12,17 +13,16 @@ CREATE TABLE report_trails (
     total    float8 NOT NULL,
     accounts integer[] NOT NULL,
     names    text[] NOT NULL,  -- as they were on the day of the run
+    payments bigint[] NOT NULL,
     amounts  float8[] NOT NULL,
+    paid_at  timestamptz[] NOT NULL,
     exact    boolean NOT NULL,
     PRIMARY KEY (day, rank)
 );
 
-CREATE FUNCTION transfers_on(day date)
-RETURNS TABLE (source integer, target integer, amount numeric) STABLE
+CREATE FUNCTION payments_on(day date) RETURNS SETOF payments STABLE
 BEGIN ATOMIC
-    SELECT payer, payee, sum(amount) FROM payments
-    WHERE paid_at >= day AND paid_at < day + 1
-    GROUP BY payer, payee;
+    SELECT * FROM payments WHERE paid_at >= day AND paid_at < day + 1;
 END;
 
 -- Replaces the day's report. It is one transaction, so a failed run changes nothing.
@@ -35,12 +35,14 @@ BEGIN ATOMIC
     DELETE FROM report_trails WHERE day = report_day;
 
     INSERT INTO report_trails
-    SELECT report_day, p.rank, p.weight, p.nodes::integer[],
-           ARRAY(SELECT a.name FROM path_steps(p) AS s
+    SELECT report_day, r.rank, r.weight, r.nodes::integer[],
+           ARRAY(SELECT a.name FROM route_steps(r) AS s
                  JOIN accounts AS a ON a.id = s.node::integer ORDER BY s.step),
-           p.edge_weights, p.exact
-    FROM heavy_paths_query(format('SELECT * FROM transfers_on(%L)', report_day), 4, 10,
-                           directed => true, time_limit => '10 minutes') AS p;
+           r.edge_ids::bigint[], r.edge_weights, r.edge_times::timestamptz[], r.exact
+    FROM heavy_routes_query(format('SELECT * FROM payments_on(%L)', report_day), 4, 10,
+                            directed => true, time_column => 'paid_at', time_limit => '10 minutes',
+                            source_column => 'payer', target_column => 'payee',
+                            weight_column => 'amount', id_column => 'id') AS r;
 
     UPDATE report_runs SET took = clock_timestamp() - ran_at WHERE day = report_day;
 END;
