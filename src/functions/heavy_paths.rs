@@ -18,9 +18,8 @@ fn heavy_paths(call: &Call) -> Option<Value> {
     let mut rows = RowSet::begin(call);
     let (table, sql) = (call.relation("edge_table"), call.text("edges_sql"));
     let request = (table.is_some() || sql.is_some()).then(|| Request::read(call))??;
-    let open = || table.map(Input::relation).or_else(|| Some(Input::query(&sql?, "edges_sql")));
     // This waits for any locks.
-    let Some(input) = before(request.deadline, open) else {
+    let Some(input) = before(request.deadline, || Input::either(table, sql)) else {
         warn_of_time_limit();
         stats::record(Stats::unread(request.query.algorithm));
         return None;

@@ -5,7 +5,7 @@ use hpp_engine::{Control, Result, Stop};
 use std::time::{Duration, Instant};
 
 /// Under a time limit, a scan may overrun by this much, and the search then gets this much more.
-pub const GRACE: Duration = Duration::from_millis(50);
+const GRACE: Duration = Duration::from_millis(50);
 /// A query that hands over rows stops by itself within this time, which is cheaper than a cancel.
 const ALARM_DELAY: Duration = Duration::from_millis(10);
 

@@ -1,20 +1,17 @@
 //! The engine's view of a table: its indexes while they pay, and one scan after that.
 
 use super::columns::{self, ColumnChoice};
-use super::deadline::{GRACE, in_time};
+use super::deadline::{in_time, with_grace};
 use super::ids::NodeIds;
 use super::indexed::Indexed;
 use super::input::Input;
-use super::reader::Reader;
-use crate::pg::report::{Code, Report};
+use super::reader::{Reader, refuse_row_locks};
 use crate::pg::spi::Statement;
 use crate::pg::text::Text;
-use crate::text;
 use hpp_engine::{Buf, Control, EdgeSource, Key, MemoryRows, Query, Reading, Result, Row, Side};
 use serde::Serialize;
 use std::cell::RefCell;
 use std::rc::Rc;
-use std::time::Instant;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -65,7 +62,7 @@ pub struct TableSource {
 impl TableSource {
     /// Checks the columns. Nothing is read yet.
     pub fn new(control: &Control, input: &Input, names: &ColumnChoice, query: &Query) -> Self {
-        let positions = columns::find(input, names, &[]);
+        let positions = columns::find(input, names);
         Self {
             reader: Reader::new(control, input, positions, query),
             description: input.description.clone(),
@@ -157,17 +154,15 @@ impl TableSource {
     }
 
     fn read_all(&mut self, control: &Control, statement: &Statement) -> Result<MemoryRows> {
-        let deadline = control.deadline();
-        control.set_deadline(deadline.and_then(|deadline| deadline.checked_add(GRACE)));
         let mut rows = MemoryRows::new(control, self.reading);
         // The scan meets again the rows that the indexes gave.
         self.reader.rows_skipped = 0;
         let push = |source, target, weight| rows.push(source, target, weight);
+        let read = || self.reader.read(control, statement, None, u64::MAX, push);
         // A scan that is cut short is lost, so a share of the time must not end it.
-        control.with_share(None, || self.reader.read(control, statement, None, u64::MAX, push))?;
+        with_grace(control, || control.with_share(None, read))?;
         rows.finish();
         rows.expect_many_searches(self.expects_many_searches);
-        control.set_deadline(deadline.map(|deadline| deadline.max(Instant::now() + GRACE)));
         Ok(rows)
     }
 
@@ -192,14 +187,7 @@ impl TableSource {
     /// Chooses between the indexes and a scan.
     fn first_reading(&mut self, control: &Control) -> Result<(f64, f64)> {
         let scan = self.reader.all_rows();
-        if scan.locks_rows() {
-            Report::new(
-                Code::ERRCODE_INVALID_PARAMETER_VALUE,
-                text![self.description, " locks rows"],
-            )
-            .hint("Pass a view without FOR UPDATE or FOR SHARE.")
-            .raise();
-        }
+        refuse_row_locks(&scan, &self.description);
         let open = || Indexed::new(control, self.reading, &self.reader, &scan);
         self.indexed = self.may_use_indexes.then(open).flatten();
         if let Some(indexed) = &mut self.indexed

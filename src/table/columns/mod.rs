@@ -31,14 +31,15 @@ pub const QUERY_FUNCTION: &str = "heavy_paths_query";
 /// The names given for the source, the target and the weight.
 pub type ColumnChoice = [Option<Text>; 3];
 
-/// The positions of the source, the target and the weight, which holds numbers. The columns at
-/// `taken` have other roles: they count for nothing here, unless `names` names them too.
-pub fn find(input: &Input, names: &ColumnChoice, taken: &[usize]) -> [usize; 3] {
-    let setting = Setting { query_function: QUERY_FUNCTION, taken, spare_id: None, cost: None };
+/// The positions of the source, the target and the weight, which holds numbers.
+pub fn find(input: &Input, names: &ColumnChoice) -> [usize; 3] {
+    let setting =
+        Setting { query_function: QUERY_FUNCTION, taken: &[], spare_id: None, cost: None };
     find_in(input, names, &setting)
 }
 
-/// Like `find`. A spare id may become an end, but is never guessed to be the weight.
+/// Like `find`. The columns that are taken count for nothing here, unless `names` names them too.
+/// A spare id may become an end, but is never guessed to be the weight.
 pub fn find_in(input: &Input, names: &ColumnChoice, setting: &Setting) -> [usize; 3] {
     let given =
         [0, 1, 2].map(|role| Some(named(input, COLUMN_ARGUMENTS[role], names[role].as_ref()?)));
