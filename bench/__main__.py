@@ -20,11 +20,13 @@ from bench.sections import (
     cancel,
     cooccurrence,
     cpsat,
+    groups,
     large_tables,
     many_paths,
     options,
     peers,
     reach,
+    routes,
     threads,
     yardstick,
 )
@@ -45,6 +47,8 @@ SECTIONS = {
     "cancel": cancel.measure,
     "large-tables": large_tables.measure,
     "cooccurrence": cooccurrence.measure,
+    "routes": routes.measure,
+    "groups": groups.measure,
 }
 RESULTS = ROOT / "target" / "bench"
 # These only keep the loading of tables short, and background work out of the timings.

@@ -1,9 +1,12 @@
 """What a solver is asked, and what comes back."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 LONGEST_L = 1000
+
+PeerRows = Sequence[Sequence[Any]]
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from bench.question import Graph, Question, WeightedPath
 from harness.client import Connection
-from harness.graphs import KnownAnswer
+from harness.graphs import KnownAnswer, KnownRoutes
 
 Weights = dict[tuple[str, str], float]
 
@@ -35,15 +35,17 @@ class Referee:
     def check(self, solver: str, question: Question, paths: list[WeightedPath]) -> None:
         weights = [path.weight for path in paths]
         edges = self._edges_among(question.graph, {node for path in paths for node in path.nodes})
+        known = self.expected.get(question)
+        earlier = self._earlier.setdefault(replace(question, k=0), [])
         faults = [
             *(fault for path in paths for fault in _path_faults(question, path, edges)),
             *_ranking_faults(question, paths),
-            *self._unexpected(question, weights),
-            *self._disagreements(question, weights),
+            *(unexpected(known, question.k, weights) if known else ()),
+            *disagreements(earlier, question.k, weights),
         ]
         if faults:
             raise WrongAnswerError(f"{solver} on {question}: {faults[0]}")
-        self._earlier.setdefault(replace(question, k=0), []).append((solver, question.k, weights))
+        earlier.append((solver, question.k, weights))
 
     def _edges_among(self, graph: Graph, nodes: set[str]) -> Weights:
         rows = self._db.execute(
@@ -60,26 +62,29 @@ class Referee:
                 edges[target, source] = weight
         return edges
 
-    def _unexpected(self, question: Question, weights: list[float]) -> Iterable[str]:
-        if (expected := self.expected.get(question)) is None:
-            return
-        if len(weights) != question.k:
-            yield f"{len(weights)} rows"
-        elif not (
-            same_weight(weights[0], expected.first_weight)
-            and same_weight(weights[-1], expected.last_weight)
-            and same_weight(math.fsum(weights), expected.total_weight)
-        ):
-            yield f"weights {weights[0]} to {weights[-1]}, {sum(weights)} in all; see {expected}"
 
-    def _disagreements(self, question: Question, weights: list[float]) -> Iterable[str]:
-        for solver, k, earlier in self._earlier.get(replace(question, k=0), []):
-            ours, theirs = weights[:k], earlier[: question.k]
-            if len(ours) != len(theirs):
-                yield f"{len(ours)} rows, but {solver} gave {len(theirs)}"
-            for rank, (one, other) in enumerate(zip(ours, theirs, strict=False), start=1):
-                if not same_weight(one, other):
-                    yield f"rank {rank} weighs {one}, but {solver} gave {other}"
+def unexpected(known: KnownAnswer | KnownRoutes, rows: int, weights: list[float]) -> Iterable[str]:
+    if len(weights) != rows:
+        yield f"{len(weights)} rows"
+    elif not (
+        same_weight(weights[0], known.first_weight)
+        and same_weight(weights[-1], known.last_weight)
+        and same_weight(math.fsum(weights), known.total_weight)
+    ):
+        yield f"weights {weights[0]} to {weights[-1]}, {sum(weights)} in all; see {known}"
+
+
+def disagreements(
+    earlier: list[tuple[str, int, list[float]]], k: int, weights: list[float]
+) -> Iterable[str]:
+    """`earlier` has each solver that answered the same question, its k and its weights."""
+    for solver, their_k, their_weights in earlier:
+        ours, theirs = weights[:their_k], their_weights[:k]
+        if len(ours) != len(theirs):
+            yield f"{len(ours)} rows, but {solver} gave {len(theirs)}"
+        for rank, (one, other) in enumerate(zip(ours, theirs, strict=False), start=1):
+            if not same_weight(one, other):
+                yield f"rank {rank} weighs {one}, but {solver} gave {other}"
 
 
 def _path_faults(question: Question, path: WeightedPath, edges: Weights) -> Iterable[str]:

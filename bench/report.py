@@ -34,6 +34,16 @@ class Report(TypedDict):
     skipped: NotRequired[list[str]]
 
 
+def joined(reports: list[Report]) -> Report:
+    """For reports without plots."""
+    return Report(
+        targets=[each for report in reports for each in report["targets"]],
+        tables=[each for report in reports for each in report["tables"]],
+        losses=[each for report in reports for each in report.get("losses", [])],
+        skipped=[each for report in reports for each in report.get("skipped", [])],
+    )
+
+
 def target(
     claim: str,
     measured: float | None,

@@ -1,17 +1,13 @@
 """A graph in the form that suits the peers best. Making it is not counted in their time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np  # type: ignore[import-not-found, unused-ignore]
 
-from bench.question import Graph, WeightedPath
+from bench.question import Graph, PeerRows, WeightedPath
 from harness.client import Connection
-
-# Each of a peer's rows is the sum of a path's scores, followed by its nodes' numbers.
-PeerRows = Sequence[Sequence[Any]]
 
 
 @dataclass(frozen=True)
@@ -28,6 +24,7 @@ class Arcs:
     node_names: list[str]
 
     def weighted_paths(self, rows: PeerRows) -> list[WeightedPath]:
+        """A peer's row is the sum of a path's scores, followed by its nodes' numbers."""
         sign = -1 if self.graph.lightest else 1
         return [
             WeightedPath(sign * score, tuple(self.node_names[node] for node in nodes))

@@ -2,11 +2,26 @@
 
 import csv
 import os
+from typing import Any
 
 from ortools.sat.python import cp_model  # type: ignore[import-not-found, unused-ignore]
 
-from bench.peers.arcs import Arcs, PeerRows
+from bench.peers.arcs import Arcs
 from bench.peers.embedded import Solve
+from bench.question import PeerRows
+
+
+def prove(model: Any, taken: dict[tuple[int, int], Any], k: int) -> tuple[float, dict[int, int]]:
+    """The best circuit's score, and each node's successor. `taken` has each arc's literal."""
+    if k != 1:
+        raise ValueError(f"CP-SAT finds one path, not {k}")
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = len(os.sched_getaffinity(0))
+    # The worker with the fullest LP proves these soonest, and few cores would leave it out.
+    solver.parameters.subsolvers.append("max_lp")
+    if (status := solver.solve(model)) != cp_model.OPTIMAL:
+        raise RuntimeError(f"CP-SAT ended with {solver.status_name(status)}")
+    return solver.objective_value, dict(arc for arc in taken if solver.value(taken[arc]))
 
 
 def load(arcs: Arcs) -> Solve:
@@ -27,20 +42,12 @@ def load(arcs: Arcs) -> Solve:
     left_out = sum(taken[loop] for loop in loops)
 
     def solve(l: int, k: int) -> PeerRows:
-        if k != 1:
-            raise ValueError(f"CP-SAT finds one path, not {k}")
         of_length = model.clone()
         of_length.add(left_out == len(nodes) - l - 1)
-        solver = cp_model.CpSolver()
-        solver.parameters.num_workers = len(os.sched_getaffinity(0))
-        # The worker with the fullest LP proves these soonest, and few cores would leave it out.
-        solver.parameters.subsolvers.append("max_lp")
-        if (status := solver.solve(of_length)) != cp_model.OPTIMAL:
-            raise RuntimeError(f"CP-SAT ended with {solver.status_name(status)}")
-        successor = dict(arc for arc, literal in taken.items() if solver.value(literal))
+        score, successor = prove(of_length, taken, k)
         path = [successor[depot]]
         while successor[path[-1]] != depot:
             path.append(successor[path[-1]])
-        return [(solver.objective_value, *path)]
+        return [(score, *path)]
 
     return solve

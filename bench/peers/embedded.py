@@ -6,10 +6,11 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from multiprocessing.connection import Connection as Pipe
+from typing import Protocol
 
 from bench.memory import memory_status
-from bench.peers.arcs import Arcs, PeerRows
-from bench.question import Answer, Outcome, Question, Unfinished
+from bench.question import Answer, Outcome, PeerRows, Question, Unfinished, WeightedPath
+from bench.routes.question import RouteQuestion
 
 MEMORY_BYTES = 4 << 30
 POLL_SECONDS = 0.02
@@ -19,8 +20,16 @@ Solve = Callable[[int, int], PeerRows]
 Ask = Callable[[Question, float], Outcome]
 
 
+class Prepared(Protocol):
+    """What a peer's module loads."""
+
+    def weighted_paths(self, rows: PeerRows) -> list[WeightedPath]: ...
+
+
 @contextmanager
-def embedded_peer(module: str, arcs: Arcs) -> Iterator[Ask]:
+def embedded_peer(
+    module: str, arcs: Prepared
+) -> Iterator[Callable[[Question | RouteQuestion, float], Outcome]]:
     """Loads the arcs into the peer. Once it leaves a question unfinished, it answers no more."""
     context = multiprocessing.get_context("spawn")
     pipe, childs_end = context.Pipe()
@@ -28,7 +37,7 @@ def embedded_peer(module: str, arcs: Arcs) -> Iterator[Ask]:
     child.start()
     childs_end.close()
 
-    def ask(question: Question, limit: float) -> Outcome:
+    def ask(question: Question | RouteQuestion, limit: float) -> Outcome:
         assert child.pid is not None
         if not child.is_alive():
             return Unfinished(limit)
@@ -52,7 +61,7 @@ def embedded_peer(module: str, arcs: Arcs) -> Iterator[Ask]:
         pipe.close()
 
 
-def _serve(module: str, arcs: Arcs, pipe: Pipe) -> None:
+def _serve(module: str, arcs: Prepared, pipe: Pipe) -> None:
     # Imported by name, so that no process holds the native libraries of two peers.
     solve: Solve = importlib.import_module(f"bench.peers.{module}").load(arcs)
     pipe.send("loaded")

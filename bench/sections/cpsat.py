@@ -13,16 +13,20 @@ PLAINLY_LOST = 3
 SHORTEST_LIMIT_SECONDS = 1.0
 
 
-def _race(run: Run, question: Question) -> tuple[Outcome, Outcome]:
-    limit = 2 * run.peer_limit
-    ours = run.hpp(question, limit)
+def limit_against(ours: Outcome, limit: float) -> float:
     if isinstance(ours, Answer):
-        limit = min(limit, max(PLAINLY_LOST * ours.seconds, SHORTEST_LIMIT_SECONDS))
+        return min(limit, max(PLAINLY_LOST * ours.seconds, SHORTEST_LIMIT_SECONDS))
+    return limit
+
+
+def _race(run: Run, question: Question) -> tuple[Outcome, Outcome]:
+    ours = run.hpp(question, 2 * run.peer_limit)
+    limit = limit_against(ours, 2 * run.peer_limit)
     with embedded_peer("cpsat_circuit", run.arcs(question.graph)) as ask:
         return ours, run.measure("CP-SAT", question, partial(ask, question, limit))
 
 
-def _is_won(ours: Outcome, theirs: Outcome) -> bool:
+def is_won(ours: Outcome, theirs: Outcome) -> bool:
     return isinstance(ours, Answer) and (
         not isinstance(theirs, Answer) or ours.seconds <= theirs.seconds
     )
@@ -40,7 +44,7 @@ def measure(run: Run) -> Report:
     for question in questions:
         ours, theirs = _race(run, question)
         rows.append([str(question), duration(ours), duration(theirs)])
-        if not _is_won(ours, theirs):
+        if not is_won(ours, theirs):
             lost.append(rows[-1])
     claim = "Queries at k = 1 solved no slower than by CP-SAT"
     return Report(

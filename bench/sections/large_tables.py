@@ -1,5 +1,6 @@
 """Tables of millions of rows, with and without indexes, against one scan of the table."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -11,6 +12,7 @@ from bench.referee import WrongAnswerError, same_weight
 from bench.report import Report, Table, Target, duration, figure, target, time_ratio, worst
 from bench.run import Run
 from bench.timing import statement_seconds
+from harness.client import Connection
 
 LENGTHS = (2, 3, 4, 5)
 LONGEST_UNINDEXED_TARGET = 4
@@ -34,7 +36,7 @@ class Memory:
     reported: int
 
 
-def _scan_seconds(run: Run, graph: Graph) -> float:
+def scan_seconds(run: Run, graph: Graph) -> float:
     with run.connect() as db:
         db.set("max_parallel_workers_per_gather", 0)
         return statement_seconds(db, f"SELECT sum(weight) FROM {graph.table}", patience=1.5)
@@ -52,7 +54,7 @@ def _search(run: Run, question: Question, access: str, scan: float) -> Outcome:
 
 
 def _time_and_drop(run: Run, graph: Graph, with_indexes: bool) -> Timings:
-    scan = _scan_seconds(run, graph)
+    scan = scan_seconds(run, graph)
     unindexed = {l: _search(run, Question(graph, l), "no index", scan) for l in LENGTHS}
     indexed = {}
     if with_indexes:
@@ -64,18 +66,22 @@ def _time_and_drop(run: Run, graph: Graph, with_indexes: bool) -> Timings:
     return Timings(scan, unindexed, indexed)
 
 
-def _memory(run: Run, graph: Graph) -> Memory | None:
+def memory_used(run: Run, ask: Callable[[Connection, float], Outcome]) -> Memory | None:
     """On a new connection, since a process's high-water mark never falls."""
     with run.connect() as db:
         db.execute("SELECT heavy_paths_stats()")
         before = memory_status(db.info.backend_pid)
-        outcome = ask_once(db, Question(graph, MEMORY_L), limit=60)
+        outcome = ask(db, 60)
         after = memory_status(db.info.backend_pid)
     if not isinstance(outcome, Answer):
         return None
     # The mark also counts shared buffers and program files, which are not the call's memory.
     private_peak = after["VmHWM"] - after["RssShmem"] - after["RssFile"]
     return Memory(private_peak - before["RssAnon"], outcome.stats["peak_memory_bytes"])
+
+
+def _memory_for_paths(run: Run, graph: Graph) -> Memory | None:
+    return memory_used(run, lambda db, limit: ask_once(db, Question(graph, MEMORY_L), limit))
 
 
 def _percent_read(outcome: Outcome, rows: int) -> float | None:
@@ -150,7 +156,7 @@ def measure(run: Run) -> Report:
         small = large_graph(run.db, shape, rows // 10)
         tenth[shape] = _time_and_drop(run, small, with_indexes=shape == SHOWCASE_SHAPE)
         graph = large_graph(run.db, shape, rows)
-        memories[shape] = _memory(run, graph)
+        memories[shape] = _memory_for_paths(run, graph)
         large[shape] = _time_and_drop(run, graph, with_indexes=True)
     return Report(
         targets=_time_targets(rows, large, tenth) + _memory_targets(rows, list(memories.values())),

@@ -9,7 +9,7 @@ from bench.run import Run
 L = 6
 
 
-def _hub_and_ordinary_node(run: Run, graph: Graph) -> tuple[str, str]:
+def hub_and_ordinary_node(run: Run, graph: Graph) -> tuple[str, str]:
     """The sources with the most edges, and with the median number."""
     sources = run.db.column(
         f"SELECT source::text FROM {graph.table} GROUP BY source ORDER BY count(*) DESC, source"
@@ -24,7 +24,7 @@ def measure(run: Run) -> Report:
         plain = run.hpp(question)
         started = [
             run.hpp(replace(question, start_node=node))
-            for node in _hub_and_ordinary_node(run, subject.graph)
+            for node in hub_and_ordinary_node(run, subject.graph)
         ]
         bottleneck = run.hpp(replace(question, aggregate="bottleneck"))
         start_ratios += [time_ratio(outcome, plain) for outcome in started]

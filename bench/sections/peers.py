@@ -14,7 +14,7 @@ RIVALS = [*QUERY_PEERS, "rsa"]
 Climbs = dict[Graph, dict[str, Climb]]
 
 
-def _furthest(climbs: dict[str, Climb], peers: list[str]) -> tuple[str, int] | None:
+def furthest(climbs: dict[str, Climb], peers: list[str]) -> tuple[str, int] | None:
     """The peer that solved the longest l, the fastest if several did, and that l."""
     solved = [(-l, answer.seconds, peer) for peer in peers for l, answer in climbs[peer].items()]
     if not solved:
@@ -27,8 +27,8 @@ def _speedups(run: Run, climbs: Climbs, peers: list[str]) -> tuple[float | None,
     """The geometric mean of hpp's speed-up at the peers' longest l, and a row for each graph."""
     ratios, rows = [], []
     for graph, by_peer in climbs.items():
-        if furthest := _furthest(by_peer, peers):
-            peer, l = furthest
+        if best := furthest(by_peer, peers):
+            peer, l = best
             theirs, ours = by_peer[peer][l], run.hpp(Question(graph, l))
             ratios.append(time_ratio(theirs, ours))
             rows.append(
