@@ -5,7 +5,7 @@ from functools import partial
 from statistics import geometric_mean
 
 from bench.peers.embedded import embedded_peer
-from bench.peers.lineup import HOPELESS, TELLING_SECONDS, Climb
+from bench.peers.lineup import TELLING_SECONDS, Climb
 from bench.question import Answer, Graph, Outcome, Question
 from bench.report import Report, Table, duration, figure, joined, target, time_ratio, worst
 from bench.routes import flights
@@ -33,7 +33,7 @@ PEER_CASES = {
     "uniswap, cycles": RouteQuestion("uniswap", 0, directed=True, aggregate="product", cycle=True),
 }
 PEER_LENGTHS = range(2, 13)
-PEER_SHARE = 0.5
+LEAST_GROWTH = 3
 PATIENCE_SCANS = 30
 PATH_LENGTHS = (4, 10)
 
@@ -62,7 +62,8 @@ def _climb(run: RouteRun, peer: str, case: RouteQuestion, limit: float) -> Climb
         for l in PEER_LENGTHS:
             # The time is predicted to grow by the factor that it last did.
             before, last = [0.0, 0.0, *(answer.seconds for answer in answers.values())][-2:]
-            if before > TELLING_SECONDS and last * last / before > HOPELESS * limit:
+            growth = last / before if before > TELLING_SECONDS else LEAST_GROWTH
+            if last * growth > limit:
                 break
             question = replace(case, l=l)
             outcome = run.measure(peer, question, partial(ask, question, limit))
@@ -73,7 +74,7 @@ def _climb(run: RouteRun, peer: str, case: RouteQuestion, limit: float) -> Climb
 
 
 def _against_peers(run: RouteRun) -> Report:
-    limit = PEER_SHARE * run.run.peer_limit
+    limit = run.run.peer_limit
     ratios, rows, lost = [], [], []
     for name, case in PEER_CASES.items():
         climbs = {peer: _climb(run, peer, case, limit) for peer in PEERS}
