@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import TypeVar
 
 from bench.extension import ask_once
 from bench.graphs import Subject
@@ -12,7 +13,7 @@ from bench.peers.arcs import Arcs, prepare_arcs
 from bench.peers.embedded import MEMORY_BYTES
 from bench.peers.postgres import ask_postgres
 from bench.peers.queries import self_join
-from bench.question import Answer, Graph, Outcome, Question, Unfinished
+from bench.question import Answer, Graph, Outcome, Question, Unfinished, WeightedPath
 from bench.referee import Referee
 from bench.report import duration
 from bench.timing import PATIENCE_SECONDS, fastest
@@ -36,6 +37,24 @@ class Form:
 
 FULL = Form("full", search_limit=1, peer_limit=1, every_graph=True, large_rows=10_000_000)
 QUICK = Form("quick", search_limit=0.25, peer_limit=0.06, every_graph=False, large_rows=1_000_000)
+
+
+Asked = TypeVar("Asked")
+
+
+def measured(
+    check: Callable[[str, Asked, list[WeightedPath]], None],
+    solver: str,
+    question: Asked,
+    attempt: Callable[[], Outcome],
+    patience: float = PATIENCE_SECONDS,
+) -> Outcome:
+    """Times a solver and has its answer checked."""
+    outcome = fastest(attempt, patience)
+    print(f"  {question}: {solver}, {duration(outcome)}", file=sys.stderr)
+    if isinstance(outcome, Answer):
+        check(solver, question, outcome.paths)
+    return outcome
 
 
 @dataclass
@@ -96,12 +115,7 @@ class Run:
         attempt: Callable[[], Outcome],
         patience: float = PATIENCE_SECONDS,
     ) -> Outcome:
-        """Times a solver and has its answer checked."""
-        outcome = fastest(attempt, patience)
-        print(f"  {question}: {solver}, {duration(outcome)}", file=sys.stderr)
-        if isinstance(outcome, Answer):
-            self.referee.check(solver, question, outcome.paths)
-        return outcome
+        return measured(self.referee.check, solver, question, attempt, patience)
 
     def hpp(
         self,

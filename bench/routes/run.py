@@ -1,17 +1,16 @@
 """Times heavy_routes and its peers, and has their answers checked."""
 
-import sys
-from collections.abc import Callable
+from functools import partial
 
 from psycopg import sql
 
 from bench.question import Answer, Outcome, WeightedPath
-from bench.report import duration, time_ratio
+from bench.report import time_ratio
 from bench.routes.legs import Legs, prepare_legs
 from bench.routes.question import Route, RouteQuestion
 from bench.routes.referee import RouteReferee
-from bench.run import Run
-from bench.timing import PATIENCE_SECONDS, fastest, timed_rows, within_limit
+from bench.run import Run, measured
+from bench.timing import PATIENCE_SECONDS, timed_rows, within_limit
 from harness.client import Connection
 from harness.graphs import known_routes, load_graph
 
@@ -36,19 +35,7 @@ class RouteRun:
     def __init__(self, run: Run) -> None:
         self.run = run
         self.referee = RouteReferee(run.db, known_routes())
-
-    def measure(
-        self,
-        solver: str,
-        question: RouteQuestion,
-        attempt: Callable[[], Outcome],
-        patience: float = PATIENCE_SECONDS,
-    ) -> Outcome:
-        outcome = fastest(attempt, patience)
-        print(f"  {question}: {solver}, {duration(outcome)}", file=sys.stderr)
-        if isinstance(outcome, Answer):
-            self.referee.check(solver, question, outcome.paths)
-        return outcome
+        self.measure = partial(measured, self.referee.check)
 
     def hpp(
         self,
