@@ -20,7 +20,7 @@ from harness.graphs import load_graph, routes_folder
 START_L = 5
 START_YARDSTICKS = {"eat": 0.2, "lastfm_dice": 0.5, "road_bay": 1.0}
 LATERAL_GRAPH, LATERAL_CALLS = "eat", 200
-LONGEST = 20
+LONGEST, LENGTHS_RATIO = 20, 4
 VARIED_L, MOST_SHARED, VARIED_YARDSTICKS = 10, 3, 0.5
 
 
@@ -104,11 +104,13 @@ def _every_length(run: RouteRun) -> Report:
         if subject.milestone < LONGEST:
             continue
         question = RouteQuestion.on(subject.graph, LONGEST)
-        together = run.hpp(replace(question, min_l=1, per="length"))
         # One try each is enough to find the slowest.
         alone = {l: run.hpp(replace(question, l=l), patience=1e-9) for l in range(1, LONGEST + 1)}
         l = max(alone, key=lambda l: run.in_yardsticks(alone[l]) or 1e9)
         slowest = run.hpp(replace(question, l=l))
+        needed = (LENGTHS_RATIO + 1) * slowest.seconds if isinstance(slowest, Answer) else 0
+        limit = max(run.run.search_limit, needed)
+        together = run.hpp(replace(question, min_l=1, per="length"), limit)
         ratios.append(time_ratio(together, slowest))
         rows.append(
             [question.table, duration(together), f"{l} in {duration(slowest)}", figure(ratios[-1])]
@@ -117,7 +119,7 @@ def _every_length(run: RouteRun) -> Report:
     caption = f"1 to {LONGEST} edges at k = 10, on the graphs whose milestone is that long."
     header = ["Graph", "`per => 'length'`", "Slowest length alone", "Ratio"]
     return Report(
-        targets=[target(claim, worst(ratios), "at most", 4)] if ratios else [],
+        targets=[target(claim, worst(ratios), "at most", LENGTHS_RATIO)] if ratios else [],
         tables=[Table(caption=caption, header=header, rows=rows)],
     )
 
