@@ -28,10 +28,19 @@ techniques! {
     Rsa = "rsa",
     Beam = "beam",
     Dive = "dive",
+LocalSearch = "local_search",
     Regions = "regions",
     Walks = "walks",
     NgRoutes = "ng_routes",
-    LinearRelaxation = "linear_relaxation",
+    /// Remembering hubs everywhere, in ng-routes.
+Hubs = "hubs",
+/// Counting the visits to dense sets of nodes, in ng-routes.
+Clusters = "clusters",
+/// Counting the visits to twins together, in ng-routes.
+Twins = "twins",
+/// Lagrangian relaxation of the visits to nodes, for paths.
+Tolls = "tolls",
+LinearRelaxation = "linear_relaxation",
     /// Solving the problem on its most promising edges first.
     Cores = "cores",
     /// Looking for paths near the upper bound before those near the cutoff.
@@ -141,6 +150,13 @@ pub const LEAST_BEAM_WIDTH: usize = 16;
 pub const MOST_BEAM_PATHS: usize = 256;
 /// Reduced costs rank paths so well that a narrow beam does.
 pub const REDUCED_COST_BEAM_WIDTH: usize = 64;
+/// A local search takes moves that lose about this share of what its path's best edge has over the
+/// mean. With more it would forget where it began.
+pub const ANNEALING_HEAT: f64 = 0.3;
+/// Detours of more edges seldom find their way back.
+pub const LONGEST_DETOUR: usize = 6;
+/// Work for one local search, for each edge of the path squared: some hundred moves for each edge.
+pub const ANNEALING_WORK: u64 = 600;
 
 // Rounds
 
@@ -162,14 +178,34 @@ pub const MOAT_ARCS_PER_EDGE: usize = 2;
 /// A region of over one part in this many of the nodes would cost much and rule out little.
 pub const LARGEST_REGION_SHARE: usize = 8;
 
+// Tolls
+
+/// Tuning them gets this many times a round's effort, and begins when that is a few steps.
+pub const TOLL_SHARE: u64 = 4;
+/// They are in use while they close this share of the gap between the walks and the cutoff.
+pub const LEAST_TOLL_GAIN: f64 = 0.6;
+/// Otherwise they wait until the effort is this many times as large.
+pub const TOLL_PAUSE: u64 = 8;
+
 // ng-routes
 
 /// Learning takes about this much work for each edge of its core and each edge of a path.
-pub const NG_WORK_PER_CORE_EDGE: u64 = 320;
+pub const NG_WORK_PER_CORE_EDGE: u64 = 640;
 /// Learning stops when the states are so many that its work allows fewer steps than this.
-pub const NG_LEAST_STEPS: u64 = 16;
+pub const NG_LEAST_STEPS: u64 = 4;
 /// Walks whose cycles are forbidden in one step. More would add states that are not needed.
 pub const NG_LESSONS_PER_STEP: usize = 8;
+/// A node that this many others have had to remember, for each edge of a path, is a hub.
+pub const HUB_HOLDERS: usize = 2;
+/// All nodes remember a hub, so each doubles the states.
+pub const MOST_HUBS: usize = 6;
+/// Counting visits helps only where any edge of a cluster will do: on average they must be this many
+/// times nearer to its best edge than to what a path needs.
+pub const CLUSTER_EVENNESS: f64 = 2.0;
+/// A lesson is also taught to its holder's twins, up to this many, lest each need the same.
+pub const MOST_TAUGHT_TWINS: usize = 256;
+/// A smaller cluster has so few subsets that its nodes are better remembered one by one.
+pub const LEAST_CLUSTER: usize = 6;
 
 // The linear relaxation
 
@@ -183,6 +219,8 @@ pub const RELAXATION_OVERLAPS: usize = 16;
 pub const RELAXATION_HEAD_START: u64 = 16;
 /// While both bounds are equally tight it gets this many times the rounds' work.
 pub const RELAXATION_SHARE: u64 = 2;
+/// It begins anew once the rounds' graph is this many times smaller than its own.
+pub const RELAXATION_RESTART: usize = 3;
 /// The tighter bound gets up to this many times more, so that neither starves.
 pub const MOST_LEAD: f64 = 8.0;
 /// Rounds of cuts that may gain little at the root, whose bound serves the whole tree.

@@ -1,10 +1,12 @@
 //! Relaxations of the problem, which show where no better path can be.
 
+pub mod arc_prices;
 pub mod arc_walks;
-pub mod lagrangian;
 pub mod linear;
 pub mod ng_routes;
+pub mod prices;
 pub mod regions;
+pub mod tolls;
 pub mod walks;
 
 use crate::model::graph::Graph;

@@ -106,7 +106,7 @@ impl Beam<'_> {
             let (mut worth, mut priority) = (0.0, f64::INFINITY);
             if let Some(walks) = self.walks {
                 worth = walks.offset + walks.end_value(node, side.opposite());
-                priority = walks.best_from(self.graph, node, side);
+                priority = walks.best_from(self.graph, node, side).0;
             }
             if priority > search.cutoff() {
                 let summary = Summary { set: node_hash(node), worth };

@@ -2,3 +2,4 @@
 
 pub mod beam;
 pub mod dive;
+pub mod local_search;

@@ -157,10 +157,10 @@ impl Graph {
         Self::new(control, self.is_directed(), keys, ends, pick(&self.scores)?, signed_weights)
     }
 
-    /// Gives every edge the score zero, so that a search looks for any paths at all.
+    /// Gives every edge the score one, so that a search looks for any paths at all.
     pub fn level_scores(&mut self, control: &Control) -> Result<()> {
-        let zeros = control.filled(self.edge_count(), 0.0)?;
-        let scores = std::mem::replace(&mut self.scores, zeros);
+        let ones = control.filled(self.edge_count(), 1.0)?;
+        let scores = std::mem::replace(&mut self.scores, ones);
         self.signed_weights.get_or_insert(scores);
         Ok(())
     }
@@ -189,6 +189,23 @@ impl Graph {
             }
         }
         Ok(None)
+    }
+
+    /// The nodes of those `keys` that it has, which must differ, in their order.
+    pub fn nodes_of(&self, control: &Control, keys: &[Key]) -> Result<Buf<Node>> {
+        let mut places = Numbering::new(control);
+        keys.iter().try_for_each(|&key| places.number(control, key).map(drop))?;
+        let mut nodes = control.filled(keys.len(), NONE)?;
+        for block in control.blocks(self.keys.len()) {
+            for node in block? {
+                places
+                    .get(self.keys[node])
+                    .into_iter()
+                    .for_each(|place| nodes[place as usize] = node as Node);
+            }
+        }
+        nodes.retain(|&node| node != NONE);
+        Ok(nodes)
     }
 
     #[inline]

@@ -1,41 +1,8 @@
 //! What a route can use up: its budget, and the nodes that it may share with each route above it.
 
-use super::graph::{Edge, Graph, NONE, Node};
+use super::graph::{Edge, Graph, Node};
 use super::rows::Key;
-use crate::runtime::{Buf, Control, Numbering, Result};
-
-/// Lists of numbers, each under a key, with the latest first.
-pub struct Lists {
-    keys: Numbering,
-    firsts: Buf<u32>,
-    /// A number, and the place of the next in its list.
-    links: Buf<[u32; 2]>,
-}
-
-impl Lists {
-    pub fn new(control: &Control) -> Self {
-        Self { keys: Numbering::new(control), firsts: control.buf(), links: control.buf() }
-    }
-
-    pub fn push(&mut self, control: &Control, key: u64, number: u32) -> Result<()> {
-        let list = self.keys.number(control, key)? as usize;
-        self.firsts.resize(self.keys.keys().len(), NONE)?;
-        self.links.push([number, self.firsts[list]])?;
-        self.firsts[list] = self.links.len() as u32 - 1;
-        Ok(())
-    }
-
-    pub fn keys(&self) -> &[u64] {
-        self.keys.keys()
-    }
-
-    #[inline]
-    pub fn of(&self, key: u64) -> impl Iterator<Item = u32> + Clone + use<'_> {
-        let first = self.keys.get(key).map(|list| self.links[self.firsts[list as usize] as usize]);
-        std::iter::successors(first, |link| self.links.get(link[1] as usize).copied())
-            .map(|link| link[0])
-    }
-}
+use crate::runtime::{Buf, Control, Lists, Result};
 
 /// The nodes of the routes above, of each of which a route may have `most`.
 pub struct Overlaps {

@@ -57,6 +57,10 @@ impl RouteQuery<'_> {
         }
     }
 
+    pub(crate) fn is_per_start(&self) -> bool {
+        self.per == Some(Per::Start)
+    }
+
     /// Whether the first node, and the last, is the same in all the routes of a group.
     pub fn fixed_ends(&self) -> [bool; 2] {
         let is_fixed = |set: Option<&[Key]>, per| {

@@ -47,6 +47,8 @@ pub struct Search<'a> {
     ceiling: f64,
     keys: Vec<Key>,
     signed_weights: Vec<f64>,
+    /// The best path that entered the answer through this search, and its score.
+    pub top_path: (Vec<Key>, f64),
 }
 
 impl<'a> Search<'a> {
@@ -71,6 +73,7 @@ impl<'a> Search<'a> {
             incumbents,
             keys: Vec::new(),
             signed_weights: Vec::new(),
+            top_path: (Vec::new(), f64::NEG_INFINITY),
         }
     }
 
@@ -163,6 +166,10 @@ impl<'a> Search<'a> {
         self.signed_weights.extend(signed_weights);
         let entered =
             self.incumbents.offer(self.control, score, &self.keys, &self.signed_weights)?;
+        if entered && score > self.top_path.1 {
+            self.top_path.0.clone_from(&self.keys);
+            self.top_path.1 = score;
+        }
         if entered {
             self.cutoff = self.scoring.cutoff(self.bar());
             self.publish();

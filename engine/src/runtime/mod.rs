@@ -6,6 +6,7 @@ mod control;
 mod distinct;
 
 mod heap;
+mod lists;
 mod memory;
 mod sort;
 mod table;
@@ -17,6 +18,7 @@ pub use control::{Control, Host, Progress, Quiet};
 pub use distinct::sort_distinct;
 
 pub use heap::Heap;
+pub use lists::Lists;
 pub use memory::{Budget, Reservation};
 pub use sort::{partition_point, sort_by};
 pub use table::{GOLDEN_RATIO, Numbering, Table, mix};

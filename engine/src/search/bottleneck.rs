@@ -11,7 +11,7 @@ use crate::runtime::{Control, Result};
 /// Offers a search every path of a graph that improves its answer.
 type Solve = fn(&mut Search, &Graph) -> Result<()>;
 
-/// `solve` is given searches for any paths at all, whose edges all score zero.
+/// `solve` is given searches for any paths at all, whose edges all score one.
 pub fn run(search: &mut Search, graph: &Graph, solve: Solve) -> Result<()> {
     // Every path within this many edges has been offered.
     let mut exhausted = 0;
@@ -42,7 +42,7 @@ fn offer_any_paths(search: &mut Search, graph: &Graph, prefix: usize, solve: Sol
     query.tuning.rsa_work *= 1 + prefix as u64 / 16;
     let (banned, limits) = (search.banned, search.limits);
     let mut any = AnyPaths { search, least: graph.scores()[prefix - 1], has_one: false };
-    let mut inner = Search::new(control, query, Scoring::new(&query, 0.0, 0.0), &mut any);
+    let mut inner = Search::new(control, query, Scoring::new(&query, 1.0, 1.0), &mut any);
     (inner.banned, inner.limits, inner.reports) = (banned, limits, false);
     let outcome = solve(&mut inner, &level);
     let counters = inner.counters;
@@ -66,10 +66,10 @@ impl Incumbents for AnyPaths<'_, '_> {
     }
 
     fn top_score(&self) -> Option<f64> {
-        self.has_one.then_some(0.0)
+        self.has_one.then_some(self.search.length() as f64)
     }
 
     fn last_score(&self) -> Option<f64> {
-        (self.search.cutoff() >= self.least).then_some(0.0)
+        (self.search.cutoff() >= self.least).then_some(self.search.length() as f64)
     }
 }

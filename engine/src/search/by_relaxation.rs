@@ -23,7 +23,8 @@ use crate::runtime::Result;
 use crate::simplex::Room;
 use crate::tuning::{self, Technique};
 
-/// Returns false, with the search unfinished, if the relaxation is too large to be of use.
+/// Returns false, with the search unfinished, if the relaxation is too large to be of use, or
+/// much larger than the rounds' graph has become.
 pub fn solve(search: &mut Search, rounds: &mut Rounds) -> Result<bool> {
     let graph = rounds.graph().subgraph(search.control, rounds.graph().edge_count(), |_| true)?;
     let Some(rules) = Rules::new(search, &graph)? else { return Ok(true) };
@@ -31,17 +32,24 @@ pub fn solve(search: &mut Search, rounds: &mut Rounds) -> Result<bool> {
 
     let due_at = search.control.work() + tuning::RELAXATION_HEAD_START * rounds.effort;
 
-    let mut turns =
-        Turns { rounds, due_at, outside: search.outside, own_bound: None, is_solved: false };
+    let mut turns = Turns {
+        rounds,
+        due_at,
+        outside: search.outside,
+        own_bound: None,
+        is_solved: false,
+        edges: graph.edge_count(),
+    };
     let mut problem = Problem { graph, rules, root };
-    if problem.settle_root(search, &mut turns, u64::MAX)? != Verdict::Settled {
-        return Ok(true);
+    match problem.settle_root(search, &mut turns, u64::MAX)? {
+        Verdict::Settled => {}
+        verdict => return Ok(verdict == Verdict::Hopeless || turns.is_solved),
     }
     if problem.root.is_full {
         return Ok(false);
     }
     turns.own_bound = Some(problem.root.bound);
-    problem.solve(search, &mut turns, u64::MAX).map(|_| true)
+    problem.solve(search, &mut turns, u64::MAX).map(|is_complete| is_complete || turns.is_solved)
 }
 
 struct Turns<'a, 'graph> {
@@ -54,6 +62,8 @@ struct Turns<'a, 'graph> {
     own_bound: Option<f64>,
 
     is_solved: bool,
+    /// The edges of the relaxation's graph, not counting what a core leaves out.
+    edges: usize,
 }
 
 impl Turns<'_, '_> {
@@ -76,7 +86,9 @@ impl Turns<'_, '_> {
             self.due_at =
                 search.control.work() + (lead * (tuning::RELAXATION_SHARE * work) as f64) as u64;
         }
-        Ok(self.is_solved || began >= stop_at)
+        let is_left_behind =
+            tuning::RELAXATION_RESTART * self.rounds.graph().edge_count() < self.edges;
+        Ok(self.is_solved || is_left_behind || began >= stop_at)
     }
 }
 
@@ -164,6 +176,9 @@ impl Problem {
                 return Ok(true);
             };
             self = smaller;
+            if stop_at == u64::MAX {
+                turns.edges = self.graph.edge_count();
+            }
             match self.settle_root(search, turns, stop_at)? {
                 Verdict::Settled => {}
                 verdict => return Ok(verdict == Verdict::Hopeless),

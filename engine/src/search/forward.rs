@@ -15,6 +15,7 @@ use crate::model::score::Scoring;
 use crate::model::search::Search;
 use crate::runtime::{Buf, Result, partition_point, sort_by};
 use crate::tuning;
+use std::cmp::Ordering;
 use std::ops::Range;
 
 /// Arcs looked at in one step, so that a hub cannot hold up a turn.
@@ -42,7 +43,7 @@ impl Bounded<'_> {
                 starts.push((bound, place))?;
             }
         }
-        sort_by(search.control, &mut starts, &|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)))?;
+        sort_by(search.control, &mut starts, &best_first)?;
         Ok(starts)
     }
 
@@ -64,25 +65,34 @@ impl Bounded<'_> {
         aim: f64,
         work: u64,
     ) -> Result<bool> {
-        let scoring = search.scoring;
-        let mut tree = Forward {
-            bounded: *self,
-            rules,
-            scoring,
-            cap: if search.query.algorithm == Algorithm::Dfs {
-                f64::INFINITY
-            } else {
-                scoring.top()
-            },
-            spending_limit: rules.spending_limit(),
-            starts,
-            aim,
-            stop_at: search.control.work().saturating_add(work),
-            is_complete: false,
-        };
+        let mut tree = Forward { starts, aim, ..Forward::new(*self, search, rules, work) };
         Lanes::new(search, &tree)?.run(search, self.granularity, &mut tree)?;
         Ok(tree.is_complete)
     }
+
+    /// Fills the answer with cheap routes, for about `work`. The best arcs may use up the budget so
+    /// soon that none of their routes is ever finished.
+    pub fn find_cheap_routes(
+        &self,
+        search: &mut Search,
+        rules: &RouteRules,
+        work: u64,
+    ) -> Result<()> {
+        let Some((walks, limit)) = self.by_costs.zip(rules.spending_limit()) else { return Ok(()) };
+        let mut starts = search.control.buf();
+        for (place, (node, arcs)) in (0..).zip(self.roles.starts.iter()) {
+            starts.push((walks.best_from(search.control, *node, arcs.clone())?.0, place))?;
+        }
+        sort_by(search.control, &mut starts, &best_first)?;
+        let (starts, aim, by_costs) = (&starts[..], (-limit).next_down(), Some(walks));
+        let mut tree =
+            Forward { starts, aim, by_costs, ..Forward::new(*self, search, rules, work) };
+        Lanes::new(search, &tree)?.run(search, self.granularity, &mut tree)
+    }
+}
+
+fn best_first(a: &(f64, u32), b: &(f64, u32)) -> Ordering {
+    b.0.total_cmp(&a.0).then(a.1.cmp(&b.1))
 }
 
 struct Forward<'a> {
@@ -95,6 +105,9 @@ struct Forward<'a> {
     /// Those that no lane has been given.
     starts: &'a [(f64, u32)],
     aim: f64,
+    /// With these, bounds and the aim are negated costs, and the search ends once the answer is
+    /// full.
+    by_costs: Option<&'a ArcWalks<'a>>,
     /// At this much work of the call the search gives up.
     stop_at: u64,
     is_complete: bool,
@@ -152,7 +165,30 @@ struct Lane {
     arcs: Vec<u32>,
 }
 
-impl Forward<'_> {
+impl<'a> Forward<'a> {
+    /// It has no starts yet.
+    fn new(bounded: Bounded<'a>, search: &Search, rules: &'a RouteRules<'a>, work: u64) -> Self {
+        let (scoring, is_blind) = (search.scoring, search.query.algorithm == Algorithm::Dfs);
+        Self {
+            bounded,
+            rules,
+            scoring,
+            cap: if is_blind { f64::INFINITY } else { scoring.top() },
+            spending_limit: rules.spending_limit(),
+            starts: &[],
+            aim: f64::NEG_INFINITY,
+            by_costs: None,
+            stop_at: search.control.work().saturating_add(work),
+            is_complete: false,
+        }
+    }
+
+    /// Arcs that are bounded by this are passed over.
+    #[inline]
+    fn floor(&self, cutoff: f64) -> f64 {
+        if self.by_costs.is_some() { self.aim } else { cutoff.max(self.aim) }
+    }
+
     fn enter(&self, lane: &mut Lane, node: Node, window: Range<u32>, sums: Sums, top: f64) {
         // The best arc's bound is the frame's own, but for rounding.
         let is_ordered = self.bounded.by_scores.is_some() && window.len() > 1;
@@ -173,6 +209,9 @@ impl Forward<'_> {
     /// A bound on the routes that go on by `arc` after `edges` edges.
     #[inline]
     fn bound(&self, sums: Sums, edges: usize, arc: u32) -> f64 {
+        if let Some(walks) = self.by_costs {
+            return walks.bound(-sums.cost, edges, arc);
+        }
         let Some(walks) = self.bounded.by_scores else {
             let score = self.scoring.join(sums.score, self.bounded.network.scores[arc as usize]);
             let length = if self.cap < 0.0 {
@@ -194,7 +233,7 @@ impl Forward<'_> {
     /// Goes one step down or up. Returns the work done.
     #[inline]
     fn step(&self, lane: &mut Lane, cutoff: f64, finds: &mut Finds) -> u64 {
-        let (edges, least) = (lane.arcs.len(), cutoff.max(self.aim));
+        let (edges, least) = (lane.arcs.len(), self.floor(cutoff));
         let frame = &mut lane.stack[edges];
         let (first, sums) = (frame.next, frame.sums);
         let end = frame.window.end.min(first.saturating_add(MOST_ARCS));
@@ -333,8 +372,11 @@ impl Tree for Forward<'_> {
         lanes: &mut [&mut Lane],
         cutoff: f64,
     ) -> Result<bool> {
-        let is_busy = deal(&mut self.starts, cutoff.max(self.aim), lanes);
-        self.is_complete = !is_busy || search.ceiling() <= cutoff;
+        let floor = self.floor(cutoff);
+        let is_busy = deal(&mut self.starts, floor, lanes);
+        self.is_complete = !is_busy
+            || search.ceiling() <= cutoff
+            || self.by_costs.and(search.last_score()).is_some();
         Ok(!self.is_complete && search.control.work() < self.stop_at)
     }
 

@@ -5,6 +5,7 @@ mod as_paths;
 mod aspiration;
 mod bottleneck;
 mod branch_and_cut;
+
 mod by_relaxation;
 mod forward;
 mod halves;

@@ -1,11 +1,11 @@
 //! The routes over a given sequence of nodes, which differ in their rows.
 
 use crate::model::graph::Node;
-use crate::model::limits::Lists;
+
 use crate::model::network::Network;
 use crate::model::rules::RouteRules;
 use crate::model::search::Search;
-use crate::runtime::{Control, Result};
+use crate::runtime::{Control, Lists, Result};
 
 /// The arcs between each two nodes, best first, by the whole network's numbers.
 pub struct ParallelRows(Lists);

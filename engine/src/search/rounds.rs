@@ -4,14 +4,21 @@ use super::anchored::Anchored;
 use super::ng_search;
 use crate::bounds::Bound;
 use crate::bounds::ng_routes::Lessons;
+use crate::bounds::ng_routes::NgRoutes;
+use crate::bounds::ng_routes::Twins;
+use crate::bounds::prices::Prices;
+use crate::bounds::tolls::tolled_walks;
 use crate::bounds::walks::Walks;
 use crate::heuristics::beam;
+use crate::heuristics::local_search::LocalSearch;
 use crate::model::granularity::Granularity;
 use crate::model::graph::{Edge, Graph};
+use crate::model::rows::Side;
 use crate::model::rules::Rules;
 use crate::model::search::Search;
+use crate::runtime::Bits;
 use crate::runtime::{Buf, Control, Result, Stop, if_it_fits, sort_by};
-use crate::tuning;
+use crate::tuning::{self, Technique};
 
 /// Why a round ends early.
 pub enum Exit {
@@ -35,6 +42,9 @@ struct Stage {
     finished: Edge,
     seen_cutoff: Option<f64>,
     walks: Option<Walks>,
+    /// The best of those walks.
+    walk_bound: f64,
+    tolled_walks: Option<Walks>,
     /// For each edge, the least of its bounds.
     bounds: Option<Buf<f64>>,
 }
@@ -42,7 +52,15 @@ struct Stage {
 impl Stage {
     fn new(search: &Search, graph: &Graph) -> Result<Self> {
         let granularity = Granularity::new(search, graph.scores())?;
-        Ok(Self { granularity, finished: 0, seen_cutoff: None, walks: None, bounds: None })
+        Ok(Self {
+            granularity,
+            finished: 0,
+            seen_cutoff: None,
+            walks: None,
+            walk_bound: f64::INFINITY,
+            tolled_walks: None,
+            bounds: None,
+        })
     }
 }
 
@@ -51,6 +69,8 @@ impl Stage {
 struct LastEfforts {
     beams: [u64; 2],
     learning: u64,
+    local_search: u64,
+    tolls: u64,
 }
 
 pub struct Rounds<'a> {
@@ -61,6 +81,9 @@ pub struct Rounds<'a> {
     pub effort: u64,
     last_efforts: LastEfforts,
     lessons: Lessons,
+    tolls: Prices,
+    /// Whether the tolls gained enough when they were last tuned.
+    pub do_tolls_pay: bool,
     /// Whether the ng-routes could be computed last time.
     has_ng_routes: bool,
     /// The least upper bound that the rounds have found.
@@ -83,6 +106,8 @@ impl<'a> Rounds<'a> {
             last_efforts: LastEfforts::default(),
             lessons: Lessons::new(search.control),
             has_ng_routes: false,
+            tolls: Prices::new(search.control),
+            do_tolls_pay: false,
             bound: f64::INFINITY,
         })
     }
@@ -147,13 +172,17 @@ impl<'a> Rounds<'a> {
     fn beam(&mut self, search: &mut Search, by_walks: bool) -> Step {
         let last = &mut self.last_efforts.beams[usize::from(by_walks)];
         let is_due = std::mem::replace(last, self.effort) < self.effort;
-        let effort = self.effort.saturating_sub(listing_work(search));
-        let width = (effort as usize / search.length() / (search.length() + 200)).max(4);
+        let width = self.beam_width(search);
         if is_due && beam::can_raise_cutoff(search, width) {
             let walks = self.stage.walks.as_ref().filter(|_| by_walks);
             if_it_fits(beam::run(search, self.graph(), self.rules(), width, walks))?;
         }
         self.end_if_unbeatable(search)
+    }
+
+    fn beam_width(&self, search: &Search) -> usize {
+        let effort = self.effort.saturating_sub(listing_work(search));
+        (effort as usize / search.length() / (search.length() + 200)).max(4)
     }
 
     /// Whether this graph has no walks yet, and the cutoff has moved since this was last asked.
@@ -180,9 +209,42 @@ impl<'a> Rounds<'a> {
             && let Some(walks) = if_it_fits(Walks::by_scores(search, self.graph(), self.rules()))?
         {
             let bounds = self.bounds_by(search, &walks)?;
-            self.tighten(search, bounds)?;
+            self.stage.walk_bound = self.tighten(search, bounds)?;
             self.stage.walks = Some(walks);
         }
+        Ok(())
+    }
+
+    /// Tunes the tolls if that is due, and looks for paths by the walks under them.
+    pub fn compute_tolled_walks(&mut self, search: &mut Search) -> Step {
+        let pause = if self.do_tolls_pay { 2 } else { tuning::TOLL_PAUSE };
+        let is_due = self.effort >= self.last_efforts.tolls.saturating_mul(pause);
+        if !is_due && (!self.do_tolls_pay || self.stage.tolled_walks.is_some()) {
+            return Ok(());
+        }
+        let work = if is_due { self.effort.saturating_mul(tuning::TOLL_SHARE) } else { 0 };
+        self.last_efforts.tolls = if is_due { self.effort } else { self.last_efforts.tolls };
+        self.stage.tolled_walks = None;
+        let (cutoff, problem) = (
+            self.cutoff(search),
+            self.shrunk.as_ref().map_or(self.original, |shrunk| (&shrunk.0, &shrunk.1)),
+        );
+        let Some(walks) = if_it_fits(tolled_walks(search, problem, &mut self.tolls, cutoff, work))?
+        else {
+            return Ok(());
+        };
+        let bounds = self.bounds_by(search, &walks)?;
+        let top = self.tighten(search, bounds)?;
+        if_it_fits(beam::run(
+            search,
+            self.graph(),
+            self.rules(),
+            self.beam_width(search),
+            Some(&walks),
+        ))?;
+        let gap = self.stage.walk_bound - self.cutoff(search);
+        self.do_tolls_pay = !is_due || self.stage.walk_bound - top >= tuning::LEAST_TOLL_GAIN * gap;
+        self.stage.tolled_walks = Some(walks);
         Ok(())
     }
 
@@ -190,9 +252,9 @@ impl<'a> Rounds<'a> {
         if_it_fits(bound.bound_edges(search.control, self.graph(), self.cutoff(search)))
     }
 
-    /// Takes in more bounds on the edges.
-    fn tighten(&mut self, search: &mut Search, bounds: Option<Buf<f64>>) -> Result<()> {
-        let Some(mut bounds) = bounds else { return Ok(()) };
+    /// Takes in more bounds on the edges, and returns the greatest that any edge then has.
+    fn tighten(&mut self, search: &mut Search, bounds: Option<Buf<f64>>) -> Result<f64> {
+        let Some(mut bounds) = bounds else { return Ok(f64::INFINITY) };
         let (mut top, old) = (self.cutoff(search), self.stage.bounds.take());
         for block in search.control.blocks(bounds.len()) {
             for edge in block? {
@@ -202,7 +264,7 @@ impl<'a> Rounds<'a> {
         }
         (self.stage.bounds, self.bound) = (Some(bounds), self.bound.min(top));
         search.lower_ceiling(top);
-        Ok(())
+        Ok(top)
     }
 
     /// Drops the edges whose bounds the cutoff has reached, once they are many.
@@ -215,9 +277,9 @@ impl<'a> Rounds<'a> {
     }
 
     pub fn search_from_anchors(&mut self, search: &mut Search) -> Step {
-        let (Stage { granularity, finished, walks, .. }, tuning) =
+        let (Stage { granularity, finished, walks, tolled_walks, .. }, tuning) =
             (&self.stage, search.query.tuning);
-        let (graph, walks) = (self.graph(), [walks.as_ref(), None]);
+        let (graph, walks) = (self.graph(), [walks.as_ref(), tolled_walks.as_ref()]);
         let mut tree = Anchored::new(graph, self.rules(), search.length(), walks, *finished);
         // Once anchors are finished, new walks without them are tighter.
         let renewal = match finished {
@@ -241,7 +303,25 @@ impl<'a> Rounds<'a> {
     pub fn search_by_ng_routes(&mut self, search: &mut Search) -> Step {
         let work = self.effort.saturating_mul(2);
         if std::mem::replace(&mut self.last_efforts.learning, self.effort) < self.effort {
-            if_it_fits(self.learn_on_core(search, work))?;
+            if search.query.tuning.uses(Technique::Clusters) {
+                let (cutoff, graph) = (
+                    self.cutoff(search),
+                    self.shrunk.as_ref().map_or(self.original.0, |shrunk| &shrunk.0),
+                );
+                if_it_fits(self.lessons.clusters.find(
+                    search.control,
+                    graph,
+                    search.length(),
+                    cutoff / search.length() as f64,
+                    work / 4,
+                ))?;
+            }
+            if search.query.tuning.uses(Technique::Twins)
+                && let Some(twins) = if_it_fits(self.find_twins(search))?
+            {
+                self.lessons.twins = twins;
+            }
+            if_it_fits(self.learn_on_core(search, work.saturating_mul(2)))?;
         }
         let (began, graph) = (search.control.work(), self.graph());
         let most_moves = 4 * work as usize / search.length() + 4 * graph.edge_count();
@@ -249,6 +329,9 @@ impl<'a> Rounds<'a> {
         let mut bounds = None;
         if let Some(routes) = routes.flatten() {
             let work = 2 * work.max(search.control.work() - began);
+            if search.query.tuning.uses(Technique::LocalSearch) {
+                if_it_fits(self.improve_best_walks(search, &routes))?;
+            }
             if if_it_fits(ng_search::run(search, &routes, self.stage.granularity, work))?
                 == Some(true)
             {
@@ -261,6 +344,51 @@ impl<'a> Rounds<'a> {
         self.eliminate(search)
     }
 
+    /// Bounds may have dropped an edge of one twin and not the other's, so this goes by the
+    /// original edges among the nodes that are left.
+    fn find_twins(&self, search: &Search) -> Result<Twins> {
+        let (control, original, left) = (search.control, self.original.0, self.graph());
+        let keys = control.tabulate(left.node_count(), |node| left.key(node as u32))?;
+        let mut is_left = Bits::new(control, original.node_count())?;
+        original.nodes_of(control, &keys)?.iter().for_each(|&node| is_left.toggle(node));
+        let worst = left.score(left.edge_count() as Edge - 1);
+        let prefix = original.scores().partition_point(|&score| score >= worst);
+        let graph = &original.subgraph(control, prefix, |edge| {
+            original.ends(edge).iter().all(|&node| is_left.get(node))
+        })?;
+        Twins::find(control, graph)
+    }
+
+    /// Searches locally from the best path so far.
+    pub fn improve_top_path(&mut self, search: &mut Search) -> Step {
+        if std::mem::replace(&mut self.last_efforts.local_search, self.effort) < self.effort
+            && let Some(mut local) =
+                if_it_fits(LocalSearch::new(search, self.graph(), self.rules(), self.effort))?
+            && let Some(path) =
+                if_it_fits(self.graph().nodes_of(search.control, &search.top_path.0))?
+            && !path.is_empty()
+        {
+            local.improve(search, &path, Side::Target, self.effort)?;
+        }
+        self.end_if_unbeatable(search)
+    }
+
+    /// Searches locally from walks that are spread over the best ones.
+    fn improve_best_walks(&self, search: &mut Search, routes: &NgRoutes) -> Result<()> {
+        let mut local = LocalSearch::new(search, self.graph(), self.rules(), self.effort)?;
+        let work = tuning::ANNEALING_WORK * search.length().pow(2) as u64;
+        let (starts, mut walk) = (routes.starts(search.control, self.cutoff(search))?, Vec::new());
+        for (bound, start) in
+            (0..=self.effort / work).map_while(|count| starts.get(count.pow(2) as usize))
+        {
+            if *bound > self.cutoff(search) {
+                routes.best_walk(*start, &mut walk);
+                local.improve(search, &walk, routes.side, work.min(self.effort))?;
+            }
+        }
+        Ok(())
+    }
+
     /// The cycles that matter lie among the best edges and those of the best walks.
     fn learn_on_core(&mut self, search: &mut Search, work: u64) -> Result<()> {
         let (control, graph, length) = (search.control, self.graph(), search.length());
@@ -270,8 +398,11 @@ impl<'a> Rounds<'a> {
         let core = graph.subgraph(control, graph.edge_count(), |edge| {
             (edge as usize) < size || bounds[edge as usize] > least
         })?;
-        let Some(rules) = Rules::new(search, &core)? else { return Ok(()) };
-        self.lessons.learn(search, &core, &rules, self.cutoff(search), work)
+        let (cutoff, rules) = (self.cutoff(search), Rules::new(search, &core)?);
+        // Among ties the core may miss what leads from a given end.
+        let whole = self.shrunk.as_ref().map_or(self.original, |shrunk| (&shrunk.0, &shrunk.1));
+        let (graph, rules) = rules.as_ref().map_or(whole, |rules| (&core, rules));
+        self.lessons.learn(search, graph, rules, cutoff, work)
     }
 
     /// Ends the round with the graph of the unfinished edges that `keep` accepts, if that fits.

@@ -1,8 +1,9 @@
 //! The walks of one network: by scores, by costs and by prices.
 
 use super::forward::Bounded;
+use crate::bounds::arc_prices::Pricing;
 use crate::bounds::arc_walks::{ArcWalks, Values};
-use crate::bounds::lagrangian::Prices;
+use crate::bounds::prices::Prices;
 use crate::model::granularity::Granularity;
 use crate::model::network::Network;
 use crate::model::rules::{Roles, RouteRules};
@@ -59,14 +60,12 @@ impl<'a> RouteBounds<'a> {
         floor: f64,
         work: u64,
     ) -> Result<()> {
-        let walks = prices.tune(
-            search.control,
-            rules,
-            (self.network, self.roles),
-            floor,
-            (work, self.bytes),
-        )?;
-        self.by_prices = Some(walks);
+        let (network, roles, bytes) = (self.network, self.roles, self.bytes);
+        let pricing = Pricing { control: search.control, rules, network, roles, bytes };
+        if work > 0 {
+            pricing.tune(prices, floor, work)?;
+        }
+        self.by_prices = Some(pricing.walks(prices)?);
         Ok(())
     }
 

@@ -9,7 +9,7 @@ use super::forward::Bounded;
 use super::halves::Halves;
 use super::rounds::{are_worth_dropping, listing_work};
 use super::route_bounds::{RouteBounds, walk_work};
-use crate::bounds::lagrangian::Prices;
+use crate::bounds::prices::Prices;
 use crate::model::granularity::Granularity;
 use crate::model::network::Network;
 use crate::model::query::Algorithm;
@@ -154,6 +154,9 @@ impl Piece<'_> {
         let Some(&(top, _)) = starts.first() else { return Ok(true) };
         search.lower_ceiling(top.max(self.floor(search)));
         let work = work.saturating_add(listing_work(search)) / 2;
+        if search.last_score().is_none() {
+            bounded.find_cheap_routes(search, self.rules, work / 4)?;
+        }
         if bounded.search(search, self.rules, &starts, f64::NEG_INFINITY, work)? {
             return Ok(true);
         }

@@ -56,6 +56,7 @@ fn round(rounds: &mut Rounds, search: &mut Search) -> Step {
     let regions_pay = tuning.is_eager || tuning::REGION_WORK * edges < walk_work;
     let walks_pay = tuning.is_eager || tuning::WALK_PATIENCE.saturating_mul(effort) >= walk_work;
     let is_hard = effort.saturating_sub(8 * listing_work(search)) >= tuning.hard_effort;
+    let tolls_pay = tuning.is_eager || rounds.do_tolls_pay || (is_hard && effort >= walk_work);
     // In a search that may run to its end, the exact methods soon outdo a wider beam.
     let beam_pays = |search: &Search| {
         effort <= walk_work.max(tuning.hard_effort)
@@ -65,6 +66,9 @@ fn round(rounds: &mut Rounds, search: &mut Search) -> Step {
 
     if beam_pays(search) {
         rounds.beam_by_scores(search)?;
+    }
+    if tuning.uses(Technique::LocalSearch) && is_hard {
+        rounds.improve_top_path(search)?;
     }
     if tuning.uses(Technique::Regions) && regions_pay && rounds.has_new_cutoff(search) {
         rounds.eliminate_by(search, Regions::find)?;
@@ -81,6 +85,10 @@ fn round(rounds: &mut Rounds, search: &mut Search) -> Step {
         rounds.beam_by_walks(search)?;
     }
     rounds.eliminate(search)?;
+    if tuning.uses(Technique::Tolls) && tolls_pay {
+        rounds.compute_tolled_walks(search)?;
+        rounds.eliminate(search)?;
+    }
     rounds.search_from_anchors(search)?;
     if tuning.uses(Technique::NgRoutes) && is_hard {
         rounds.search_by_ng_routes(search)?;
@@ -101,7 +109,7 @@ fn run_rounds(search: &mut Search, graph: &Graph, rules: &Rules) -> Result<()> {
             if if_it_fits(by_relaxation::solve(search, &mut rounds))? == Some(true) {
                 return Ok(());
             }
-            // It was too large, and is tried again when the graph is much smaller.
+            // It was too large, or the rounds have left it behind with a much smaller graph.
             most_edges = edges / 2;
         }
         if rounds.advance(search)? {

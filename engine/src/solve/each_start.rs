@@ -5,7 +5,7 @@
 
 use super::group::{Attempt, Findings, Group};
 use super::shares::share_of_time;
-use crate::bounds::lagrangian::Prices;
+use crate::bounds::prices::Prices;
 use crate::model::best::Best;
 use crate::model::granularity::Granularity;
 use crate::model::graph::Node;
@@ -63,7 +63,7 @@ impl EachStart<'_> {
         }
         for start in starts {
             control.tick(1)?;
-            let mut prices = Prices::new(control, true);
+            let mut prices = Prices::new(control);
             let scope = Scope::from(std::slice::from_ref(start));
             let share = share_of_time(
                 control,
@@ -94,7 +94,7 @@ impl EachStart<'_> {
             RouteBounds::new(&all, rules, network, &roles, tuning::SHARED_WALKS_EFFORT)?;
         if rules.spending_limit().is_some() && scoring.is_additive() {
             let work = tuning::PRICING_SHARE * walk_work(&all, network);
-            bounds.price(&all, rules, &mut Prices::new(control, false), f64::NEG_INFINITY, work)?;
+            bounds.price(&all, rules, &mut Prices::new(control), f64::NEG_INFINITY, work)?;
         }
         let bounded = bounds.bounded(self.granularity);
         let work = tuning::GROUP_WORK_SHARE * walk_work(&all, network) / starts.len() as u64;

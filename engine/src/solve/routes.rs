@@ -5,7 +5,7 @@ use super::each_start::EachStart;
 use super::group::{Findings, Group};
 use super::route_ranking::{Orders, Ranking};
 use super::shares::take_turns;
-use crate::bounds::lagrangian::Prices;
+use crate::bounds::prices::Prices;
 use crate::model::granularity::Granularity;
 use crate::model::graph::Node;
 use crate::model::route_answer::RouteAnswer;
@@ -110,7 +110,7 @@ fn solve(
         let queries = query.groups_by_length();
         let mut groups = vec![Group::UNSEARCHED; queries.len()];
         take_turns(control, queries.len(), |index| {
-            let mut prices = Prices::new(control, true);
+            let mut prices = Prices::new(control);
             let (rules, group) = (rules.anew(control, queries[index]), &mut groups[index]);
             findings.search(control, rules, scoring, group, &mut |search, rules| {
                 solve_routes(search, rules, network, Scope::from(&starts), granularity, &mut prices)

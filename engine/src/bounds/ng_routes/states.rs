@@ -1,63 +1,10 @@
 //! The graph whose nodes are a node together with what a walk there remembers.
 
-use crate::model::graph::{Edge, Graph, NONE, Node};
-use crate::model::rows::{Key, Side};
+use super::neighbourhoods::Neighbourhoods;
+use crate::model::graph::{Edge, Graph, Node};
+use crate::model::rows::Side;
 use crate::model::rules::Rules;
 use crate::runtime::{Buf, Control, Numbering, Result};
-
-/// A state has a bit for each node that its node can remember.
-const MOST_REMEMBERED: usize = u32::BITS as usize;
-
-/// For each node, the other nodes that a walk does not forget there.
-pub struct Neighbourhoods {
-    slots: Buf<u32>,
-    lists: Buf<([Node; MOST_REMEMBERED], usize)>,
-}
-
-impl Neighbourhoods {
-    /// From pairs of a node and one that it remembers. Those not in `graph` are left out.
-    pub fn new(control: &Control, graph: &Graph, pairs: &[[Key; 2]]) -> Result<Self> {
-        let mut keys = Numbering::new(control);
-        pairs.iter().flatten().try_for_each(|&key| keys.number(control, key).map(drop))?;
-        let mut nodes = control.filled(keys.keys().len(), NONE)?;
-        for node in 0..graph.node_count() as Node {
-            control.tick(2)?;
-            keys.get(graph.key(node)).into_iter().for_each(|key| nodes[key as usize] = node);
-        }
-        let mut neighbourhoods =
-            Self { slots: control.filled(graph.node_count(), NONE)?, lists: control.buf() };
-        for pair in pairs {
-            control.tick(16)?;
-            let [holder, remembered] =
-                pair.map(|key| keys.get(key).map_or(NONE, |key| nodes[key as usize]));
-            if holder != NONE && remembered != NONE {
-                neighbourhoods.add(holder, remembered)?;
-            }
-        }
-        Ok(neighbourhoods)
-    }
-
-    #[inline]
-    pub fn of(&self, node: Node) -> &[Node] {
-        self.lists.get(self.slots[node as usize] as usize).map_or(&[], |(list, len)| &list[..*len])
-    }
-
-    /// Returns false if it is remembered already, or there is no room.
-    pub fn add(&mut self, holder: Node, remembered: Node) -> Result<bool> {
-        let known = self.of(holder);
-        if known.len() == MOST_REMEMBERED || known.contains(&remembered) {
-            return Ok(false);
-        }
-        if known.is_empty() {
-            self.lists.push(([NONE; MOST_REMEMBERED], 0))?;
-            self.slots[holder as usize] = self.lists.len() as u32 - 1;
-        }
-        let (list, len) = &mut self.lists[self.slots[holder as usize] as usize];
-        list[*len] = remembered;
-        *len += 1;
-        Ok(true)
-    }
-}
 
 #[derive(Clone, Copy)]
 pub struct Move {
@@ -90,41 +37,39 @@ impl States {
             moves: control.buf(),
         };
         let mut numbers = Numbering::new(control);
-        let mut is_remembered = control.filled(plain, false)?;
+        let mut visits = control.filled(neighbourhoods.items, 0u16)?;
         while let Some(&node) = states.nodes.get(states.offsets.len()) {
-            let mask = states
-                .offsets
-                .len()
-                .checked_sub(plain)
-                .map_or(0, |number| numbers.keys()[number] as u32);
+            let number = states.offsets.len().checked_sub(plain);
+            let memory = number.map_or(0, |number| numbers.keys()[number] as u32);
             states.offsets.push(states.moves.len())?;
-            let memory = || {
-                (0..)
-                    .zip(neighbourhoods.of(node))
-                    .filter(|(bit, _)| mask >> bit & 1 == 1)
-                    .map(|entry| *entry.1)
-                    .chain([node])
-            };
-            memory().for_each(|node| is_remembered[node as usize] = true);
-            let arcs = graph.growing(side).of(node);
-            for arc in arcs
+            let counters = neighbourhoods.of(node);
+            counters
                 .iter()
-                .filter(|arc| !is_remembered[arc.to as usize] && !rules.is_barred(arc.to))
-            {
+                .for_each(|counter| visits[counter.item as usize] = counter.read(memory));
+            visits[node as usize] = 1;
+            let arcs = graph.growing(side).of(node).iter();
+            for arc in arcs.filter(|arc| visits[arc.to as usize] == 0 && !rules.is_barred(arc.to)) {
                 let kept = neighbourhoods.of(arc.to);
                 control.tick(2 + kept.len())?;
-                let mask = (0..).zip(kept).fold(0, |mask, (bit, &other)| {
-                    mask | u64::from(is_remembered[other as usize]) << bit
-                });
+                let (mut memory, mut is_full) = (0, false);
+                for counter in kept {
+                    let visits = visits[counter.item as usize];
+                    memory |= u64::from(visits) << counter.shift;
+                    is_full |= counter.counts_holder & (visits == counter.most);
+                }
+                if is_full {
+                    continue;
+                }
                 let mut state = arc.to;
-                if mask != 0 {
+                if memory != 0 {
                     state =
-                        plain as u32 + numbers.number(control, u64::from(arc.to) << 32 | mask)?;
+                        plain as u32 + numbers.number(control, u64::from(arc.to) << 32 | memory)?;
                     states.nodes.resize(states.nodes.len().max(state as usize + 1), arc.to)?;
                 }
                 states.moves.push(Move { state, node: arc.to, edge: arc.edge })?;
             }
-            memory().for_each(|node| is_remembered[node as usize] = false);
+            counters.iter().for_each(|counter| visits[counter.item as usize] = 0);
+            visits[node as usize] = 0;
             control.tick(4)?;
             if states.moves.len() > most_moves {
                 return Ok(None);

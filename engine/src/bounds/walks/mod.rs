@@ -8,7 +8,7 @@ pub use tables::Tables;
 pub use two_best::TwoBest;
 
 use super::Bound;
-use crate::model::graph::{Arc, Edge, Graph, Node};
+use crate::model::graph::{Edge, Graph, NONE, Node};
 use crate::model::rows::Side;
 use crate::model::rules::Rules;
 use crate::model::search::Search;
@@ -73,20 +73,42 @@ impl Walks {
         rules: &Rules,
         slope: f64,
     ) -> Result<()> {
-        let edges = self.values.get(..self.edges).unwrap_or(graph.scores());
-        let ends = self.ends_count.map(|counts| counts.then(|| &self.values[self.edges..]));
-        self.tables.compute(control, graph, rules, Values { edges, ends }, slope)
+        self.compute_sides(control, graph, rules, slope, &[Side::Target, Side::Source])
     }
 
-    /// The value of the best walk of the full length from `node` towards `side`.
-    pub fn best_from(&self, graph: &Graph, node: Node, side: Side) -> f64 {
-        let values = self.edge_values(graph);
-        let walk = |arc: &Arc| {
-            values[arc.edge as usize]
-                + self.tables.bound(side, self.tables.length() - 1, arc.to, node)
-        };
-        let best = graph.growing(side).of(node).iter().map(walk).fold(f64::NEG_INFINITY, f64::max);
-        self.offset + self.end_value(node, side.opposite()) + best
+    /// The same for just the side at which paths grow from their origins.
+    pub fn compute_onward(
+        &mut self,
+        control: &Control,
+        graph: &Graph,
+        rules: &Rules,
+        slope: f64,
+    ) -> Result<()> {
+        self.compute_sides(control, graph, rules, slope, &[rules.origins(graph).1])
+    }
+
+    fn compute_sides(
+        &mut self,
+        control: &Control,
+        graph: &Graph,
+        rules: &Rules,
+        slope: f64,
+        sides: &[Side],
+    ) -> Result<()> {
+        let edges = self.values.get(..self.edges).unwrap_or(graph.scores());
+        let ends = self.ends_count.map(|counts| counts.then(|| &self.values[self.edges..]));
+        self.tables.compute(control, graph, rules, Values { edges, ends }, slope, sides)
+    }
+
+    /// The value of the best walk of the full length from `node` towards `side`, and its next node.
+    pub fn best_from(&self, graph: &Graph, node: Node, side: Side) -> (f64, Node) {
+        let (values, mut best) = (self.edge_values(graph), TwoBest::EMPTY);
+        for arc in graph.growing(side).of(node) {
+            let rest = self.tables.bound(side, self.tables.length() - 1, arc.to, node);
+            best.add(values[arc.edge as usize] + rest, arc.to);
+        }
+        let value = self.offset + self.end_value(node, side.opposite()) + best.avoiding(NONE);
+        (value, best.next_after(NONE))
     }
 }
 

@@ -58,7 +58,8 @@ impl Tables {
         self.tables.len() == 1
     }
 
-    /// Fills the tables. `slope` should be about the mean value of an edge in a good path.
+    /// Fills the tables of `sides`. `slope` should be about the mean value of an edge in a good
+    /// path.
     pub fn compute(
         &mut self,
         control: &Control,
@@ -66,10 +67,12 @@ impl Tables {
         rules: &Rules,
         values: Values,
         slope: f64,
+        sides: &[Side],
     ) -> Result<()> {
         let nodes = self.nodes;
         self.slope = if self.shift == 0 { 0.0 } else { slope };
-        for (table, side) in self.tables.iter_mut().zip([Side::Target, Side::Source]) {
+        let tables = self.tables.iter_mut().zip([Side::Target, Side::Source]);
+        for (table, side) in tables.filter(|table| sides.contains(&table.1)) {
             let stepper = Stepper { control, graph, rules, values, side };
             if self.shift == 0 {
                 for edges in 0..self.length {

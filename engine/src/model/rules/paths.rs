@@ -56,7 +56,12 @@ impl Rules {
 
     /// A valid path has the full length, visits no node twice, and has each node where it may
     /// stand: the given nodes at its ends, and no banned one anywhere.
-    fn admit(&self, nodes: &[Node]) -> bool {
+    fn admit(&self, graph: &Graph, nodes: &[Node], edges: &[Edge]) -> bool {
+        let joins = |(pair, &edge): (&[Node], &Edge)| {
+            let [source, target] = graph.ends(edge);
+            pair == [source, target] || (pair == [target, source] && !graph.is_directed())
+        };
+        assert!(nodes.windows(2).zip(edges).all(joins), "a search has left its graph");
         debug_assert!((1..nodes.len()).all(|later| !nodes[..later].contains(&nodes[later])));
         nodes.len() == self.length + 1
             && (0..).zip(nodes).all(|(position, &node)| self.allows(node, position))
@@ -71,7 +76,7 @@ impl Rules {
         edges: &[Edge],
     ) -> Result<bool> {
         search.control.tick(4 * edges.len())?;
-        if !self.admit(nodes) {
+        if !self.admit(graph, nodes, edges) {
             return Ok(false);
         }
         let score = search.scoring.path_score(edges.iter().map(|&edge| graph.score(edge)));

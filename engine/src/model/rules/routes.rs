@@ -2,7 +2,7 @@
 
 use crate::model::graph::{NONE, Node};
 use crate::model::limits::Overlaps;
-use crate::model::route_query::{Per, RouteQuery};
+use crate::model::route_query::RouteQuery;
 use crate::model::route_rows::RouteRows;
 use crate::model::rows::Key;
 use crate::model::search::Search;
@@ -147,7 +147,7 @@ impl<'a> RouteRules<'a> {
 
     /// Whether a cycle need be searched for only from the lowest of its nodes that may be first.
     pub fn cycles_start_lowest(&self) -> bool {
-        self.query.cycle && self.query.timing.is_none() && self.query.per != Some(Per::Start)
+        self.query.cycle && self.query.timing.is_none() && !self.query.is_per_start()
     }
 
     /// What a running sum of costs may reach, for all its rounding. `None` if that is anything.

@@ -1,0 +1,172 @@
+//! Dense sets of nodes that are too small for a path, though their edges are good enough for one.
+//!
+//! Walks go round in such a set in more ways than remembering single nodes could forbid. But a
+//! path has no more of its nodes than there are, and that a walk can count.
+
+use crate::model::graph::{Edge, Graph, Node};
+use crate::model::rows::{Key, Side};
+use crate::runtime::{Buf, Control, Lists, Result};
+use crate::tuning;
+
+pub struct Clusters {
+    /// The clusters of each node, by its key.
+    by_key: Lists,
+    sizes: Buf<u16>,
+    /// By cluster, whether all its members and neighbours count it, and not just those that were
+    /// taught.
+    are_common: Buf<bool>,
+}
+
+impl Clusters {
+    pub fn new(control: &Control) -> Self {
+        Self { by_key: Lists::new(control), sizes: control.buf(), are_common: control.buf() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.sizes.len()
+    }
+
+    pub fn size(&self, cluster: u32) -> u16 {
+        self.sizes[cluster as usize]
+    }
+
+    pub fn with(&self, key: Key) -> impl Iterator<Item = u32> + Clone {
+        self.by_key.of(key)
+    }
+
+    pub fn common_with(&self, key: Key) -> impl Iterator<Item = u32> {
+        self.with(key).filter(|&cluster| self.are_common[cluster as usize])
+    }
+
+    /// The cluster of just these twins, which must be no more than a path's edges.
+    pub fn of_twins(&mut self, control: &Control, twins: &[Key]) -> Result<u32> {
+        let is_theirs = |&cluster: &u32| {
+            usize::from(self.size(cluster)) == twins.len()
+                && twins.iter().all(|&key| self.with(key).any(|own| own == cluster))
+        };
+        let known = self.with(twins[0]).find(is_theirs);
+        known.map_or_else(|| self.add(control, twins.iter().copied(), false), Ok)
+    }
+
+    fn add(
+        &mut self,
+        control: &Control,
+        mut keys: impl ExactSizeIterator<Item = Key>,
+        is_common: bool,
+    ) -> Result<u32> {
+        let cluster = self.sizes.len() as u32;
+        self.sizes.reserve(1)?;
+        self.are_common.push(is_common)?;
+        self.sizes.push(keys.len() as u16)?;
+        keys.try_for_each(|key| self.by_key.push(control, key, cluster)).map(|()| cluster)
+    }
+
+    /// Adds clusters of up to `length` nodes among the edges that score more than `least`, for
+    /// about `work`.
+    pub fn find(
+        &mut self,
+        control: &Control,
+        graph: &Graph,
+        length: usize,
+        least: f64,
+        work: u64,
+    ) -> Result<()> {
+        let good = graph.scores().partition_point(|&score| score > least) as Edge;
+        let mut growth = Growth {
+            graph,
+            good,
+            links: control.filled(graph.node_count(), 0)?,
+            touched: control.buf(),
+        };
+        // Whether each node has been in a set, whether or not that became a cluster.
+        let mut is_tried = control.tabulate(graph.node_count(), |node| {
+            self.common_with(graph.key(node as Node)).next().is_some()
+        })?;
+        let until = control.work().saturating_add(work);
+        for edge in (0..good).take_while(|_| control.work() < until) {
+            control.tick(1)?;
+            if graph.ends(edge).iter().all(|&node| is_tried[node as usize]) {
+                continue;
+            }
+            let set = growth.grow(control, graph.ends(edge), length + 1)?;
+            let new = set
+                .iter()
+                .filter(|&&node| self.common_with(graph.key(node)).next().is_none())
+                .count();
+            set.iter().for_each(|&node| is_tried[node as usize] = true);
+            if (tuning::LEAST_CLUSTER..=length).contains(&set.len())
+                && 2 * new >= set.len()
+                && growth.is_even(control, &set, least)?
+            {
+                self.add(control, set.iter().map(|&node| graph.key(node)), true)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+struct Growth<'a> {
+    graph: &'a Graph,
+    /// The number of good edges.
+    good: Edge,
+    /// For each node outside the set, how many good edges it has to the set.
+    links: Buf<i32>,
+    touched: Buf<Node>,
+}
+
+impl Growth<'_> {
+    /// Whether the good edges within `set` are about as good as each other.
+    fn is_even(&self, control: &Control, set: &[Node], least: f64) -> Result<bool> {
+        let (mut best, mut sum, mut count) = (least, 0.0, 0.0);
+        for &node in set {
+            let arcs = self
+                .graph
+                .growing(Side::Target)
+                .of(node)
+                .iter()
+                .take_while(|arc| arc.edge < self.good);
+            for arc in arcs {
+                control.tick(1 + set.len() / 8)?;
+                if set.contains(&arc.to) {
+                    let score = self.graph.score(arc.edge);
+                    (best, sum, count) = (best.max(score), sum + score, count + 1.0);
+                }
+            }
+        }
+        Ok(tuning::CLUSTER_EVENNESS * (best - sum / count) <= sum / count - least)
+    }
+
+    /// Adds to `seed` the node that is most linked to the set, for as long as one is to half of it.
+    fn grow(&mut self, control: &Control, seed: [Node; 2], most: usize) -> Result<Vec<Node>> {
+        let sides = &[Side::Target, Side::Source][..1 + usize::from(self.graph.is_directed())];
+        let (mut set, mut next) = (Vec::new(), seed[0]);
+        loop {
+            set.push(next);
+            self.links[next as usize] = i32::MIN;
+            self.touched.push(next)?;
+            for &side in sides {
+                for arc in
+                    self.graph.growing(side).of(next).iter().take_while(|arc| arc.edge < self.good)
+                {
+                    control.tick(2)?;
+                    self.links[arc.to as usize] += 1;
+                    if self.links[arc.to as usize] == 1 {
+                        self.touched.push(arc.to)?;
+                    }
+                }
+            }
+            control.tick(self.touched.len())?;
+            let most_linked =
+                self.touched.iter().rev().max_by_key(|&&node| self.links[node as usize]);
+            next = if set.len() == 1 { seed[1] } else { most_linked.copied().unwrap_or(next) };
+            if set.len() == most
+                || (set.len() > 1 && self.links[next as usize] <= set.len() as i32 / 2)
+            {
+                break;
+            }
+        }
+        self.touched.iter().for_each(|&node| self.links[node as usize] = 0);
+        self.touched.clear();
+        Ok(set)
+    }
+}

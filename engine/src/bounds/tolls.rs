@@ -1,0 +1,82 @@
+//! Prices for the walks of a graph: a toll on each visit to a node, whose key is the item.
+//!
+//! They keep walks from passing a hub again and again, however many ways round there are.
+
+use super::prices::{BestWalk, Prices};
+use super::walks::Walks;
+use crate::model::graph::{Edge, Graph, NONE, Node};
+use crate::model::rules::Rules;
+use crate::model::search::Search;
+use crate::runtime::Result;
+
+/// Tunes `tolls` for about `work`, and returns the walks under them. It is enough that those fall
+/// to `cutoff`.
+pub fn tolled_walks(
+    search: &Search,
+    (graph, rules): (&Graph, &Rules),
+    tolls: &mut Prices,
+    cutoff: f64,
+    work: u64,
+) -> Result<Walks> {
+    let (control, mut walks) = (search.control, Walks::blank(search, graph, rules)?);
+    let slope = cutoff / search.length() as f64;
+    if work > 0 {
+        tolls.tune(
+            control,
+            (cutoff, work),
+            |_| 1.0,
+            |tolls| {
+                charge(search, graph, tolls, &mut walks)?;
+                walks.compute_onward(control, graph, rules, slope)?;
+                best_walk(search, graph, rules, &walks)
+            },
+        )?;
+    }
+    charge(search, graph, tolls, &mut walks)?;
+    walks.compute(control, graph, rules, slope).map(|()| walks)
+}
+
+/// A visit's toll is paid in halves: by each of the node's two edges, or by ending there.
+fn charge(search: &Search, graph: &Graph, tolls: &Prices, walks: &mut Walks) -> Result<()> {
+    let ((edges, ends), mut refund) = (walks.values_mut(), 0.0);
+    for block in search.control.blocks(ends.len()) {
+        for node in block? {
+            let toll = tolls.of(graph.key(node as Node));
+            (ends[node], refund) = (-toll / 2.0, refund + toll);
+        }
+    }
+    for block in search.control.blocks(edges.len()) {
+        for edge in block? {
+            let [source, target] = graph.ends(edge as Edge).map(|node| ends[node as usize]);
+            edges[edge] = graph.score(edge as Edge) + (source + target);
+        }
+    }
+    walks.offset = tolls.with_rounding(refund, search.length());
+    Ok(())
+}
+
+fn best_walk(search: &Search, graph: &Graph, rules: &Rules, walks: &Walks) -> Result<BestWalk> {
+    let ((origins, side), control) = (rules.origins(graph), search.control);
+    let (mut value, mut first) = (f64::NEG_INFINITY, None);
+    for origin in origins {
+        control.tick(1 + graph.growing(side).of(origin).len())?;
+        let (own, next) = walks.best_from(graph, origin, side);
+        if own > value {
+            (value, first) = (own, Some((origin, next)));
+        }
+    }
+    let (mut uses, mut size) = (control.buf(), 0.0);
+    let (mut previous, (mut node, mut next)) = (NONE, first.unwrap_or((NONE, NONE)));
+    for left in (0..=search.length()).rev().take_while(|_| first.is_some()) {
+        uses.push((graph.key(node), 1.0))?;
+        if previous != NONE {
+            next = walks.tables.layer(side, left).0[node as usize].next_after(previous);
+        }
+        let arcs = graph.growing(side).of(node);
+        control.tick(arcs.len())?;
+        // Coarse tables may lead nowhere.
+        let Some(arc) = arcs.iter().find(|arc| arc.to == next && left > 0) else { break };
+        (previous, node, size) = (node, next, size + graph.score(arc.edge).abs());
+    }
+    Ok(BestWalk { value, size, uses })
+}
