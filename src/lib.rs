@@ -20,6 +20,7 @@ pgrx::pg_module_magic!();
 pgrx::extension_sql_file!("../sql/hpp.sql", name = "hpp", bootstrap);
 pgrx::extension_sql_file!("../sql/communities.sql", name = "communities");
 pgrx::extension_sql_file!("../sql/routes.sql", name = "routes");
+pgrx::extension_sql_file!("../sql/routes_html.sql", name = "routes_html", requires = ["routes"]);
 
 #[pgrx::pg_guard]
 pub extern "C-unwind" fn _PG_init() {

@@ -10,6 +10,7 @@ from harness.graphs import graphs_folder, load_graph
 from harness.installation import Installation, private_installation
 
 pytest.register_assert_rewrite("support")
+pytest_plugins = ["support.browser"]
 
 CRASH = re.compile(r"terminated by signal|PANIC|reinitializing|leak|panicked at")
 database_numbers = itertools.count()

@@ -1,44 +1,11 @@
 """The page of heavy_paths_html in Chromium. What it draws is compared with the SQL functions."""
 
 import itertools
-import shutil
 
 import pytest
-from playwright.sync_api import sync_playwright
+from support.browser import DESKTOP, PHONE, listed, names
 from support.drawings import AWKWARD_TEXTS, chain_of
 from support.paths import LONG_TAILED, PAPER_EDGES, create_complete_graph, create_edges, heavy_paths
-
-DESKTOP = {"width": 1440, "height": 900}
-PHONE = {"width": 360, "height": 740}
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
-
-
-@pytest.fixture
-def open_page(browser, tmp_path):
-    """Opens some HTML from a file. A console message, a dialog or a request fails the test."""
-    context = browser.new_context(offline=True)
-    file = tmp_path / "report.html"
-    trouble = []
-
-    def open_html(html, viewport=DESKTOP):
-        file.write_text(html)
-        page = context.new_page()
-        page.set_viewport_size(viewport)
-        page.on("console", lambda message: trouble.append(message.text))
-        page.on("pageerror", lambda error: trouble.append(error))
-        page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
-        page.on("request", lambda request: request.url == file.as_uri() or trouble.append(request))
-        page.goto(file.as_uri())
-        return page
-
-    yield open_html
-    context.close()
-    assert trouble == []
 
 
 @pytest.fixture
@@ -46,11 +13,6 @@ def page(db, open_page):
     """A page of the table `edges`, no two of whose paths tie."""
     create_complete_graph(db, 30)
     return open_page(db.value("SELECT heavy_paths_html('edges', 4, 60, 5)"))
-
-
-def names(page, selector):
-    """The tooltips of some nodes or edges."""
-    return sorted(page.locator(f"#picture {selector} > title").all_text_contents())
 
 
 def drawn_edges(page, kind=""):
@@ -69,13 +31,6 @@ def places(page):
         const { x, y, width, height } = node.querySelector("circle").getBoundingClientRect();
         return [node.textContent, [x + width / 2, y + height / 2]];
     }))""")
-
-
-def listed(page, list_id):
-    """The nodes in each row of a list."""
-    return page.locator(f"#{list_id} li").evaluate_all(
-        "rows => rows.map((row) => [...row.querySelectorAll('bdi')].map((bdi) => bdi.textContent))"
-    )
 
 
 def test_every_slider_position_shows_what_sql_returns(db, page):

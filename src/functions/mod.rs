@@ -3,12 +3,15 @@
 mod communities;
 mod cooccurrence;
 mod dot;
+mod drawing;
 mod heavy_paths;
 mod heavy_routes;
 mod no_paths;
 mod page;
 mod picture_text;
+mod printed_times;
 mod result_rows;
+mod routes_page;
 mod search;
 mod sharing;
 mod stats;

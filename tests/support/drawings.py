@@ -20,3 +20,10 @@ AWKWARD_TEXTS = [
 def chain_of(nodes):
     """Edges that join the nodes in order, each heavier than the last."""
     return [(nodes[i - 1], nodes[i], i) for i in range(1, len(nodes))]
+
+
+def page_of_times(db, type_, times):
+    """routes_html of one route for each time, the last first. Route n starts at node n."""
+    rows = ", ".join(f"({n}, {n + 1}, {n}, '{time}'::{type_})" for n, time in enumerate(times))
+    search = "heavy_routes_query(%s, 1, 9, directed => true, time_column => 'column4')"
+    return db.value(f"SELECT routes_html(r) FROM {search} AS r", [f"VALUES {rows}"])

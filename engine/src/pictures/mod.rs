@@ -1,13 +1,16 @@
-//! Pictures of paths: Graphviz text, and a page for a browser.
+//! Pictures of paths: Graphviz text, and pages for a browser.
 
 mod document;
 mod dot;
+mod frame;
 mod labels;
 mod page;
+mod routes_page;
 
 pub use dot::dot;
 pub use labels::Labels;
 pub use page::Page;
+pub use routes_page::{Heading, RoutesPage};
 
 use crate::communities::Link;
 use crate::runtime::{Control, Result};

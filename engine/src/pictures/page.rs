@@ -1,6 +1,7 @@
 //! A page that draws the top paths and their communities, and needs no other file.
 
 use super::document::Document;
+use super::frame::Frame;
 use super::{Labels, line_widths};
 use crate::communities::{Core, Cores, Link, PathGraph, Ranking, Zooms};
 use crate::model::answer::Answer;
@@ -8,26 +9,15 @@ use crate::model::query::{Aggregate, Query};
 use crate::runtime::{Buf, Control, Result};
 use serde::Serialize;
 
-const MARKUP: &str = include_str!("assets/page.html");
-const STYLE: &str = include_str!("assets/page.css");
-const LIBRARY_LICENCE: &str = include_str!("vendor/LICENSE");
-const LIBRARY: &[&str] = &[
-    include_str!("vendor/d3-dispatch.min.js"),
-    include_str!("vendor/d3-quadtree.min.js"),
-    include_str!("vendor/d3-timer.min.js"),
-    include_str!("vendor/d3-force.min.js"),
-];
-/// These share one scope.
-const SCRIPTS: &[&str] = &[
-    include_str!("assets/elements.js"),
-    include_str!("assets/view.js"),
-    include_str!("assets/layout.js"),
-    include_str!("assets/labels.js"),
-    include_str!("assets/picture.js"),
-    include_str!("assets/curve.js"),
-    include_str!("assets/lists.js"),
-    include_str!("assets/main.js"),
-];
+const FRAME: Frame = Frame {
+    body: include_str!("assets/communities/body.html"),
+    style: include_str!("assets/communities/style.css"),
+    scripts: &[
+        include_str!("assets/communities/view.js"),
+        include_str!("assets/communities/curve.js"),
+        include_str!("assets/communities/main.js"),
+    ],
+};
 
 pub struct Page<'a> {
     /// Read as a label is.
@@ -71,15 +61,7 @@ struct PathData<'a> {
 impl Page<'_> {
     /// ASCII.
     pub fn html(&self, control: &Control) -> Result<Buf<u8>> {
-        let (head, rest) = MARKUP.split_once("<!-- style -->").expect("page.html has this mark");
-        let (body, end) = rest.split_once("<!-- scripts -->").expect("page.html has this mark");
-        let mut html = Document::new(control);
-        write!(html, "{head}<style>\n{STYLE}</style>{body}")?;
-        html.push(r#"<script id="data" type="application/json">"#)?;
-        self.push_data(control, &mut html)?;
-        write!(html, "</script>\n<script>\n/*\n{LIBRARY_LICENCE}*/\n{}", LIBRARY.join("\n"))?;
-        write!(html, "</script>\n<script type=\"module\">\n{}</script>{end}", SCRIPTS.join("\n"))?;
-        Ok(html.into_bytes())
+        FRAME.html(control, |json| self.push_data(control, json))
     }
 
     /// The slider stops short of 0, at which every path is a core, unless that was asked for.

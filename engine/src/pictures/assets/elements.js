@@ -31,3 +31,13 @@ function formatWeight(weight) {
 }
 
 const clamp = (value, least, most) => Math.max(least, Math.min(most, value));
+
+function grouped(items, keyOf) {
+  const groups = new Map();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (!groups.has(key)) groups.set(key, []);
+    groups.get(key).push(item);
+  }
+  return groups;
+}

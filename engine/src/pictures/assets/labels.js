@@ -7,6 +7,12 @@ const MOST_CONSIDERED = 400;
 const SIDES = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [1, 1], [-1, -1], [-1, 1]];
 
 const ruler = document.createElement("canvas").getContext("2d");
+const FAMILY = getComputedStyle(document.body).fontFamily;
+
+function textWidth(text, size, weight) {
+  ruler.font = `${weight} ${size}px ${FAMILY}`;
+  return ruler.measureText(text).width;
+}
 
 function shortened(label) {
   const letters = Array.from(label.slice(0, 2 * LONGEST_LABEL + 2));
@@ -16,13 +22,12 @@ function shortened(label) {
 // `marks` are {x, y, radius, text, size, weight}, the most important first. `lines` are {ends, cost}.
 // Returns a box for each mark, `crowded` if it would cover another label or a node.
 function placeLabels(marks, lines, frame) {
-  const family = getComputedStyle(document.body).fontFamily;
   const considered = lines.slice(0, MOST_CONSIDERED);
   const dots = marks.slice(0, MOST_CONSIDERED).map(({ x, y, radius }) => boxAround(x, y, 2 * radius, 2 * radius));
   const taken = [];
   return marks.map((mark, index) => {
-    ruler.font = `${mark.weight} ${mark.size}px ${family}`;
-    const boxes = SIDES.map((side) => boxBeside(mark, side, ruler.measureText(mark.text).width, frame));
+    const width = textWidth(mark.text, mark.size, mark.weight);
+    const boxes = SIDES.map((side) => boxBeside(mark, side, width, frame));
     if (index >= MOST_CONSIDERED) return { ...boxes[0], crowded: true };
     const rated = boxes.map((box) => {
       const labels = taken.filter((other) => overlap(box, other)).length;

@@ -1,4 +1,4 @@
-// Gives each node one place for every position of the sliders.
+// Gives each node one place for every set of paths that the page can show.
 
 // Labels are wide, so the layout is made in a narrower frame and then stretched.
 const STRETCH = 1.5;
@@ -6,27 +6,27 @@ const STRETCH = 1.5;
 const EFFORT = 40000;
 const MOST_SCALED = 2.5;
 
-// Returns each node's place, as fractions of the frame. The longest paths, which the page opens
-// with, are laid out first. Each shorter length then fits its new nodes in between.
-function layOut(data, frameWidth, height) {
+// Returns each node's place, as fractions of the frame. The first of `layers`, which the page opens
+// with, is laid out first. The paths of each other one then fit their new nodes in between.
+function layOut(data, layers, { width: frameWidth, height }) {
   const frame = { width: frameWidth / STRETCH, height };
   const places = new Map();
-  for (const { paths } of [...data.lengths].reverse()) {
+  for (const paths of layers) {
     const ids = [...new Set(paths.flatMap((path) => path.nodes))];
     if (ids.every((id) => places.has(id))) continue;
     const pairs = [...new Set(paths.flatMap((path) => path.edges))].map((edge) => endsOf(data, edge));
     const room = Math.sqrt((frame.width * frame.height) / Math.max(ids.length, 6));
     const opening = places.size === 0;
     const nodes = opening ? untangled(ids, pairs, frame) : seeded(ids, pairs, places, frame);
-    // A node that this length does not show may meet its new nodes at a shorter one.
+    // A node that this layer does not show may meet its new nodes in a later one.
     const shown = new Set(ids);
     const absent = [...places].filter(([id]) => !shown.has(id)).map(([id, { x, y }]) => ({ id, fx: x, fy: y, absent: true }));
-    const effort = opening ? EFFORT : EFFORT / data.lengths.length;
+    const effort = opening ? EFFORT : EFFORT / layers.length;
     settle([...nodes, ...absent], pairs, { room, frame, effort });
     if (opening) fit(nodes, frame);
     for (const { id, x, y } of nodes) places.set(id, { x, y });
   }
-  return data.labels.map((_, id) => ({ x: places.get(id).x / frame.width, y: places.get(id).y / frame.height }));
+  return new Map([...places].map(([id, { x, y }]) => [id, { x: x / frame.width, y: y / frame.height }]));
 }
 
 const springs = (pairs) =>

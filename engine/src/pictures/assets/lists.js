@@ -1,4 +1,4 @@
-// The lists of communities and of paths. Pointing at a row, or moving to it, lights it up in the
+// Lists of paths, communities or routes. Pointing at a row, or moving to it, lights it up in the
 // picture, and pressing it keeps it lit.
 
 const MOST_ROWS = 1000;
@@ -10,24 +10,12 @@ function pin(row) {
   pinned = row;
   pinned?.button.setAttribute("aria-pressed", true);
   lightUpPinned();
+  document.dispatchEvent(new Event("pin"));
 }
 
 const lightUpPinned = () => lightUp(pinned?.subject);
 
-function drawLists(data, view, support) {
-  pin(null);
-  const route = (nodes) => nodes.flatMap((id) => [joint(data), html("bdi", {}, [data.labels[id]])]).slice(1);
-  const noCores = `No sub-path lies in more than ${counted(support, "path")}. Lower the support or raise k.`;
-  drawList("communities", view.communities, view.paths.length ? noCores : "None.", (community, number) => ({
-    subject: { ...community, number },
-    weight: community.core.weight,
-    text: [
-      ...route(community.core.nodes),
-      html("small", {}, [`in ${counted(community.holders, "path")}, ${counted(community.nodes.length, "member")}`]),
-    ],
-  }));
-  drawList("paths", view.paths, "None.", (path) => ({ subject: path, weight: path.weight, text: route(path.nodes) }));
-}
+const chainOf = (data, nodes) => nodes.flatMap((id) => [joint(data), html("bdi", {}, [data.labels[id]])]).slice(1);
 
 function drawList(id, items, noteIfEmpty, describe) {
   refill(byId(id), items.slice(0, MOST_ROWS).map((item, index) => drawRow(index, describe(item, index))));
@@ -35,10 +23,10 @@ function drawList(id, items, noteIfEmpty, describe) {
   byId(`${id}-note`).textContent = items.length ? unlisted : noteIfEmpty;
 }
 
-function drawRow(index, { subject, weight, text }) {
+function drawRow(index, { subject, weight, text, rank = index + 1 }) {
   // A list is one stop for the Tab key. The arrow keys move within it.
   const button = html("button", { type: "button", "aria-pressed": false, tabindex: index === 0 ? 0 : -1 }, [
-    html("span", { class: "rank" }, [index + 1]),
+    html("span", { class: subject.colour ? "rank coloured" : "rank" }, [rank]),
     html("span", { class: "route" }, text),
     html("span", { class: "weight", title: weight }, [formatWeight(weight)]),
   ]);

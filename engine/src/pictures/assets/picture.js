@@ -3,6 +3,13 @@
 const MOST_COLOURS = 6;
 const STRIPE = 9;
 const BEND = 18;
+const WIDEST_FAN = 5;
+const PALETTE = ["#3b63d1", "#d9660b", "#14917b", "#c9348a", "#7b4fd0", "#5c8a14", "#cf3535", "#0e87b8", "#94622f", "#a88200"];
+const GOLDEN_ANGLE = 137.5;
+
+const colourOf = (index) => PALETTE[index] ?? `hsl(${(index * GOLDEN_ANGLE) % 360} 55% 42%)`;
+
+const endsOf = (data, edge) => [data.edges[edge].source, data.edges[edge].target];
 
 function drawPicture(data, view, places, frame) {
   const small = frame.width < 600;
@@ -19,8 +26,8 @@ function drawPicture(data, view, places, frame) {
       id,
       role,
       core,
-      x: margin.x + places[id].x * (frame.width - 2 * margin.x),
-      y: margin.y + places[id].y * (frame.height - 2 * margin.y),
+      x: margin.x + places.get(id).x * (frame.width - 2 * margin.x),
+      y: margin.y + places.get(id).y * (frame.height - 2 * margin.y),
       radius: (core ? 9 : 5) * scale,
       text: shortened(data.labels[id]),
       size: (core ? 13 : 11.5) - (small ? 1.5 : 0),
@@ -28,14 +35,13 @@ function drawPicture(data, view, places, frame) {
     });
   }
   const lineOf = (edge) => endsOf(data, edge).map((id) => marks.get(id));
-  // Only edges that go both ways between two nodes need to bend apart.
-  const pairs = new Set([...view.edges].map((edge) => endsOf(data, edge).join()));
-  const courseOf = (edge) => course(...lineOf(edge), pairs.has(endsOf(data, edge).reverse().join()) ? BEND * scale : 0);
+  const bends = bendsOf(data, view.edges);
+  const courseOf = (edge) => course(...lineOf(edge), bends.get(edge) * scale);
 
   const bands = view.communities.map(({ core, colour }, index) =>
     svg("path", {
       class: "band",
-      "data-community": index,
+      "data-group": index,
       style: `--colour: ${colour}`,
       "stroke-width": 34 * scale,
       d: core.edges.map((edge) => courseOf(edge).outline(0, 1)).join(""),
@@ -56,8 +62,21 @@ function drawPicture(data, view, places, frame) {
     ...bands.reverse(),
     ...edges,
     ...byImportance.map((mark) => drawNode(mark, data.labels[mark.id])).reverse(),
-    ...byImportance.map((mark, index) => drawLabel(mark, boxes[index])),
+    ...byImportance.map((mark, index) => drawLabel(mark, boxes[index], { "data-node": mark.id })),
   ]);
+}
+
+// Edges between the same two nodes bend apart.
+function bendsOf(data, edges) {
+  const bends = new Map();
+  for (const fan of grouped(edges, (edge) => endsOf(data, edge).sort().join()).values()) {
+    const step = BEND * Math.min(1, WIDEST_FAN / fan.length);
+    for (const [index, edge] of fan.entries()) {
+      const [source, target] = endsOf(data, edge);
+      bends.set(edge, (source < target ? step : -step) * (fan.length - 1 - 2 * index));
+    }
+  }
+  return bends;
 }
 
 // Maps a node or an edge to its role, and to the colours of the communities that give it the role.
@@ -138,10 +157,10 @@ function drawNode({ id, x, y, radius, role, core }, label) {
   return svg("g", { class: `node ${role.name}`, "data-node": id, style: `--colour: ${role.colours[0]}` }, parts);
 }
 
-function drawLabel({ id, text, size, weight, role }, { x, y, crowded }) {
+function drawLabel({ text, size, weight, role }, { x, y, crowded }, owner) {
   const attributes = {
     class: `label ${role.name}${crowded ? " crowded" : ""}`,
-    "data-node": id,
+    ...owner,
     x,
     y: y + size * 0.35,
     "text-anchor": "middle",
@@ -151,14 +170,15 @@ function drawLabel({ id, text, size, weight, role }, { x, y, crowded }) {
   return svg("text", attributes, [text]);
 }
 
-// Dims all but `subject`, which has nodes and edges, and maybe a community's number and colour.
+// Dims all but `subject`, which has nodes and edges, and maybe a group's number and colour.
 function lightUp(subject) {
-  const picture = byId("picture");
-  picture.classList.toggle("dimmed", Boolean(subject));
-  picture.style.setProperty("--light", subject?.colour ?? "");
-  const lit = { node: new Set(subject?.nodes), edge: new Set(subject?.edges), community: new Set([subject?.number]) };
-  for (const element of picture.children) {
-    const [[kind, id]] = Object.entries(element.dataset);
-    element.classList.toggle("lit", lit[kind].has(Number(id)));
+  const lit = { node: new Set(subject?.nodes), edge: new Set(subject?.edges), group: new Set([subject?.number]) };
+  for (const drawing of document.querySelectorAll(".drawing")) {
+    drawing.classList.toggle("dimmed", Boolean(subject));
+    drawing.style.setProperty("--light", subject?.colour ?? "");
+    for (const element of drawing.children) {
+      const [[kind, id]] = Object.entries(element.dataset);
+      element.classList.toggle("lit", lit[kind].has(Number(id)));
+    }
   }
 }

@@ -1,13 +1,6 @@
 // Connects the controls to the drawing.
 
-const MOST_MAGNIFIED = 8;
-
-const data = JSON.parse(byId("data").textContent);
-const stage = byId("stage");
-const stageSize = () => ({ width: stage.offsetWidth || 800, height: stage.offsetHeight || 600 });
-const places = layOut(data, stageSize().width, stageSize().height);
-let view;
-let magnification = 1;
+const places = layOut(data, data.lengths.map(({ paths }) => paths).reverse(), stageSize());
 
 function setUpSlider(name, min, max, value) {
   Object.assign(byId(name), { min, max, value, disabled: min === max, oninput: show });
@@ -19,16 +12,30 @@ function show() {
     zoom[name] = byId(name).valueAsNumber;
     byId(`${name}-value`).textContent = zoom[name];
   }
-  view = viewAt(data, zoom);
-  byId("summary").textContent = summarise(zoom);
+  const view = viewAt(data, zoom);
+  byId("summary").textContent = summarise(view, zoom);
   byId("no-paths").hidden = view.paths.length > 0;
   byId("no-paths").textContent = explainEmptiness(zoom);
   drawLists(data, view, zoom.support);
   drawCurve(data, zoom.l);
-  redraw();
+  putOnStage(view, places);
 }
 
-function summarise({ l }) {
+function drawLists(data, view, support) {
+  pin(null);
+  const noCores = `No sub-path lies in more than ${counted(support, "path")}. Lower the support or raise k.`;
+  drawList("communities", view.communities, view.paths.length ? noCores : "None.", (community, number) => ({
+    subject: { ...community, number },
+    weight: community.core.weight,
+    text: [
+      ...chainOf(data, community.core.nodes),
+      html("small", {}, [`in ${counted(community.holders, "path")}, ${counted(community.nodes.length, "member")}`]),
+    ],
+  }));
+  drawList("paths", view.paths, "None.", (path) => ({ subject: path, weight: path.weight, text: chainOf(data, path.nodes) }));
+}
+
+function summarise(view, { l }) {
   if (view.paths.length === 0) return "No paths.";
   const best = data.settings.lightest ? "lightest" : "heaviest";
   const paths = view.paths.length === 1 ? `${best} path` : counted(view.paths.length, `${best} path`);
@@ -48,31 +55,6 @@ function explainEmptiness({ l, k }) {
   return `There are no paths of ${counted(l, "edge")}.${advice}`;
 }
 
-function redraw() {
-  const { width, height } = stageSize();
-  drawPicture(data, view, places, { width: width * magnification, height: height * magnification });
-  lightUpPinned();
-}
-
-function magnify(factor) {
-  const before = magnification;
-  const { width, height } = stageSize();
-  const centre = { x: stage.scrollLeft + width / 2, y: stage.scrollTop + height / 2 };
-  magnification = clamp(before * factor, 1, MOST_MAGNIFIED);
-  stage.classList.toggle("enlarged", magnification > 1);
-  byId("shrink").setAttribute("aria-disabled", magnification === 1);
-  byId("enlarge").setAttribute("aria-disabled", magnification === MOST_MAGNIFIED);
-  redraw();
-  stage.scrollTo((centre.x * magnification) / before - width / 2, (centre.y * magnification) / before - height / 2);
-}
-
-function lightUpNeighbours(event) {
-  const node = event.target.closest(".node");
-  if (!node) return lightUpPinned();
-  const edges = [...view.edges].filter((edge) => endsOf(data, edge).includes(Number(node.dataset.node)));
-  lightUp({ edges, nodes: edges.flatMap((edge) => endsOf(data, edge)) });
-}
-
 // Past the most paths that hold any core, the support slider would have nothing to show.
 const mostHolders = data.lengths
   .flatMap(({ communities }) => communities)
@@ -82,15 +64,4 @@ document.title = byId("title").textContent = data.settings.title;
 setUpSlider("l", 1, data.lengths.length, data.lengths.length);
 setUpSlider("k", Math.min(1, data.settings.k), data.settings.k, data.settings.k);
 setUpSlider("support", data.settings.leastSupport, Math.max(mostHolders, data.settings.support), data.settings.support);
-byId("shrink").onclick = () => magnify(1 / 2);
-byId("enlarge").onclick = () => magnify(2);
-stage.onpointerover = lightUpNeighbours;
-// A finger leaves as it lifts, and what it tapped should stay lit.
-stage.onpointerleave = ({ pointerType }) => {
-  if (pointerType === "mouse") lightUpPinned();
-};
-document.onkeydown = ({ key }) => {
-  if (key === "Escape") pin(null);
-};
 show();
-new ResizeObserver(redraw).observe(stage, { box: "border-box" });

@@ -1,11 +1,6 @@
 // What one position of the sliders shows. The server has worked out the cores and communities of
 // every position, so this only looks them up.
 
-const PALETTE = ["#3b63d1", "#d9660b", "#14917b", "#c9348a", "#7b4fd0", "#5c8a14", "#cf3535", "#0e87b8", "#94622f", "#a88200"];
-const GOLDEN_ANGLE = 137.5;
-
-const colourOf = (index) => PALETTE[index] ?? `hsl(${(index * GOLDEN_ANGLE) % 360} 55% 42%)`;
-
 function viewAt(data, { l, k, support }) {
   const { paths: allPaths, communities: candidates } = data.lengths[l - 1];
   const paths = allPaths.slice(0, k);
@@ -29,5 +24,3 @@ function viewAt(data, { l, k, support }) {
   }
   return { paths, nodes, edges, communities };
 }
-
-const endsOf = (data, edge) => [data.edges[edge].source, data.edges[edge].target];

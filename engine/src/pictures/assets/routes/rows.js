@@ -1,0 +1,39 @@
+// The table's rows that the routes take.
+
+// Gives each route its `nodes` and `edges`, and returns the edges: a row that several take is one.
+function numberRows({ routes, settings }) {
+  const numbers = new Map();
+  const edges = [];
+  for (const [number, route] of routes.entries()) {
+    Object.assign(route, { number, colour: colourOf(number) });
+    route.nodes = [route.steps[0].source, ...route.steps.map((step) => step.target)];
+    route.edges = route.steps.map((step, position) => {
+      const ends = [step.source, step.target];
+      const key = JSON.stringify([settings.directed ? ends : ends.sort(), step.weight, step.id, step.time]);
+      if (!numbers.has(key)) numbers.set(key, edges.push({ ...step, position }) - 1);
+      const edge = numbers.get(key);
+      edges[edge].position = Math.max(edges[edge].position, position);
+      return edge;
+    });
+  }
+  return edges;
+}
+
+// Lists a route's rows, with every digit of their weights.
+function drawRows(data, route) {
+  byId("rows-heading").textContent = route ? `Rows of route ${route.heading.rank ?? ""}` : "Choose a route to list its rows";
+  if (!route) return refill(byId("rows"), []);
+  const columns = [
+    ["id", (step) => step.id],
+    ["time", (step) => step.time],
+    ["from", (step) => data.labels[step.source]],
+    ["to", (step) => data.labels[step.target]],
+    ["weight", (step) => String(step.weight)],
+  ].filter(([, cellOf]) => route.steps.some((step) => cellOf(step) !== null));
+  refill(byId("rows"), [
+    html("tr", {}, columns.map(([name]) => html("th", { scope: "col" }, [name]))),
+    ...route.steps.map((step) =>
+      html("tr", {}, columns.map(([name, cellOf]) => html("td", { class: `row-${name}` }, [html("bdi", {}, [cellOf(step) ?? ""])]))),
+    ),
+  ]);
+}
