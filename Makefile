@@ -24,9 +24,19 @@ package: build
 	@scripts/provision.sh package
 	scripts/package.sh
 
+# These reach the demo as typed, through the environment: make would expand a $ in them.
+DEMO_NAMES := EDGES SOURCE_COLUMN TARGET_COLUMN WEIGHT_COLUMN TIME_COLUMN
+$(foreach name,$(DEMO_NAMES),$(eval override export $(name) := $$(value $(name))))
+
 demo:
+ifeq ($(EDGES),)
 	@scripts/provision.sh build server
 	@python3 -m harness.demo
+else
+	@scripts/provision.sh build server venv
+	@scripts/venv.sh requirements/demo.txt
+	@$(PYTHON) -m harness.own_file
+endif
 
 # Each suite keeps about one core busy. Its output appears when it ends.
 test:

@@ -3,7 +3,7 @@
     with private_installation() as installation, Cluster(installation) as cluster:
         db = connect(cluster, cluster.create_database("scratch"))
 
-`client` and `graphs` need psycopg; the rest needs only the standard library.
+`client`, `graphs` and `own_file` need psycopg; the rest needs only the standard library.
 """
 
 from pathlib import Path

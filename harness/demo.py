@@ -3,6 +3,7 @@
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 from harness import ROOT
 from harness.cluster import Cluster
@@ -10,6 +11,7 @@ from harness.installation import private_installation
 
 EXAMPLES = ROOT / "examples" / "demo"
 PAGE = ROOT / "target" / "demo.html"
+ROUTES_PAGE = ROOT / "target" / "routes.html"
 
 
 def main() -> None:
@@ -17,20 +19,24 @@ def main() -> None:
         database = cluster.create_database("demo")
         for script in ("data.sql", "tour.sql"):
             print(cluster.psql((EXAMPLES / script).read_text(), database=database), end="")
-        write_page(cluster, database)
-        if sys.stdin.isatty() and sys.stdout.isatty():
-            open_psql(cluster, database)
+        write_page(cluster, database, (EXAMPLES / "page.sql").read_text(), PAGE)
+        write_page(cluster, database, (EXAMPLES / "routes_page.sql").read_text(), ROUTES_PAGE)
+        offer_psql(cluster, database)
 
 
-def write_page(cluster: Cluster, database: str) -> None:
-    query = (EXAMPLES / "page.sql").read_text()
+def write_page(cluster: Cluster, database: str, query: str, path: Path) -> None:
     page = cluster.psql(query, "--no-align", "--tuples-only", database=database)
-    PAGE.parent.mkdir(exist_ok=True)
-    PAGE.write_text(page, encoding="utf-8")
-    print(f"{query}\nOpen {PAGE.as_uri()} in a browser.\n")
+    if not page.strip():
+        print("There is nothing to draw. Shorter routes may exist: try a smaller L.\n")
+        return
+    path.parent.mkdir(exist_ok=True)
+    path.write_text(page, encoding="utf-8")
+    print(f"{query}\nOpen {path.as_uri()} in a browser.\n")
 
 
-def open_psql(cluster: Cluster, database: str) -> None:
+def offer_psql(cluster: Cluster, database: str) -> None:
+    if not (sys.stdin.isatty() and sys.stdout.isatty()):
+        return
     print("Your turn: try \\dt and \\df+ heavy_paths. \\q removes the server and its data.\n")
     # Ctrl-C is for psql, where it cancels a query.
     signal.signal(signal.SIGINT, lambda *_: None)

@@ -6,9 +6,26 @@ from urllib.parse import unquote
 from harness import ROOT
 
 
-def test_make_demo_shows_paths_and_writes_a_page():
-    shown = subprocess.check_output(["make", "demo"], cwd=ROOT, stdin=subprocess.DEVNULL, text=True)
+def make_demo(*variables):
+    """What it shows, and the pages that it writes."""
+    command = ["make", "demo", *variables]
+    shown = subprocess.check_output(command, cwd=ROOT, stdin=subprocess.DEVNULL, text=True)
+    return shown, [Path(unquote(path)).read_text() for path in re.findall(r"file://(\S+)", shown)]
+
+
+def test_make_demo_shows_paths_and_routes_and_writes_their_pages():
+    shown, (communities, routes) = make_demo()
     assert "{4,3,2,1,6}" in shown
-    chain = re.search(r"(?:\w+ \d+ - ){5}(\w+ \d+)", shown)
-    page = Path(unquote(re.search(r"file://(\S+)", shown)[1]))
-    assert chain[1] in page.read_text()
+    assert re.search(r"(?:\w+ \d+ - ){5}(\w+ \d+)", shown)[1] in communities
+    assert re.search(r"\| (2025-\S+ \S+) \|", shown)[1] in routes
+    assert re.search(r"\| (\w+ \w+) > .* > \1 ", shown)
+    assert len(re.findall(r"^ (\w+) +\| +[\d.]+ \| \{\1,", shown, re.MULTILINE)) == 8
+
+
+def test_make_demo_takes_a_file_whatever_its_names(tmp_path):
+    file = tmp_path / "it's $(error) `x` [1].csv"
+    weight = "$(error) :x '\\ %s {}"
+    file.write_text(f"to,from,{weight},day\nb,a,5,1\nc,b,4,2\nd,b,9,0\n")
+    shown, (page,) = make_demo(f"EDGES={file}", f"WEIGHT_COLUMN={weight}", "L=2", "K=1")
+    assert re.findall(r"(\d+) \| \{([a-d,]+)\}", shown) == [("14", "a,b,d"), ("9", "a,b,c")]
+    assert '"labels":["a","b","c"]' in page

@@ -22,8 +22,8 @@ FROM unnest(ARRAY[
      generate_series(1, 40) AS member;
 
 -- A repeatable random number in [0, 1).
-CREATE FUNCTION pg_temp.draw(paper bigint, seed bigint) RETURNS float8
-IMMUTABLE RETURN (hashint8extended(paper, seed) & 4294967295) / 4294967296::float8;
+CREATE FUNCTION pg_temp.draw(item bigint, seed bigint) RETURNS float8
+IMMUTABLE RETURN (hashint8extended(item, seed) & 4294967295) / 4294967296::float8;
 
 -- Each lab is a tree of supervision: member n is advised by member n / 2. A paper is by a member,
 -- their adviser, and often the next one up, a colleague or a guest from a lab down the corridor.
@@ -50,5 +50,32 @@ JOIN (SELECT paper, count(*) AS size FROM authorships GROUP BY paper) AS papers
     ON papers.paper = a.paper
 GROUP BY a.author, b.author;
 
+-- A generated quarter of payments between 120 firms. Most are small, and a few are large.
+CREATE TABLE payments AS
+WITH firms AS (
+    SELECT array_agg(tree || ' ' || trade ORDER BY tree, trade) AS names
+    FROM unnest('{Alder,Ash,Beech,Birch,Cedar,Elm,Fir,Hazel,Larch,Maple,Oak,Pine}'::text[]) AS tree,
+         unnest('{Cargo,Estates,Farms,Foods,Media,Metals,Mills,Motors,Tools,Trust}'::text[]) AS trade
+)
+SELECT id,
+       timestamp '2025-01-01' + (21 * id + floor(20 * pg_temp.draw(id, 11))) * interval '1 minute'
+           AS paid_at,
+       names[1 + payer] AS payer,
+       names[1 + (payer + 1 + floor(119 * pg_temp.draw(id, 13))::integer) % 120] AS payee,
+       round((20 + 9980 * pg_temp.draw(id, 14) ^ 6)::numeric) AS amount
+FROM firms, generate_series(1, 6000) AS id,
+     LATERAL (SELECT floor(120 * pg_temp.draw(id, 12))::integer) AS chosen (payer);
+
+-- Eight generated songs, and the chance that a listener goes on from one to another.
+CREATE TABLE follows AS
+WITH songs AS (
+    SELECT * FROM unnest('{anthem,ballad,blues,lullaby,march,polka,tango,waltz}'::text[])
+        WITH ORDINALITY AS songs (song, number)
+)
+SELECT a.song, b.song AS next_song,
+       round((plays / sum(plays) OVER (PARTITION BY a.song))::numeric, 3) AS probability
+FROM songs AS a JOIN songs AS b ON b.number <> a.number,
+     LATERAL (SELECT 0.01 + pg_temp.draw(10 * a.number + b.number, 15) ^ 4) AS counted (plays);
+
 DROP FUNCTION pg_temp.draw;
-ANALYZE edges, authors, authorships, coauthors;
+ANALYZE edges, authors, authorships, coauthors, payments, follows;

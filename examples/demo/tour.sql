@@ -32,3 +32,22 @@ FROM heavy_paths('coauthors', 16, 3);
 \timing off
 \echo
 SELECT jsonb_pretty(heavy_paths_stats()) AS stats;
+
+\echo '\n-- A trail in time order, in 6,000 generated payments: where the most can have gone in four steps.\n'
+SELECT s.edge_id AS payment, s.edge_time AS paid_at, s.previous_node AS payer, s.node AS payee,
+       s.edge_weight AS amount
+FROM heavy_routes('payments', 4, 1, directed => true, aggregate => 'bottleneck',
+                  time_column => 'paid_at', max_gap => '3 days') AS r
+CROSS JOIN route_steps(r) AS s
+WHERE s.step > 0
+ORDER BY s.step;
+
+\echo '\n-- Cycles: money that came back to its sender within a month.\n'
+SELECT rank, weight AS at_most, array_to_string(nodes, ' > ') AS firms, edge_ids AS payments
+FROM heavy_routes('payments', 5, 3, min_l => 3, directed => true, aggregate => 'bottleneck',
+                  cycle => true, time_column => 'paid_at', max_span => '30 days');
+
+\echo '\n-- The likeliest playlist for every song, in one call.\n'
+SELECT nodes[1] AS song, round(weight::numeric, 3) AS chance, nodes AS playlist
+FROM heavy_routes('follows', 4, 1, directed => true, aggregate => 'product', per => 'start');
+\echo

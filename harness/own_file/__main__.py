@@ -1,0 +1,89 @@
+"""Shows the paths in the file that EDGES names. Its options are make's variables too."""
+
+import os
+import re
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+
+from harness import client
+from harness.cluster import Cluster
+from harness.demo import PAGE, offer_psql, write_page
+from harness.installation import private_installation
+from harness.own_file import Unreadable
+from harness.own_file.columns import DATE_ORDERS, NUMBERS
+from harness.own_file.table import EDGE, arguments, load
+
+NUMBER = ("[1-9][0-9]{0,6}", "a whole number from 1")
+# For each, a pattern and what it means.
+OPTIONS = {
+    "L": NUMBER,
+    "K": NUMBER,
+    "DIRECTED": ("true|false", "true or false"),
+    "DECIMAL": ("|".join(NUMBERS), " or ".join(NUMBERS)),
+    "DATES": ("|".join(DATE_ORDERS), " or ".join(DATE_ORDERS)),
+    **{role.upper(): (".+", "a column's name") for role in (*EDGE, "time_column")},
+}
+
+
+def main() -> None:
+    options = {name: os.environ[name] for name in OPTIONS if os.environ.get(name)}
+    for name, value in options.items():
+        if not re.fullmatch(OPTIONS[name][0], value):
+            sys.exit(f"{name} must be {OPTIONS[name][1]}, not {value!r}.")
+    path = Path(os.environ["EDGES"]).expanduser()
+    if not path.exists():
+        sys.exit(f"There is no file {path.absolute()}.")
+    with private_installation() as installation, Cluster(installation) as cluster:
+        database = cluster.create_database("demo")
+        try:
+            show(cluster, database, path, options)
+        except Unreadable as error:
+            sys.exit(f"Cannot read {path}. {error}")
+        except RuntimeError as error:
+            # The table is loaded, and another query may work.
+            print(error, file=sys.stderr)
+            offer_psql(cluster, database)
+            sys.exit(1)
+        offer_psql(cluster, database)
+
+
+def show(cluster: Cluster, database: str, path: Path, options: Mapping[str, str]) -> None:
+    with client.connect(cluster, database) as db:
+        loaded = load(db, path, options)
+    print(f"\nRead {path}.", *loaded.notes, sep="\n  ")
+
+    def run(comment: str, query: str) -> None:
+        print(f"\n-- {comment}\n{query}\n", flush=True)
+        print(cluster.psql(query, database=database), end="")
+
+    time = loaded.roles.get("time_column")
+    l, k = options.get("L", "3"), options.get("K", "10")
+    directed = options.get("DIRECTED", "true" if time else "false")
+    start = f"'edges', {l}, {k}, directed => {directed}"
+    edge = named({role: loaded.roles[role] for role in EDGE})
+    limit = "time_limit => '20 seconds'"
+    run(
+        "The heaviest paths. L, K and DIRECTED change the first arguments.",
+        f"SELECT * FROM heavy_paths({start}, {limit},\n    {edge});",
+    )
+    if time:
+        routes = f"heavy_routes({start}, {limit},\n    {edge},\n    {named({'time_column': time})})"
+        run(
+            "The heaviest routes whose rows follow each other in time.",
+            f"CREATE TABLE routes OF heavy_route;\nINSERT INTO routes SELECT * FROM {routes};\n"
+            "SELECT rank, weight, nodes, edge_ids, edge_times, exact FROM routes ORDER BY rank;",
+        )
+        page = "SELECT routes_html(r ORDER BY rank) FROM routes AS r;"
+    else:
+        communities = f"heavy_paths_html({start}, support => {int(k) // 3},\n    {edge})"
+        page = f"SET statement_timeout = '1 min';\nSELECT {communities};"
+    write_page(cluster, database, f"-- Their picture.\n{page}\n", PAGE)
+
+
+def named(roles: Mapping[str, str]) -> str:
+    return arguments(roles).as_string().removeprefix(", ")
+
+
+if __name__ == "__main__":
+    main()
