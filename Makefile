@@ -8,7 +8,7 @@ PYTHON := .venv/bin/python
 # More versions to test on. They come from conda-forge, so they take micromamba.
 OTHER_SERVERS ?= $(if $(shell command -v micromamba),18 17 16)
 # What does not depend on the server's version is tested on one.
-SKIP_ON_OTHER_SERVERS := $(addprefix --ignore-glob=tests/test_,installing* demo* real_graphs* page*)
+SKIP_ON_OTHER_SERVERS := $(addprefix --ignore-glob=tests/test_,installing* demo* real_graphs* page* second_opinion* imports*)
 
 .PHONY: build install package demo bench lint format clean
 .PHONY: test test-engine test-sql test-pg16 test-pg17 test-pg18 test-load test-tools

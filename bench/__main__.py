@@ -18,6 +18,7 @@ from bench.report import Target, duration, report_markdown, table_markdown, targ
 from bench.run import FULL, QUICK, Form, Run
 from bench.sections import (
     cancel,
+    cliffs,
     cooccurrence,
     cpsat,
     groups,
@@ -27,6 +28,8 @@ from bench.sections import (
     peers,
     reach,
     routes,
+    sweep,
+    techniques,
     threads,
     yardstick,
 )
@@ -49,6 +52,9 @@ SECTIONS = {
     "cooccurrence": cooccurrence.measure,
     "routes": routes.measure,
     "groups": groups.measure,
+    "cliffs": cliffs.measure,
+    "sweep": sweep.measure,
+    "techniques": techniques.measure,
 }
 RESULTS = ROOT / "target" / "bench"
 # These only keep the loading of tables short, and background work out of the timings.

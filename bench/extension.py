@@ -12,7 +12,7 @@ def heavy_paths_call(question: Question, algorithm: str = "auto") -> str:
     return (
         sql.SQL(
             "heavy_paths({}, {}, {}, directed => {}, lightest => {}, aggregate => {},"
-            " start_node => {}, algorithm => {})"
+            " start_node => {}, end_node => {}, disjoint => {}, algorithm => {})"
         )
         .format(
             question.graph.table,
@@ -22,6 +22,8 @@ def heavy_paths_call(question: Question, algorithm: str = "auto") -> str:
             question.graph.lightest,
             question.aggregate,
             question.start_node,
+            question.end_node,
+            question.disjoint,
             algorithm,
         )
         .as_string()

@@ -23,11 +23,21 @@ class Question:
     graph: Graph
     l: int
     k: int = 10
-    aggregate: Literal["sum", "bottleneck"] = "sum"
+    aggregate: Literal["sum", "product", "bottleneck"] = "sum"
     start_node: str | None = None
+    end_node: str | None = None
+    disjoint: bool = False
 
     def __str__(self) -> str:
-        return f"{self.graph.table}, l = {self.l}, k = {self.k}"
+        options = {
+            "lightest": self.graph.lightest,
+            self.aggregate: self.aggregate != "sum",
+            f"from {self.start_node}": self.start_node,
+            f"to {self.end_node}": self.end_node,
+            "disjoint": self.disjoint,
+        }
+        given = (option for option, value in options.items() if value)
+        return ", ".join([self.graph.table, f"l = {self.l}", f"k = {self.k}", *given])
 
 
 @dataclass(frozen=True)

@@ -92,12 +92,15 @@ def _path_faults(question: Question, path: WeightedPath, edges: Weights) -> Iter
         yield f"{path.nodes} is not a simple path of {question.l} edges"
     elif question.start_node not in (None, path.nodes[0]):
         yield f"{path.nodes} does not start at {question.start_node}"
+    elif question.end_node not in (None, path.nodes[-1]):
+        yield f"{path.nodes} does not end at {question.end_node}"
     elif any(step not in edges for step in pairwise(path.nodes)):
         yield f"{path.nodes} takes an edge that is not in the table"
     else:
         steps = [edges[step] for step in pairwise(path.nodes)]
         worst = max(steps) if question.graph.lightest else min(steps)
-        weight = worst if question.aggregate == "bottleneck" else math.fsum(steps)
+        weights = {"sum": math.fsum(steps), "product": math.prod(steps), "bottleneck": worst}
+        weight = weights[question.aggregate]
         if not same_weight(weight, path.weight):
             yield f"{path.nodes} weighs {weight}, not {path.weight}"
 
@@ -109,6 +112,9 @@ def _ranking_faults(question: Question, paths: list[WeightedPath]) -> Iterable[s
     distinct = {path.nodes if directed else min(path.nodes, path.nodes[::-1]) for path in paths}
     if len(distinct) < len(paths):
         yield "a path is listed twice"
+    nodes = [node for path in paths for node in path.nodes]
+    if question.disjoint and len(set(nodes)) < len(nodes):
+        yield "two paths share a node"
     for above, below in pairwise(path.weight for path in paths):
         if not same_weight(above, below) and (above < below) != question.graph.lightest:
             yield f"{above} is ranked above {below}"

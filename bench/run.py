@@ -123,6 +123,7 @@ class Run:
         limit: float | None = None,
         algorithm: str = "auto",
         threads: int = 0,
+        patience: float = PATIENCE_SECONDS,
     ) -> Outcome:
         """hpp's outcome, measured unless an earlier one settles it.
 
@@ -140,6 +141,7 @@ class Run:
                 f"{algorithm}, threads = {threads}" if threads else algorithm,
                 question,
                 lambda: ask_once(self.db, question, seconds, algorithm),
+                patience,
             )
             self.db.execute("RESET hpp.threads; RESET hpp.max_memory")
         too_slow = isinstance(known, Answer) and known.seconds > seconds

@@ -17,7 +17,7 @@ PATIENCE_SECONDS = 0.25
 def fastest(attempt: Callable[[], Outcome], patience: float = PATIENCE_SECONDS) -> Outcome:
     """The best of several tries, which end once they have taken `patience` seconds together."""
     answers: list[Answer] = []
-    while len(answers) < MOST_TRIES and sum(answer.seconds for answer in answers) < patience:
+    while len(answers) < MOST_TRIES and sum(answer.seconds for answer in answers) <= patience:
         outcome = attempt()
         if isinstance(outcome, Unfinished):
             if not answers:

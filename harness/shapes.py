@@ -50,7 +50,10 @@ def bipartite(random: Random, size: int) -> Iterator[Edge]:
 def grid(random: Random, size: int) -> Iterator[Edge]:
     side = math.isqrt(size)
     for node in range(side * side):
-        for other, is_inside in ((node + 1, (node + 1) % side), (node + side, node // side < side - 1)):
+        for other, is_inside in (
+            (node + 1, (node + 1) % side),
+            (node + side, node // side < side - 1),
+        ):
             if is_inside:
                 source, target = random.sample((node, other), 2)
                 yield source, target, random.choice((0.5, 1.0))

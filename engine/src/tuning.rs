@@ -36,14 +36,13 @@ LocalSearch = "local_search",
 Hubs = "hubs",
 /// Counting the visits to dense sets of nodes, in ng-routes.
 Clusters = "clusters",
-/// Counting the visits to twins together, in ng-routes.
-Twins = "twins",
+
 /// Lagrangian relaxation of the visits to nodes, for paths.
 Tolls = "tolls",
 LinearRelaxation = "linear_relaxation",
     /// Solving the problem on its most promising edges first.
     Cores = "cores",
-    /// Looking for paths near the upper bound before those near the cutoff.
+    /// Sweeping from an end node for paths near the best case, before those near the cutoff.
     Aspiration = "aspiration",
     /// Raising the cutoff to the next score that a path can have.
     Granularity = "granularity",
@@ -169,8 +168,6 @@ pub const FRESH_START_SHRINKAGE: u64 = 8;
 pub const WALK_PATIENCE: u64 = 16;
 /// Larger walk tables take longer to fill than their precision is worth.
 pub const MOST_WALK_BYTES: usize = 1 << 28;
-/// The aim falls from the upper bound to the cutoff in this many steps, each a little costlier.
-pub const AIMS: u32 = 12;
 /// Regions take about this much work for each edge, and are tried where walks would take more.
 pub const REGION_WORK: u64 = 40;
 /// Moats that look at more arcs than this for each edge are about to swallow the graph.
@@ -202,8 +199,6 @@ pub const MOST_HUBS: usize = 6;
 /// Counting visits helps only where any edge of a cluster will do: on average they must be this many
 /// times nearer to its best edge than to what a path needs.
 pub const CLUSTER_EVENNESS: f64 = 2.0;
-/// A lesson is also taught to its holder's twins, up to this many, lest each need the same.
-pub const MOST_TAUGHT_TWINS: usize = 256;
 /// A smaller cluster has so few subsets that its nodes are better remembered one by one.
 pub const LEAST_CLUSTER: usize = 6;
 

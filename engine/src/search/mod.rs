@@ -2,7 +2,7 @@
 
 mod anchored;
 mod as_paths;
-mod aspiration;
+
 mod bottleneck;
 mod branch_and_cut;
 

@@ -1,6 +1,5 @@
 //! Depth-first search from each start, pruned by ng-routes.
 
-use super::aspiration::aspire;
 use super::lanes::{Finds, Lanes, Tree, offer_path};
 use super::starts::{StartLane, deal};
 use crate::bounds::ng_routes::NgRoutes;
@@ -22,24 +21,16 @@ pub fn run(
     let Some(&(top, _)) = starts.first() else { return Ok(true) };
     search.lower_ceiling(top);
     let stop_at = search.control.work() + work;
-    aspire(
-        search,
-        top,
-        |search| granularity.cutoff(search),
-        |search, aim| {
-            let mut listing = Listing { routes, starts: &starts, aim, stop_at, is_complete: false };
-            Lanes::new(search, &listing)?.run(search, granularity, &mut listing)?;
-            Ok(listing.is_complete)
-        },
-    )
+    let mut listing = Listing { routes, starts: &starts, stop_at, is_complete: false };
+    Lanes::new(search, &listing)?.run(search, granularity, &mut listing)?;
+    Ok(listing.is_complete)
 }
 
 struct Listing<'a> {
     routes: &'a NgRoutes<'a>,
     /// The starts that no lane has been given, best first, with their bounds.
     starts: &'a [(f64, Node)],
-    /// Paths that are bounded by this are passed over, even if they beat the cutoff.
-    aim: f64,
+
     /// At this much work of the call the search gives up.
     stop_at: u64,
     is_complete: bool,
@@ -65,13 +56,13 @@ struct Lane {
 const MOST_MOVES: usize = 256;
 
 impl Listing<'_> {
-    fn enter(&self, lane: &mut Lane, state: u32, node: Node, score: f64, least: f64) {
+    fn enter(&self, lane: &mut Lane, state: u32, node: Node, score: f64, cutoff: f64) {
         let moves = self.routes.states.moves(state);
         let walks = &self.routes.layer(self.routes.length - lane.stack.len())[state as usize];
         let mut untried = 0..moves.len() as u32;
         // Near the cutoff, usually no move but the best is worth a look.
         let best = walks.next_after(NONE);
-        if score + walks.avoiding(best) <= least && moves.len() <= MOST_MOVES {
+        if score + walks.avoiding(best) <= cutoff && moves.len() <= MOST_MOVES {
             let index = moves.iter().position(|next| next.node == best);
             untried = index.map_or(0..0, |index| index as u32..index as u32 + 1);
         }
@@ -82,7 +73,7 @@ impl Listing<'_> {
 
     /// Goes one step down or up. Returns the work done.
     #[inline]
-    fn step(&self, lane: &mut Lane, least: f64, finds: &mut Finds) -> u64 {
+    fn step(&self, lane: &mut Lane, cutoff: f64, finds: &mut Finds) -> u64 {
         let NgRoutes { graph, length, side, .. } = *self.routes;
         let depth = lane.stack.len();
         let (frame, node) = (&mut lane.stack[depth - 1], lane.nodes[depth - 1]);
@@ -92,7 +83,7 @@ impl Listing<'_> {
         let end = frame.untried.end.min(first + MOST_MOVES as u32);
         let (scores, visited) = (graph.scores(), &lane.visited);
         let found = moves[first as usize..end as usize].iter().position(|next| {
-            score + scores[next.edge as usize] + ahead[next.state as usize].avoiding(node) > least
+            score + scores[next.edge as usize] + ahead[next.state as usize].avoiding(node) > cutoff
                 && !visited.get(next.node)
         });
         frame.untried.start = found.map_or(end, |index| first + index as u32 + 1);
@@ -108,7 +99,7 @@ impl Listing<'_> {
             Some(next) if depth < length => {
                 lane.edges.push(next.edge);
                 if self.routes.rules.allows_part(next.node, &lane.nodes, &lane.edges) {
-                    self.enter(lane, next.state, next.node, score + graph.score(next.edge), least);
+                    self.enter(lane, next.state, next.node, score + graph.score(next.edge), cutoff);
                 } else {
                     lane.edges.pop();
                 }
@@ -179,17 +170,17 @@ impl Tree for Listing<'_> {
         lanes: &mut [&mut Lane],
         cutoff: f64,
     ) -> Result<bool> {
-        self.is_complete = !deal(&mut self.starts, cutoff.max(self.aim), lanes);
+        self.is_complete = !deal(&mut self.starts, cutoff, lanes);
         Ok(search.control.work() < self.stop_at)
     }
 
     fn advance(&self, lane: &mut Lane, cutoff: f64, quantum: u64, finds: &mut Finds) -> u64 {
-        let (least, mut work) = (cutoff.max(self.aim), 0);
+        let mut work = 0;
         while work < quantum && !finds.is_full() {
             if !lane.stack.is_empty() {
-                work += self.step(lane, least, finds);
+                work += self.step(lane, cutoff, finds);
             } else if let Some((_, start)) = lane.starts.pop() {
-                self.enter(lane, start, start, 0.0, least);
+                self.enter(lane, start, start, 0.0, cutoff);
             } else {
                 break;
             }

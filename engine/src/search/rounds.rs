@@ -5,7 +5,7 @@ use super::ng_search;
 use crate::bounds::Bound;
 use crate::bounds::ng_routes::Lessons;
 use crate::bounds::ng_routes::NgRoutes;
-use crate::bounds::ng_routes::Twins;
+
 use crate::bounds::prices::Prices;
 use crate::bounds::tolls::tolled_walks;
 use crate::bounds::walks::Walks;
@@ -16,7 +16,7 @@ use crate::model::graph::{Edge, Graph};
 use crate::model::rows::Side;
 use crate::model::rules::Rules;
 use crate::model::search::Search;
-use crate::runtime::Bits;
+
 use crate::runtime::{Buf, Control, Result, Stop, if_it_fits, sort_by};
 use crate::tuning::{self, Technique};
 
@@ -316,11 +316,6 @@ impl<'a> Rounds<'a> {
                     work / 4,
                 ))?;
             }
-            if search.query.tuning.uses(Technique::Twins)
-                && let Some(twins) = if_it_fits(self.find_twins(search))?
-            {
-                self.lessons.twins = twins;
-            }
             if_it_fits(self.learn_on_core(search, work.saturating_mul(2)))?;
         }
         let (began, graph) = (search.control.work(), self.graph());
@@ -342,21 +337,6 @@ impl<'a> Rounds<'a> {
         self.has_ng_routes = bounds.is_some();
         self.tighten(search, bounds)?;
         self.eliminate(search)
-    }
-
-    /// Bounds may have dropped an edge of one twin and not the other's, so this goes by the
-    /// original edges among the nodes that are left.
-    fn find_twins(&self, search: &Search) -> Result<Twins> {
-        let (control, original, left) = (search.control, self.original.0, self.graph());
-        let keys = control.tabulate(left.node_count(), |node| left.key(node as u32))?;
-        let mut is_left = Bits::new(control, original.node_count())?;
-        original.nodes_of(control, &keys)?.iter().for_each(|&node| is_left.toggle(node));
-        let worst = left.score(left.edge_count() as Edge - 1);
-        let prefix = original.scores().partition_point(|&score| score >= worst);
-        let graph = &original.subgraph(control, prefix, |edge| {
-            original.ends(edge).iter().all(|&node| is_left.get(node))
-        })?;
-        Twins::find(control, graph)
     }
 
     /// Searches locally from the best path so far.

@@ -4,7 +4,7 @@
 //! aim, below which routes are left to a later piece.
 
 use super::as_paths;
-use super::aspiration::aspire;
+
 use super::forward::Bounded;
 use super::halves::Halves;
 use super::rounds::{are_worth_dropping, listing_work};
@@ -157,19 +157,9 @@ impl Piece<'_> {
         if search.last_score().is_none() {
             bounded.find_cheap_routes(search, self.rules, work / 4)?;
         }
-        if bounded.search(search, self.rules, &starts, f64::NEG_INFINITY, work)? {
-            return Ok(true);
-        }
-        let stop_at = search.control.work().saturating_add(work);
-        aspire(
-            search,
-            top,
-            |search| self.floor(search),
-            |search, aim| {
-                let work = stop_at.saturating_sub(search.control.work());
-                bounded.search(search, self.rules, &starts, aim, work)
-            },
-        )
+        Ok(bounded.search(search, self.rules, &starts, f64::NEG_INFINITY, work)?
+            || (self.aim > search.cutoff()
+                && bounded.search(search, self.rules, &starts, self.aim, work)?))
     }
 
     /// Solves ever larger parts of the arcs with the best bounds, each for the routes that can

@@ -12,14 +12,11 @@ pub struct Clusters {
     /// The clusters of each node, by its key.
     by_key: Lists,
     sizes: Buf<u16>,
-    /// By cluster, whether all its members and neighbours count it, and not just those that were
-    /// taught.
-    are_common: Buf<bool>,
 }
 
 impl Clusters {
     pub fn new(control: &Control) -> Self {
-        Self { by_key: Lists::new(control), sizes: control.buf(), are_common: control.buf() }
+        Self { by_key: Lists::new(control), sizes: control.buf() }
     }
 
     pub fn len(&self) -> usize {
@@ -32,33 +29,6 @@ impl Clusters {
 
     pub fn with(&self, key: Key) -> impl Iterator<Item = u32> + Clone {
         self.by_key.of(key)
-    }
-
-    pub fn common_with(&self, key: Key) -> impl Iterator<Item = u32> {
-        self.with(key).filter(|&cluster| self.are_common[cluster as usize])
-    }
-
-    /// The cluster of just these twins, which must be no more than a path's edges.
-    pub fn of_twins(&mut self, control: &Control, twins: &[Key]) -> Result<u32> {
-        let is_theirs = |&cluster: &u32| {
-            usize::from(self.size(cluster)) == twins.len()
-                && twins.iter().all(|&key| self.with(key).any(|own| own == cluster))
-        };
-        let known = self.with(twins[0]).find(is_theirs);
-        known.map_or_else(|| self.add(control, twins.iter().copied(), false), Ok)
-    }
-
-    fn add(
-        &mut self,
-        control: &Control,
-        mut keys: impl ExactSizeIterator<Item = Key>,
-        is_common: bool,
-    ) -> Result<u32> {
-        let cluster = self.sizes.len() as u32;
-        self.sizes.reserve(1)?;
-        self.are_common.push(is_common)?;
-        self.sizes.push(keys.len() as u16)?;
-        keys.try_for_each(|key| self.by_key.push(control, key, cluster)).map(|()| cluster)
     }
 
     /// Adds clusters of up to `length` nodes among the edges that score more than `least`, for
@@ -80,7 +50,7 @@ impl Clusters {
         };
         // Whether each node has been in a set, whether or not that became a cluster.
         let mut is_tried = control.tabulate(graph.node_count(), |node| {
-            self.common_with(graph.key(node as Node)).next().is_some()
+            self.with(graph.key(node as Node)).next().is_some()
         })?;
         let until = control.work().saturating_add(work);
         for edge in (0..good).take_while(|_| control.work() < until) {
@@ -89,16 +59,17 @@ impl Clusters {
                 continue;
             }
             let set = growth.grow(control, graph.ends(edge), length + 1)?;
-            let new = set
-                .iter()
-                .filter(|&&node| self.common_with(graph.key(node)).next().is_none())
-                .count();
+            let new =
+                set.iter().filter(|&&node| self.with(graph.key(node)).next().is_none()).count();
             set.iter().for_each(|&node| is_tried[node as usize] = true);
             if (tuning::LEAST_CLUSTER..=length).contains(&set.len())
                 && 2 * new >= set.len()
                 && growth.is_even(control, &set, least)?
             {
-                self.add(control, set.iter().map(|&node| graph.key(node)), true)?;
+                let cluster = self.sizes.len() as u32;
+                self.sizes.push(set.len() as u16)?;
+                set.iter()
+                    .try_for_each(|&node| self.by_key.push(control, graph.key(node), cluster))?;
             }
         }
         Ok(())

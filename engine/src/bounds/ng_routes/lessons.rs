@@ -4,7 +4,7 @@ use super::clusters::Clusters;
 use super::neighbourhoods::{Lesson, Neighbourhoods};
 use super::states::States;
 use super::tables::NgRoutes;
-use super::twins::Twins;
+
 use crate::model::graph::Graph;
 use crate::model::rows::{Key, Side};
 use crate::model::rules::Rules;
@@ -20,28 +20,20 @@ pub struct Lessons {
     known: Table<u32>,
     hubs: Vec<Key>,
     pub clusters: Clusters,
-    pub twins: Twins,
 }
 
 /// What a walk has too much of.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Item {
     Node(Key),
-    /// By the first of them.
-    Twins(Key),
+
     Cluster(u32),
 }
 
 impl Lessons {
     pub fn new(control: &Control) -> Self {
-        let (clusters, twins) = (Clusters::new(control), Twins::none(control));
-        Self {
-            lessons: control.buf(),
-            known: Table::new(control),
-            hubs: Vec::new(),
-            clusters,
-            twins,
-        }
+        let clusters = Clusters::new(control);
+        Self { lessons: control.buf(), known: Table::new(control), hubs: Vec::new(), clusters }
     }
 
     /// The routes under these neighbourhoods, unless their states have more than `most_moves`.
@@ -115,14 +107,10 @@ impl Lessons {
     fn faults(&self, walk: &[Key]) -> Vec<(Item, Range<usize>)> {
         let (mut visits, mut faults) = (BTreeMap::<_, Vec<_>>::new(), Vec::new());
         for (place, &key) in walk.iter().enumerate() {
-            let own = match self.twins.of(key) {
-                [] => (Item::Node(key), 1),
-                twins => (Item::Twins(twins[0]), twins.len()),
-            };
-            let clusters = self.clusters.common_with(key);
+            let clusters = self.clusters.with(key);
             for (item, most) in clusters
                 .map(|cluster| (Item::Cluster(cluster), self.clusters.size(cluster).into()))
-                .chain([own])
+                .chain([(Item::Node(key), 1)])
             {
                 let places = visits.entry(item).or_default();
                 places.push(place);
@@ -136,22 +124,16 @@ impl Lessons {
     /// forbidden already. Returns whether that was news.
     fn forbid_faults(&mut self, control: &Control, walk: &[Key]) -> Result<bool> {
         let mut remedies = Vec::new();
-        let faults = self.faults(walk);
-        for (item, stretch) in faults.iter().cloned() {
-            control.tick(8 * stretch.len() + faults.len())?;
-            let cluster = match item {
-                Item::Node(_) => None,
-                Item::Twins(key) => Some(self.clusters.of_twins(control, self.twins.of(key))?),
-                Item::Cluster(cluster) => Some(cluster),
-            };
+        for (item, stretch) in self.faults(walk) {
+            control.tick(8 * stretch.len())?;
             let stretch = &walk[stretch];
-            let lesson = |holder| {
-                cluster.map_or(Lesson::Node { holder, remembered: stretch[0] }, |cluster| {
-                    Lesson::Cluster { holder, cluster }
-                })
+            let lesson = |holder| match item {
+                Item::Node(remembered) => Lesson::Node { holder, remembered },
+                Item::Cluster(cluster) => Lesson::Cluster { holder, cluster },
             };
+            let is_cluster = matches!(item, Item::Cluster(_));
             // A single node need not remember itself.
-            let holders = if cluster.is_some() { stretch } else { &stretch[1..stretch.len() - 1] };
+            let holders = if is_cluster { stretch } else { &stretch[1..stretch.len() - 1] };
             let missing: Vec<_> = holders
                 .iter()
                 .map(|&holder| lesson(holder))
@@ -160,10 +142,8 @@ impl Lessons {
             if missing.is_empty() {
                 return Ok(false);
             }
-            // One lesson on the set that is most overused saves many on single nodes.
-            let excess = faults.iter().filter(|fault| fault.0 == item).count() as isize;
-            remedies
-                .push((if cluster.is_some() { -excess } else { stretch.len() as isize }, missing));
+            // One lesson on a cluster saves many on its nodes.
+            remedies.push((if is_cluster { 0 } else { stretch.len() }, missing));
         }
         let least = remedies.iter().map(|remedy| remedy.0).min();
         for lesson in remedies
@@ -172,9 +152,6 @@ impl Lessons {
             .flat_map(|remedy| remedy.1)
         {
             self.teach(control, lesson)?;
-            for twin in 0..self.twins.of(lesson.holder()).len().min(tuning::MOST_TAUGHT_TWINS) {
-                self.teach(control, lesson.held_by(self.twins.of(lesson.holder())[twin]))?;
-            }
         }
         Ok(least.is_some())
     }

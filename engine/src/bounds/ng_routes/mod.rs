@@ -4,7 +4,7 @@
 //! it stays among nodes whose neighbourhoods hold it, and may not return to one that it remembers.
 //! A simple path returns to no node at all, so these walks still bound it. Neighbourhoods start
 //! empty, and grow just where the best walks go round in circles. Beside single nodes they hold
-//! clusters and twins, whose visits are counted.
+//! clusters, whose visits are counted.
 
 mod clusters;
 mod edge_bounds;
@@ -12,8 +12,6 @@ mod lessons;
 mod neighbourhoods;
 mod states;
 mod tables;
-mod twins;
 
 pub use lessons::Lessons;
 pub use tables::NgRoutes;
-pub use twins::Twins;

@@ -15,20 +15,6 @@ pub enum Lesson {
     Cluster { holder: Key, cluster: u32 },
 }
 
-impl Lesson {
-    pub fn holder(self) -> Key {
-        let (Self::Node { holder, .. } | Self::Cluster { holder, .. }) = self;
-        holder
-    }
-
-    pub fn held_by(self, holder: Key) -> Self {
-        match self {
-            Self::Node { remembered, .. } => Self::Node { holder, remembered },
-            Self::Cluster { cluster, .. } => Self::Cluster { holder, cluster },
-        }
-    }
-}
-
 /// A count of the visits to a node or a cluster, before the present one.
 #[derive(Clone, Copy, Default)]
 pub struct Counter {
@@ -96,7 +82,7 @@ impl Neighbourhoods {
         for node in 0..graph.node_count() as Node {
             control.tick(2)?;
             keys.get(graph.key(node)).into_iter().for_each(|key| nodes[key as usize] = node);
-            for cluster in clusters.common_with(graph.key(node)) {
+            for cluster in clusters.with(graph.key(node)) {
                 neighbourhoods.add_cluster(graph, node, cluster, clusters)?;
             }
         }

@@ -1,0 +1,113 @@
+"""Switches each of the engine's techniques off in turn. It must be missed twofold somewhere."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from bench.extension import ask_once
+from bench.hard_graphs import UNISWAP, create_known_shapes, family
+from bench.question import Answer, Outcome, Question
+from bench.report import Report, Table, duration, figure, target
+from bench.routes.question import RouteQuestion
+from bench.routes.run import RouteRun, ask_routes
+from bench.run import Run
+from bench.sections.cliffs import GRAPHS, SHORT_SEARCHES
+from bench.sections.options import hub_and_ordinary_node
+from bench.timing import fastest
+from harness.graphs import load_graph, routes_folder
+
+SETTING = "hpp.debug_techniques_off"
+WANTED = 2
+# Without a technique a query is stopped at this many times its usual time: at first, and when the
+# most telling ones are tried again.
+FIRST_LIMIT, LAST_LIMIT = 2.5, 10
+RETRIED = 3
+# Slower queries would make the section long, and the timer is too coarse for a shorter limit.
+SLOWEST_YARDSTICKS, LEAST_LIMIT_SECONDS = 0.1, 0.01
+ROUTES = [
+    RouteQuestion("aml", 6, directed=True, time_column="time", cycle=True),
+    RouteQuestion("flights", 10, directed=True, time_column="time"),
+    RouteQuestion(
+        "flights", 4, directed=True, time_column="time", budget=1500, budget_column="distance"
+    ),
+    RouteQuestion("tsp_brazil58", 58, k=1, lightest=True, cycle=True),
+    RouteQuestion("yeast", 10, lightest=True, max_shared=3),
+    RouteQuestion("usairports", 5, k=1, directed=True, per="start"),
+]
+
+Ask = Callable[[float], Outcome]
+
+
+def _technique_names(run: Run) -> list[str]:
+    """The warning about an unknown one lists them."""
+    with run.connect() as db:
+        db.set(SETTING, "?")
+        db.execute("SELECT heavy_paths_query('SELECT 1, 2, 3', 1, 1)")
+        return re.findall(r"\w+(?=,|\.$)", db.notices[0].hint)
+
+
+def _path_questions(run: Run) -> list[Question]:
+    questions = []
+    for subject in run.costly_subjects:
+        load_graph(run.db, subject.graph.table)
+        short = Question(subject.graph, 3)
+        start = hub_and_ordinary_node(run, subject.graph)[1]
+        questions += [short, replace(short, start_node=start), replace(short, l=6)]
+        questions += [replace(short, l=subject.milestone)]
+    shapes = {"hubs": "tied", "cliques": "near_tied", "bipartite": "tied", "chain": "tied"}
+    questions += [Question(family(run.db, *shape), 20) for shape in shapes.items()]
+    questions += [Question(family(run.db, "grid", "tied"), 1000, k=1, aggregate="bottleneck")]
+    if routes_folder() and create_known_shapes(run.db):
+        questions += [*SHORT_SEARCHES, Question(GRAPHS["road_bay"], 100)]
+        questions += [Question(GRAPHS["lastfm_dice"], 20), Question(GRAPHS["hospital"], 40)]
+        questions += [Question(UNISWAP, 16, start_node="4193"), Question(GRAPHS["condmat"], 38)]
+    return questions
+
+
+def _askers(run: Run) -> dict[str, Ask]:
+    """A way to time each query, within a limit. Every answer is checked."""
+    routes = RouteRun(run)
+
+    def ask_for_paths(question: Question, limit: float) -> Outcome:
+        load_graph(run.db, question.graph.table)
+        return run.measure("auto", question, partial(ask_once, run.db, question, limit), 0)
+
+    def ask_for_routes(question: RouteQuestion, limit: float) -> Outcome:
+        load_graph(run.db, question.table)
+        return routes.measure("auto", question, partial(ask_routes, run.db, question, limit), 0)
+
+    askers: dict[str, Ask] = {str(q): partial(ask_for_paths, q) for q in _path_questions(run)}
+    return askers | {f"`{q}`": partial(ask_for_routes, q) for q in ROUTES if routes_folder()}
+
+
+def measure(run: Run) -> Report:
+    askers, slowest = _askers(run), SLOWEST_YARDSTICKS * run.yardstick
+    with_all = {name: fastest(partial(ask, slowest)) for name, ask in askers.items()}
+    usual = {name: each.seconds for name, each in with_all.items() if isinstance(each, Answer)}
+
+    def slowdown(query: str, most: float, patience: float) -> tuple[float, Outcome]:
+        limit = max(most * usual[query], LEAST_LIMIT_SECONDS)
+        outcome = fastest(partial(askers[query], limit), patience)
+        return (outcome.seconds if isinstance(outcome, Answer) else limit) / usual[query], outcome
+
+    rows, idle = [], 0
+    for technique in _technique_names(run):
+        run.db.set(SETTING, technique)
+        first: dict[str, float] = {}
+        for query in sorted(usual, key=usual.__getitem__):
+            first[query] = slowdown(query, FIRST_LIMIT, 0)[0]
+            if sum(ratio >= FIRST_LIMIT - 1e-9 for ratio in first.values()) == RETRIED:
+                break
+        telling = sorted(first, key=first.__getitem__)[-RETRIED:]
+        again = {query: slowdown(query, LAST_LIMIT, 0.25) for query in telling}
+        query, (ratio, outcome) = max(again.items(), key=lambda each: each[1][0])
+        idle += ratio < WANTED
+        factor = figure(ratio) if isinstance(outcome, Answer) else f"over {figure(ratio)}"
+        rows.append([f"`{technique}`", query, duration(usual[query]), factor])
+    run.db.set(SETTING, "")
+    header = ["Technique", "A query that needs it", "Its time", "Times as long without"]
+    return Report(
+        targets=[target(f"Techniques that nowhere gain a factor of {WANTED}", idle, "at most", 0)],
+        tables=[Table(caption="", header=header, rows=rows)],
+    )
