@@ -33,9 +33,17 @@ class Form:
     peer_limit: float
     every_graph: bool
     large_rows: int
+    huge_rows: int | None = None
 
 
-FULL = Form("full", search_limit=1, peer_limit=1, every_graph=True, large_rows=10_000_000)
+FULL = Form(
+    "full",
+    search_limit=1,
+    peer_limit=1,
+    every_graph=True,
+    large_rows=10_000_000,
+    huge_rows=100_000_000,
+)
 QUICK = Form("quick", search_limit=0.25, peer_limit=0.06, every_graph=False, large_rows=1_000_000)
 
 

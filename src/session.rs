@@ -4,8 +4,8 @@ use crate::pg::report::{Code, Report};
 use crate::pg::{backend, heap};
 use crate::{settings, shelf, text};
 use hpp_engine::runtime::{Budget, Reservation};
-use hpp_engine::{Control, Host, Progress, Stop};
-use std::cell::Cell;
+use hpp_engine::{Control, Host, Progress, Spilling, Stop};
+use std::cell::RefCell;
 use std::ops::Deref;
 
 /// The readings that other calls have left may keep one part in this many of the memory.
@@ -32,7 +32,13 @@ impl Host for Backend {
             |weight: Option<f64>| weight.map_or("none".into(), |weight| format!("{weight:?}"));
         let (seconds, best, bound) =
             (progress.elapsed.as_secs_f64(), show(progress.best), show(progress.bound));
+        let Spilling { passes, bytes_spilled } = progress.spilling;
         let state = match progress.groups {
+            // The bound is that of the few rows in memory.
+            _ if bytes_spilled > 0 => format!(
+                "{} kB spilled; {passes} passes; best weight so far: {best}",
+                bytes_spilled.div_ceil(1024)
+            ),
             Some([done, all]) => format!("{done} of {all} groups done"),
             None => format!("best weight so far: {best}; bound on what is left: {bound}"),
         };
@@ -53,7 +59,7 @@ impl Host for Backend {
 pub struct Session {
     control: Control<'static>,
     /// The charge for the readings on the shelf, if there are any.
-    shelf: Cell<Option<Reservation>>,
+    shelf: RefCell<Option<Reservation>>,
 }
 
 impl Session {
@@ -79,7 +85,11 @@ impl Session {
         let mut charge = control.budget().reservation();
         let bytes = shelf::clear_down_to(control.budget().available() / SHELF_SHARE);
         let is_charged = bytes > 0 && charge.resize(bytes).is_ok();
-        Self { control, shelf: Cell::new(is_charged.then_some(charge)) }
+        Self { control, shelf: RefCell::new(is_charged.then_some(charge)) }
+    }
+
+    pub fn has_shelf(&self) -> bool {
+        self.shelf.borrow().is_some()
     }
 
     /// Gives this call the memory of other calls' readings. Returns whether they had any.
@@ -104,22 +114,37 @@ impl Drop for Session {
     }
 }
 
+/// Like `fail`, for a search of spilled rows, which knows how much it would take.
+pub fn fail_after_narrowing(control: &Control, stop: Stop, remedy: &str) -> ! {
+    control.join_threads();
+    let Stop::MemoryLimit { needed } = stop else { fail(stop, remedy) };
+    let megabytes = needed.max(2 * settings::max_memory()).div_ceil(1 << 20);
+    over_the_limit()
+        .detail(format!(
+            "The rows that may still matter after {} passes over temporary files do not fit.",
+            control.spilling().passes
+        ))
+        .hint(format!("Raise hpp.max_memory to about {megabytes}MB, or {remedy}."))
+        .raise()
+}
+
+fn over_the_limit() -> Report {
+    Report::new(
+        Code::ERRCODE_CONFIGURATION_LIMIT_EXCEEDED,
+        format!("this call needs more than hpp.max_memory ({} kB)", settings::max_memory() / 1024),
+    )
+}
+
 /// Raises the error for `stop`. `remedy` says how else the call could need less memory.
 pub fn fail(stop: Stop, remedy: &str) -> ! {
     let kilobytes = |bytes: usize| bytes.div_ceil(1024);
     match stop {
-        Stop::MemoryLimit { needed } => {
-            let limit = kilobytes(settings::max_memory());
-            Report::new(
-                Code::ERRCODE_CONFIGURATION_LIMIT_EXCEEDED,
-                format!("this call needs more than hpp.max_memory ({limit} kB)"),
-            )
+        Stop::MemoryLimit { needed } => over_the_limit()
             .detail(format!(
                 "It stopped when it needed {} kB, and may need more.",
-                kilobytes(needed)
+                kilobytes(needed.max(settings::max_memory()))
             ))
-            .hint(text!["Raise hpp.max_memory, or ", remedy, "."])
-        }
+            .hint(text!["Raise hpp.max_memory, or ", remedy, "."]),
         Stop::AllocationFailed { bytes } => {
             Report::new(Code::ERRCODE_OUT_OF_MEMORY, "out of memory")
                 .detail(format!("The system refused hpp a request of {} kB.", kilobytes(bytes)))

@@ -66,6 +66,17 @@ def test_a_failed_allocation_is_an_sql_error(db, connect, search):
     assert outcomes == {"answered", "refused"}
 
 
+def test_a_disk_that_takes_no_more_is_an_error_and_leaves_no_file(db):
+    create_random_edges(db, 100_000)
+    db.execute("CHECKPOINT; SELECT count(*) FROM edges; SET hpp.max_memory = '1MB'")
+    # The server's log is a file too.
+    db.set("log_min_messages", "panic")
+    with ulimit(backend(db), "fsize", 1 << 20), pytest.raises(psycopg.Error, match="not write"):
+        heavy_paths(db, 2, 3)
+    assert db.value("SELECT count(*) FROM pg_ls_tmpdir()") == 0
+    assert len(heavy_paths(db, 2, 3)) == 3
+
+
 def test_a_failed_thread_start_is_a_search_on_one_thread(db):
     create_complete_graph(db, 300)
     db.set("hpp.threads", 2)

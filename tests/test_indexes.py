@@ -58,6 +58,12 @@ def test_heavy_edges_are_found_without_reading_the_rest(db, table, options):
     assert report["rows_read"] < ROWS / 10
 
 
+def test_disjoint_paths_look_up_no_node_twice(db):
+    report = search_both_ways(db, 2, 10, "tailed", disjoint=True)
+    assert report["access"] == "index"
+    assert report["rows_read"] < ROWS / 20
+
+
 def test_rows_read_is_what_the_table_gave(db):
     with db.transaction():
         heavy_paths(db, 3, 10, table="tailed")

@@ -58,8 +58,10 @@ def test_edges_beyond_the_memory_limit(db, ids):
     endless = (
         f"SELECT i::{ids}, (i + 1)::{ids}, 1 FROM (SELECT generate_series(1, 1e12::bigint) i) s"
     )
-    with refused(db, "53400", hints=["hpp.max_memory"]):
-        heavy_paths(db, 2, 1, query=endless)
+    # Neither of these can do with a spill.
+    for l, algorithm in [(2, "rsa"), (100, "auto")]:
+        with refused(db, "53400", hints=["hpp.max_memory"]):
+            heavy_paths(db, l, 1, query=endless, algorithm=algorithm)
 
 
 def test_a_result_beyond_the_memory_limit(db):

@@ -12,6 +12,7 @@ from support.paths import (
     stats,
     weights,
 )
+from support.routes import heavy_routes
 
 from harness import client
 from harness.cluster import Cluster
@@ -64,7 +65,9 @@ def rows_sent(shard):
         return db.value("SELECT sum(rows) FROM pg_stat_statements WHERE query LIKE 'FETCH%'")
 
 
-@pytest.mark.parametrize("options", [{}, {"directed": True}, {"start_node": 7}], ids=str)
+@pytest.mark.parametrize(
+    "options", [{}, {"directed": True}, {"start_node": 7}, {"disjoint": True}], ids=str
+)
 def test_few_rows_cross_the_wire(db, shards, options):
     paths = heavy_paths(db, 2, 10, **options)
     assert stats(db)["access"] == "index"
@@ -82,6 +85,26 @@ def test_ordering_and_lookups_run_on_the_shards(db, shards):
         assert "ORDER BY weight DESC" in received
         assert "source = ANY" in received
         assert "target = ANY" in received
+
+
+@pytest.mark.parametrize("end", ["start_nodes", "end_nodes"])
+def test_routes_around_a_few_nodes_are_looked_up_on_the_shards(db, shards, end):
+    options = {"directed": True, "min_l": 1, end: [7, 8]}
+    routes = heavy_routes(db, 4, 10, table="edges", **options)
+    assert stats(db)["access"] == "index"
+    assert all(0 < rows_sent(shard) < ROWS / 100 for shard in shards)
+
+    create_random_edges(db, ROWS, table="local", weight=LONG_TAILED)
+    assert routes == heavy_routes(db, 4, 10, table="local", **options) != []
+
+
+def test_shards_that_do_not_fit_are_read_once(db, shards):
+    indexed = heavy_paths(db, 2, 10)
+    before = sum(rows_sent(shard) for shard in shards)
+    db.set("hpp.max_memory", "2MB")
+    assert weights(heavy_routes(db, 2, 10, table="edges"))[0] == weights(indexed)[0]
+    assert stats(db)["passes"] > 0
+    assert sum(rows_sent(shard) for shard in shards) - before == ROWS
 
 
 def test_a_foreign_table_is_read_by_itself(db):
@@ -118,6 +141,10 @@ def test_a_table_with_other_types_on_its_server_is_scanned(
     with db.transaction():
         assert weights(heavy_paths(db, 2, 1, table="typed")) == [399]
         assert stats(db)["access"] == access
+        routes = heavy_routes(db, 2, 1, table="typed", directed=True, start_nodes="9")
+        assert weights(routes) == [19]
+        # Routes are not looked up by their weights.
+        assert stats(db)["access"] == ("index" if remote[0] == local[0] else "scan")
 
 
 def test_a_time_limit_does_not_wait_for_a_shard(db, shards):

@@ -65,6 +65,13 @@ def test_routes_are_found(primary, standby):
     assert standby.rows(statement) == primary.rows(statement) != []
 
 
+def test_rows_that_do_not_fit_are_spilled(primary, standby):
+    rows = "TABLE edges UNION ALL TABLE dense"
+    standby.set("hpp.max_memory", "1MB")
+    assert heavy_paths(standby, 2, 5, query=rows) == heavy_paths(primary, 2, 5, query=rows)
+    assert stats(standby)["bytes_spilled"] > 0
+
+
 def test_new_edges_arrive(primary, standby):
     primary.execute("INSERT INTO edges VALUES (-1, -2, 1e12)")
     wait_until(lambda: heavy_paths(standby, 1, 1)[0].nodes == ["-2", "-1"])

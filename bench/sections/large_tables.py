@@ -1,26 +1,27 @@
 """Tables of millions of rows, with and without indexes, against one scan of the table."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from bench.extension import ask_once
-from bench.graphs import WEIGHT_FROM_UNIFORM, create_indexes, large_graph
-from bench.memory import memory_status
-from bench.question import Answer, Graph, Outcome, Question
-from bench.referee import WrongAnswerError, same_weight
-from bench.report import Report, Table, Target, duration, figure, target, time_ratio, worst
+from bench.graphs import WEIGHT_FROM_UNIFORM, create_indexes, create_table, large_graph
+from bench.large import (
+    Memory,
+    check_same_weights,
+    scan_seconds,
+    search,
+    search_with_memory,
+    time_limit,
+)
+from bench.question import Answer, Graph, Outcome, Question, WeightedPath
+from bench.report import Report, Table, Target, duration, figure, joined, target, time_ratio, worst
 from bench.run import Run
-from bench.timing import statement_seconds
-from harness.client import Connection
+from bench.sections.spilling import Spilling
+from bench.timing import fastest, timed_rows, within_limit
 
 LENGTHS = (2, 3, 4, 5)
 LONGEST_UNINDEXED_TARGET = 4
 SHOWCASE_SHAPE, SHOWCASE_L = "pareto", 3
-MEMORY_L = 4
-BEST_WEIGHTS = {Question(Graph("pareto_10000000"), 4): 30954.37231328915}
-LIMIT_SCANS = 20
-PATIENCE_SCANS = 3
+MEMORY_L, LONG_L, DISJOINT_L, ROUTE_L = 4, 8, 4, 4
 
 
 @dataclass(frozen=True)
@@ -30,58 +31,63 @@ class Timings:
     indexed: dict[int, Outcome]
 
 
-@dataclass(frozen=True)
-class Memory:
-    gained: int
-    reported: int
-
-
-def scan_seconds(run: Run, graph: Graph) -> float:
-    with run.connect() as db:
-        db.set("max_parallel_workers_per_gather", 0)
-        return statement_seconds(db, f"SELECT sum(weight) FROM {graph.table}", patience=1.5)
-
-
-def _search(run: Run, question: Question, access: str, scan: float) -> Outcome:
-    attempt = partial(ask_once, run.db, question, max(LIMIT_SCANS * scan, 1))
-    outcome = run.measure(f"auto, {access}", question, attempt, patience=PATIENCE_SCANS * scan)
-    best = BEST_WEIGHTS.get(question)
-    if best and isinstance(outcome, Answer):
-        found = outcome.paths[0].weight if outcome.paths else 0
-        if not same_weight(found, best):
-            raise WrongAnswerError(f"auto on {question}: the best path weighs {best}, not {found}")
-    return outcome
-
-
-def _time_and_drop(run: Run, graph: Graph, with_indexes: bool) -> Timings:
+def _time_unindexed(run: Run, graph: Graph) -> Timings:
     scan = scan_seconds(run, graph)
-    unindexed = {l: _search(run, Question(graph, l), "no index", scan) for l in LENGTHS}
-    indexed = {}
-    if with_indexes:
-        with run.connect() as db:
-            db.set("maintenance_work_mem", "1GB")
-            create_indexes(db, graph)
-        indexed = {l: _search(run, Question(graph, l), "indexes", scan) for l in LENGTHS}
-    run.db.execute(f"DROP TABLE {graph.table}")
-    return Timings(scan, unindexed, indexed)
+    return Timings(
+        scan, {l: search(run, Question(graph, l), "no index", scan) for l in LENGTHS}, {}
+    )
 
 
-def memory_used(run: Run, ask: Callable[[Connection, float], Outcome]) -> Memory | None:
-    """On a new connection, since a process's high-water mark never falls."""
+def _time_indexed(run: Run, graph: Graph, timings: Timings) -> None:
     with run.connect() as db:
-        db.execute("SELECT heavy_paths_stats()")
-        before = memory_status(db.info.backend_pid)
-        outcome = ask(db, 60)
-        after = memory_status(db.info.backend_pid)
-    if not isinstance(outcome, Answer):
-        return None
-    # The mark also counts shared buffers and program files, which are not the call's memory.
-    private_peak = after["VmHWM"] - after["RssShmem"] - after["RssFile"]
-    return Memory(private_peak - before["RssAnon"], outcome.stats["peak_memory_bytes"])
+        db.set("maintenance_work_mem", "1GB")
+        create_indexes(db, graph)
+    for l in LENGTHS:
+        timings.indexed[l] = search(run, Question(graph, l), "indexes", timings.scan)
 
 
-def _memory_for_paths(run: Run, graph: Graph) -> Memory | None:
-    return memory_used(run, lambda db, limit: ask_once(db, Question(graph, MEMORY_L), limit))
+def _call(run: Run, call: str, scan: float) -> Outcome:
+    def attempt() -> Answer:
+        seconds, rows = timed_rows(run.db, f"SELECT weight, nodes FROM {call}")
+        return Answer(seconds, [WeightedPath(weight, tuple(nodes)) for weight, nodes in rows])
+
+    return fastest(partial(within_limit, run.db, time_limit(scan), attempt), patience=scan)
+
+
+def _routes_target(run: Run, graph: Graph) -> Target:
+    timed = Graph(f"{graph.table}_timed")
+    at = "timestamptz '2026-01-01' + abs(hashfloat8(weight) % 31536000) * interval '1 s'"
+    create_table(run.db, timed.table, f"SELECT *, {at} AS at FROM {graph.table}")
+    call = f"""heavy_routes('{timed.table}', {ROUTE_L}, 10, min_l => 1, directed => true,
+                            time_column => 'at', start_nodes => ARRAY[1, 2])"""
+    scan = scan_seconds(run, timed)
+    scanned = _call(run, call, scan)
+    run.db.execute(f"CREATE INDEX ON {timed.table} (source)")
+    indexed = _call(run, call, scan)
+    run.db.execute(f"DROP TABLE {timed.table}")
+    claim = f"An index on the source, routes in time order from two nodes, l up to {ROUTE_L}"
+    check_same_weights(claim, indexed, scanned)
+    return target(f"{claim}: scans", time_ratio(indexed, scan), "at most", 0.05)
+
+
+def _showcase_targets(run: Run, graph: Graph, timings: Timings) -> list[Target]:
+    """These add the indexes on the way."""
+    scan, disjoint = (
+        timings.scan,
+        f"heavy_paths('{graph.table}', {DISJOINT_L}, 10, disjoint => true)",
+    )
+    long = search(run, Question(graph, LONG_L), "no index", scan)
+    scanned = _call(run, disjoint, scan)
+    _time_indexed(run, graph, timings)
+    indexed, claim = _call(run, disjoint, scan), f"Indexes, {SHOWCASE_SHAPE}, `disjoint`"
+    check_same_weights(claim, indexed, scanned)
+    return [
+        target(
+            f"No index, {SHOWCASE_SHAPE}, l = {LONG_L}: scans", time_ratio(long, scan), "at most", 8
+        ),
+        target(f"{claim}, l = {DISJOINT_L}: scans", time_ratio(indexed, scan), "at most", 1),
+        _routes_target(run, graph),
+    ]
 
 
 def _percent_read(outcome: Outcome, rows: int) -> float | None:
@@ -151,15 +157,23 @@ def _times_table(rows: int, large: dict[str, Timings], tenth: dict[str, Timings]
 
 def measure(run: Run) -> Report:
     rows = run.form.large_rows
-    large, tenth, memories = {}, {}, {}
+    large, tenth, memories, spilling, showcase = {}, {}, {}, Spilling(run), []
     for shape in WEIGHT_FROM_UNIFORM:
         small = large_graph(run.db, shape, rows // 10)
-        tenth[shape] = _time_and_drop(run, small, with_indexes=shape == SHOWCASE_SHAPE)
+        tenth[shape] = _time_unindexed(run, small)
         graph = large_graph(run.db, shape, rows)
-        memories[shape] = _memory_for_paths(run, graph)
-        large[shape] = _time_and_drop(run, graph, with_indexes=True)
-    return Report(
-        targets=_time_targets(rows, large, tenth) + _memory_targets(rows, list(memories.values())),
+        _, memories[shape] = search_with_memory(run, Question(graph, MEMORY_L), limit=60)
+        timings = large[shape] = _time_unindexed(run, graph)
+        spilling.measure(shape, graph, timings.scan, timings.unindexed)
+        if shape == SHOWCASE_SHAPE:
+            _time_indexed(run, small, tenth[shape])
+            showcase = _showcase_targets(run, graph, timings)
+        else:
+            _time_indexed(run, graph, timings)
+        run.db.execute(f"DROP TABLE {small.table}, {graph.table}")
+    memory_targets = _memory_targets(rows, list(memories.values()))
+    in_memory = Report(
+        targets=_time_targets(rows, large, tenth) + showcase + memory_targets,
         tables=[
             _times_table(rows, large, tenth),
             Table(
@@ -173,3 +187,4 @@ def measure(run: Run) -> Report:
             ),
         ],
     )
+    return joined([in_memory, spilling.report()])

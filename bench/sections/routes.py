@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 from statistics import geometric_mean
 
+from bench.large import memory_used, scan_seconds
 from bench.peers.embedded import embedded_peer
 from bench.peers.lineup import TELLING_SECONDS, Climb
 from bench.question import Answer, Graph, Outcome, Question
@@ -12,7 +13,6 @@ from bench.routes import flights
 from bench.routes.question import RouteQuestion
 from bench.routes.run import NO_TABLES, RouteRun, ask_routes
 from bench.run import FULL, Run
-from bench.sections.large_tables import memory_used, scan_seconds
 from bench.sections.peers import furthest
 from harness.graphs import load_graph, routes_folder
 
@@ -143,7 +143,7 @@ def _all_flights(run: RouteRun) -> Report:
         run.hpp(replace(ALL_CONNECTIONS, table=table), patience=PATIENCE_SCANS * scan)
         for table in (flights.ALL_FLIGHTS, flights.FIRST_TENTH)
     )
-    memory = memory_used(run.run, lambda db, limit: ask_routes(db, ALL_CONNECTIONS, limit))
+    _, memory = memory_used(run.run, lambda db, limit: ask_routes(db, ALL_CONNECTIONS, limit))
     run.run.db.execute(f"DROP TABLE {flights.ALL_FLIGHTS}, {flights.FIRST_TENTH}")
     case = f"{count:,} flights with gaps, l = {ALL_CONNECTIONS.l}"
     return Report(

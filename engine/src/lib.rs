@@ -39,7 +39,10 @@ pub use model::rows::{Key, Reading, Row, Side};
 pub use model::search::Counters;
 pub use model::time::{Clock, Time, Timing};
 pub use model::weight::exact_sum;
-pub use runtime::{Buf, Control, Host, Progress, Result, Stop};
-pub use solve::{Orders, heavy_paths, heavy_routes};
-pub use sources::{EdgeSource, Edges, MemoryRows, RouteTable};
+pub use narrow::reach::Reach;
+pub use runtime::{Buf, Control, Host, Progress, Result, Spilling, Stop, Store};
+pub use solve::{
+    Orders, heavy_paths, heavy_paths_in_spill, heavy_routes, heavy_routes_in_spill, may_spill,
+};
+pub use sources::{Chosen, EdgeSource, Edges, Fields, MemoryRows, RouteTable, Spill};
 pub use tuning::{Technique, Tuning};

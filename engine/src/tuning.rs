@@ -24,6 +24,8 @@ techniques! {
     EndNarrowing = "end_narrowing",
     /// Walk bounds on the unsorted rows.
     Sieve = "sieve",
+    /// Granting every node of a spill the walks of usual edges, so that most rows are passed over.
+    UsualWalks = "usual_walks",
     /// A moment of RSA, before anything is prepared.
     Rsa = "rsa",
     Beam = "beam",
@@ -126,12 +128,29 @@ pub const BAND_NEAR_MISS: f64 = 2.0;
 pub const FIRST_SWEEP_WIDTH: usize = 16;
 /// Shares of the way from the best case to the cutoff at which sweeps from an end node aim first.
 pub const SWEEP_AIMS: [f64; 3] = [0.4, 0.55, 0.7];
-/// The sieve is for fewer nodes than this, whose walks then stay in the processor's cache.
+/// The walks of fewer nodes than this stay in the processor's cache. With more, the sieve waits
+/// until all other narrowing has failed.
 pub const SIEVE_NODES: usize = 1 << 17;
 /// Longer walks gain so much by going in circles that most rows pass the sieve.
 pub const SIEVE_LONGEST_PATH: usize = 12;
 /// Each try of the sieve costs passes over all rows, so there must be few tries.
 pub const SIEVE_GROWTH: usize = 8;
+/// Each edge of a path costs a pass over a spill, and longer walks rule out next to nothing.
+pub const LONGEST_SPILLED_PATH: usize = 32;
+/// One row in this many is above the usual. With fewer, usual edges alone would beat the answer
+/// where weights fall off exponentially.
+pub const UNUSUAL_SHARE: usize = 1024;
+/// Of so many of the heaviest rows, at least one is likely to lie on a path.
+pub const OUTLIERS_PER_PATH: usize = 4;
+/// The list of a spill's best rows takes one part in this many of the memory. It then names about
+/// as many as can be searched.
+pub const LEADER_SHARE: usize = 8;
+/// Each search of those rows is this many times the last, as each may cost a pass to fetch them.
+pub const LEADER_GROWTH: usize = 8;
+/// A round of passes that drops less than one part in this many of the rows is the last.
+pub const LEAST_SHRINKAGE: usize = 8;
+/// Only greedy answers, whose last row may get worse, could go on for longer.
+pub const MOST_ROUNDS_OF_PASSES: u64 = 32;
 
 // Heuristics
 

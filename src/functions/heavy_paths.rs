@@ -26,7 +26,8 @@ fn heavy_paths(call: &Call) -> Option<Value> {
     };
     let input = input?;
     let query = request.query;
-    let manner = (&request.columns, query.reading(), query.aggregate, query.algorithm);
+    let manner =
+        (&request.columns, query.reading(), query.aggregate, query.algorithm, query.disjoint);
     let session = Sharing::new(call, &input, &manner, request.deadline);
     let mut searcher = Searcher::open(&session, &input, &request);
     let answer = searcher.search(&{ searcher.query });

@@ -1,19 +1,18 @@
 //! `heavy_routes` and `heavy_routes_query`.
 
-use super::no_paths::{explain_routes, warn_of_time_limit};
+use super::no_paths::warn_of_time_limit;
 use super::result_rows::{RowCharge, refuse_weight};
+use super::route_search::{Reading, RouteSearch};
+use super::sharing::Sharing;
 use super::stats::{self, Stats};
 use crate::pg::arrays::ArrayWriter;
 use crate::pg::call::Call;
-use crate::pg::report::{Code, Report};
 use crate::pg::rows::RowSet;
 use crate::pg::types::Value;
 use crate::route_request::RouteRequest;
-use crate::session::{Session, fail};
-use crate::table::{Gaps, Input, QUERY_FUNCTION, RouteReader, before, node_set};
-use hpp_engine::{
-    Aggregate, Control, Orders, Result, RouteAnswer, RouteQuery, RouteRows, RouteTable, Stop,
-};
+use crate::session::fail;
+use crate::table::{Input, QUERY_FUNCTION, RouteReader, before};
+use hpp_engine::{Aggregate, Control, RouteAnswer, RouteRows};
 use std::time::Instant;
 
 crate::sql_function!(hpp_heavy_routes, pg_finfo_hpp_heavy_routes, heavy_routes);
@@ -29,20 +28,35 @@ fn heavy_routes(call: &Call) -> Option<Value> {
         stats::record(Stats::unread(paths.algorithm));
         return None;
     };
-    let (input, session, started) = (input?, Session::new(), Instant::now());
-    let is_product = paths.aggregate == Aggregate::Product;
-    let mut reader = RouteReader::new(&session, &input, &request.columns, is_product);
-    let found = search(&session, &mut reader, &request)
-        .unwrap_or_else(|stop| fail(stop, "ask for fewer routes, or pass fewer rows"));
-    let unfinished = RouteAnswer::unfinished(&session);
-    let answer = found.as_ref().map_or(&unfinished, |found| &found.1);
+    let (input, is_product) = (input?, paths.aggregate == Aggregate::Product);
+    let session = Sharing::new(call, &input, &(&request.columns, is_product), request.deadline);
+    let started = Instant::now();
+    let mut reading = match session.earlier_reading::<Reading>() {
+        Some(mut reading) => {
+            reading.reader.resume();
+            reading
+        }
+        None => Reading {
+            reader: RouteReader::new(&session, &input, &request.columns, is_product),
+            table: None,
+        },
+    };
+    let (answer, part) =
+        RouteSearch { session: &session, request: &request, reading: &mut reading }
+            .run()
+            .unwrap_or_else(|stop| fail(stop, "ask for fewer routes, or pass fewer rows"));
     if answer.is_empty() && !answer.complete {
         warn_of_time_limit();
     }
+    let (reader, table) = match &part {
+        Some(part) => (&part.reader, Some(&part.table)),
+        None => (&reading.reader, reading.table.as_ref()),
+    };
     stats::record(Stats {
         algorithm: paths.algorithm,
         columns: Some(reader.column_names.clone()),
         read: reader.stats,
+        spilling: session.spilling(),
         counters: answer.counters,
         paths: answer.len(),
         complete: answer.complete,
@@ -51,54 +65,13 @@ fn heavy_routes(call: &Call) -> Option<Value> {
         threads: session.threads_used(),
         search_ms: started.elapsed().as_secs_f64() * 1e3 - reader.stats.read_ms,
     });
-    write(&session, &mut result, &reader, found.as_ref()?.0.rows(), answer);
+    if let Some(table) = table {
+        write(&session, &mut result, reader, table.rows(), &answer);
+    }
+    drop((answer, part));
+    let can_go_on = reading.reader.suspend() && reading.table.is_some();
+    session.leave(call, can_go_on.then_some(reading));
     None
-}
-
-/// `None` if the time ran out before the table was read.
-fn search(
-    control: &Control,
-    reader: &mut RouteReader,
-    request: &RouteRequest,
-) -> Result<Option<(RouteTable, RouteAnswer)>> {
-    let gaps = reader.times.as_ref().map(|times| Gaps::read(request.gaps, times));
-    let mut set = |nodes: Option<Value>, argument| {
-        nodes.map(|nodes| node_set(control, &mut reader.nodes, nodes, argument)).transpose()
-    };
-    let (starts, ends) =
-        (set(request.start_nodes, "start_nodes")?, set(request.end_nodes, "end_nodes")?);
-    control.set_deadline(request.deadline);
-    let is_wanted = request.query.paths.count > 0;
-    let rows = if is_wanted { reader.read(control) } else { Ok(reader.no_rows(control)) };
-    let mut table = match rows {
-        Err(Stop::TimeUp) => return Ok(None),
-        rows => RouteTable::new(rows?),
-    };
-    if reader.met_infinite_cost && request.query.budget == Some(f64::INFINITY) {
-        Report::new(Code::ERRCODE_INVALID_PARAMETER_VALUE, "budget and a cost are both infinite")
-            .hint("Pass a finite budget, or none.")
-            .raise();
-    }
-    let query = RouteQuery {
-        starts: starts.as_deref(),
-        ends: ends.as_deref(),
-        timing: gaps.zip(reader.times.as_ref()).map(|(gaps, times)| gaps.timing(times)),
-        ..request.query
-    };
-    let row_ids = reader.row_ids.as_ref();
-    let orders = Orders {
-        nodes: &|a, b| reader.nodes.order(a, b),
-        ids: &|a, b| row_ids.map_or(a.cmp(&b), |ids| ids.order(a, b)),
-    };
-    let outcome = hpp_engine::heavy_routes(control, &mut table, &query, orders);
-    control.set_deadline(None);
-    // Interrupts are handled anywhere from here on.
-    control.join_threads();
-    let answer = outcome?;
-    if answer.is_empty() && answer.complete && is_wanted {
-        explain_routes(control, reader, table.rows(), &query)?;
-    }
-    Ok(Some((table, answer)))
 }
 
 fn write(

@@ -11,6 +11,7 @@ mod page;
 mod picture_text;
 mod printed_times;
 mod result_rows;
+mod route_search;
 mod routes_page;
 mod search;
 mod sharing;

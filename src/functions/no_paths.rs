@@ -60,13 +60,7 @@ pub fn explain_routes(
     rows: &RouteRows,
     query: &RouteQuery,
 ) -> Result<()> {
-    let name = |key| text!["\"", abbreviate(&reader.nodes.print(key), 200), "\""];
-    if let Some(&[node]) = query.starts.filter(|_| query.starts == query.ends) {
-        notify(
-            "same node",
-            text!["start_nodes and end_nodes are both ", name(node)],
-            "For routes that return to their start, pass cycle => true and no end_nodes.",
-        );
+    if explain_same_node(reader, query) {
         return Ok(());
     }
     if rows.is_empty() && reader.stats.rows_skipped > 0 {
@@ -81,13 +75,41 @@ pub fn explain_routes(
         let Some(set @ [first, ..]) = set else { continue };
         if !has_any(control, rows, set)? {
             let which = match set.len() {
-                1 => text![argument, " ", name(*first), " is in no edge of "],
+                1 => text![argument, " ", quoted(reader, *first), " is in no edge of "],
                 count => text![format!("none of the {count} {argument} is in an edge of ")],
             };
             notify(argument, text![which, reader.description], CHECK_THE_ID);
         }
     }
     Ok(())
+}
+
+/// The same where not all rows are at hand. `part` has read those that were searched.
+pub fn explain_without_rows(reader: &RouteReader, query: &RouteQuery, part: Option<&RouteReader>) {
+    let found_no_edge = part.is_some_and(|part| part.stats.rows_read == part.stats.rows_skipped);
+    let sets = [(query.starts, " leads from start_nodes"), (query.ends, " leads to end_nodes")];
+    let sets = sets.into_iter().filter(|set| set.0.is_some_and(|nodes| !nodes.is_empty()));
+    let which: Vec<_> = sets.map(|set| set.1).collect();
+    if !explain_same_node(reader, query)
+        && found_no_edge
+        && let [which] = which[..]
+    {
+        notify("no edge", text!["no edge of ", reader.description, which], CHECK_THE_ID);
+    }
+}
+
+fn explain_same_node(reader: &RouteReader, query: &RouteQuery) -> bool {
+    let Some(&[node]) = query.starts.filter(|_| query.starts == query.ends) else { return false };
+    notify(
+        "same node",
+        text!["start_nodes and end_nodes are both ", quoted(reader, node)],
+        "For routes that return to their start, pass cycle => true and no end_nodes.",
+    );
+    true
+}
+
+fn quoted(reader: &RouteReader, node: Key) -> Text {
+    text!["\"", abbreviate(&reader.nodes.print(node), 200), "\""]
 }
 
 fn has_any(control: &Control, rows: &RouteRows, nodes: &[Key]) -> Result<bool> {

@@ -4,10 +4,11 @@ use super::no_paths;
 use super::result_rows::refuse_weight;
 use super::sharing::Sharing;
 use super::stats::{self, Stats};
+use crate::pg::temp_file::TempFiles;
 use crate::request::Request;
-use crate::session::fail;
-use crate::table::{Input, NodeIds, TableSource};
-use hpp_engine::{Algorithm, Answer, Counters, Edges, Path, Query, Stop};
+use crate::session::{fail, fail_after_narrowing};
+use crate::table::{Input, NodeIds, TableSource, load, return_memory};
+use hpp_engine::{Algorithm, Answer, Chosen, Counters, Edges, Key, Path, Query, Result, Stop};
 use std::cell::{Ref, RefCell};
 use std::rc::Rc;
 use std::time::Instant;
@@ -66,13 +67,13 @@ impl<'a> Searcher<'a> {
     pub fn search(&mut self, query: &Query) -> Answer {
         let control = self.control;
         control.set_deadline(self.deadline);
-        let order = |a, b| self.ids.borrow().order(a, b);
-        let mut outcome = hpp_engine::heavy_paths(control, &mut self.edges, query, &order);
+        let mut outcome = self.search_in_memory(query, !control.can_make_room());
         if control.has_cramped_search(outcome.is_err()) {
             drop(outcome);
             self.edges.begin_call(false);
-            outcome = hpp_engine::heavy_paths(control, &mut self.edges, query, &order);
+            outcome = self.search_in_memory(query, true);
         }
+        let outcome = outcome.or_else(|stop| self.search_in_spill(query, stop));
         control.set_deadline(None);
         // Interrupts are handled anywhere from here on.
         control.join_threads();
@@ -92,6 +93,7 @@ impl<'a> Searcher<'a> {
             algorithm: query.algorithm,
             columns: Some(self.edges.source().column_names().clone()),
             read,
+            spilling: control.spilling(),
             counters: self.counters,
             paths: answer.len(),
             complete: answer.complete,
@@ -101,6 +103,63 @@ impl<'a> Searcher<'a> {
             search_ms: self.started.elapsed().as_secs_f64() * 1e3 - read.read_ms,
         });
         answer
+    }
+
+    fn search_in_memory(&mut self, query: &Query, may_spill: bool) -> Result<Answer> {
+        let may_spill = may_spill && hpp_engine::may_spill(query);
+        self.edges.source_mut().begin_search(may_spill.then(TempFiles::of_this_call));
+        let order = |a, b| self.ids.borrow().order(a, b);
+        hpp_engine::heavy_paths(self.control, &mut self.edges, query, &order)
+    }
+
+    /// For when `stop` has ended a search in memory.
+    fn search_in_spill(&mut self, query: &Query, stop: Stop) -> Result<Answer> {
+        let control = self.control;
+        self.edges.begin_call(false);
+        let spill = match self.edges.source_mut().spill(control, stop) {
+            Err(Stop::TimeUp) => return Ok(Answer::unfinished(control, query)),
+            spill => spill?,
+        };
+        control.clear_shelf();
+        return_memory(control);
+        let ids = &mut *self.ids.borrow_mut();
+        let [start, end] = [query.start, query.end].map(|end| end.map(|key| ids.apart(key).0));
+        let is_hopeless = query.start.is_some() && query.start == query.end;
+        let count = if is_hopeless { 0 } else { query.count };
+        let search = |rows: Chosen| {
+            return_memory(control);
+            let mut own_ids = ids.another(control);
+            let mut adopt = |end: Option<Key>| {
+                end.map(|key| own_ids.adopt(control, ids, key, false)).transpose()
+            };
+            let query = Query { start: adopt(query.start)?, end: adopt(query.end)?, ..*query };
+            let mut edges = Edges::new(load(control, rows, query.reading(), &mut own_ids)?);
+            let answer =
+                hpp_engine::heavy_paths(control, &mut edges, &query, &|a, b| own_ids.order(a, b));
+            // PostgreSQL's files are used next.
+            control.join_threads();
+            Ok((answer?, own_ids))
+        };
+        let found = hpp_engine::heavy_paths_in_spill(
+            control,
+            spill,
+            &Query { start, end, count, ..*query },
+            search,
+        );
+        let found = found.unwrap_or_else(|stop| {
+            fail_after_narrowing(
+                control,
+                stop,
+                "ask for fewer or shorter paths, or pass fewer edges",
+            )
+        });
+        let Some((mut answer, own_ids)) = found else {
+            return Ok(Answer::unfinished(control, query));
+        };
+        control.without_deadline(|| {
+            answer.rename_nodes(|key| ids.adopt(control, &own_ids, key, true))
+        })?;
+        Ok(answer)
     }
 
     fn explain_no_paths(&self, query: &Query) {

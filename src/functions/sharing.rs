@@ -65,6 +65,11 @@ impl Sharing {
         self.expects_more.get()
     }
 
+    /// Whether there is memory that only later calls need, and a search could be run again.
+    pub fn can_make_room(&self) -> bool {
+        self.label.is_some() && self.has_shelf()
+    }
+
     /// Whether a search that has just ended may have lacked memory that a call alone would have had.
     /// The caller must then drop all that it kept for later calls, and search again.
     pub fn has_cramped_search(&self, has_failed: bool) -> bool {

@@ -5,7 +5,7 @@ use crate::pg::encoding::{as_server_text, as_utf8};
 use crate::pg::text::Text;
 use crate::pg::types::Value;
 use crate::table::{COLUMN_ARGUMENTS, ReadStats};
-use hpp_engine::{Algorithm, Counters};
+use hpp_engine::{Algorithm, Counters, Spilling};
 use serde::Serialize;
 use std::cell::RefCell;
 
@@ -17,6 +17,8 @@ pub struct Stats {
     pub columns: Option<[Text; 3]>,
     #[serde(flatten)]
     pub read: ReadStats,
+    #[serde(flatten)]
+    pub spilling: Spilling,
     #[serde(flatten)]
     pub counters: Counters,
     pub paths: usize,
@@ -34,6 +36,7 @@ impl Stats {
             algorithm,
             columns: None,
             read: ReadStats::default(),
+            spilling: Spilling::default(),
             counters: Counters::default(),
             paths: 0,
             complete: false,

@@ -29,6 +29,7 @@ mod scan;
 pub mod spi;
 pub mod subtransaction;
 pub mod support;
+pub mod temp_file;
 pub mod text;
 pub mod times;
 mod tuple;

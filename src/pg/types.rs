@@ -361,6 +361,7 @@ impl Storage {
 }
 
 /// A type's own equality, hash and order.
+#[derive(Clone, Copy)]
 pub struct Comparison {
     entry: *mut pg_sys::TypeCacheEntry,
     collation: Oid,

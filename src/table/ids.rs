@@ -88,19 +88,111 @@ impl NodeIds {
             Type::TEXT | Type::VARCHAR | Type::BYTEA | Type::UUID if loose.is_none() => Kind::Bytes,
             _ => Kind::Typed,
         };
-        let (by_key, by_image) = (Table::new(control), Table::new(control));
+        Self::empty(control, kind, storage, comparison)
+    }
+
+    fn empty(control: &Control, kind: Kind, storage: Storage, comparison: Comparison) -> Self {
         Self {
             kind,
             storage,
             comparison,
             bytes: control.buf(),
             spellings: control.buf(),
-            by_key,
-            by_image,
+            by_key: Table::new(control),
+            by_image: Table::new(control),
             unhashable: SortedList::default(),
             has_chance_keys: false,
             scratch: Some(Scratch::new()),
         }
+    }
+
+    /// For other ids of the same columns. It must not outlive the current memory context.
+    pub fn another(&self, control: &Control) -> Self {
+        Self::empty(control, self.kind, self.storage, self.comparison)
+    }
+
+    /// Whether equal ids can be given one key without keeping them all.
+    pub fn have_hashes(&self) -> bool {
+        self.kind != Kind::Typed || self.comparison.has_hash()
+    }
+
+    pub fn are_integers(&self) -> bool {
+        self.kind == Kind::Integer
+    }
+
+    /// The id's bytes, unless its key tells them.
+    #[inline]
+    pub fn stored_image(&self, key: Key) -> Option<&[u8]> {
+        (self.kind != Kind::Integer && key & HASHED != 0)
+            .then(|| self.image(self.spelling_of(key).expect("every key was given out here")))
+    }
+
+    /// The key that the id would have if there were no other, and its `stored_image`.
+    #[inline]
+    pub fn apart(&self, key: Key) -> (Key, Option<&[u8]>) {
+        let image = self.stored_image(key);
+        let hash = image.and_then(|image| match self.kind {
+            Kind::Typed => self.in_scratch(|| self.comparison.hash(self.storage.value_of(image))),
+            _ => Some(xxh3_64(image)),
+        });
+        (hash.map_or(key, |hash| hash | HASHED), image)
+    }
+
+    /// The key of an id of the table, from what `apart` gave for it.
+    pub fn restore(&mut self, control: &Control, key: Key, image: &[u8]) -> Result<Key> {
+        self.intern_image(control, key, image, true)
+    }
+
+    /// The key here of an id that `other` knows. `in_table` is false for an argument.
+    pub fn adopt(
+        &mut self,
+        control: &Control,
+        other: &Self,
+        key: Key,
+        in_table: bool,
+    ) -> Result<Key> {
+        self.intern_image(control, key, other.stored_image(key).unwrap_or_default(), in_table)
+    }
+
+    fn intern_image(
+        &mut self,
+        control: &Control,
+        key: Key,
+        image: &[u8],
+        in_table: bool,
+    ) -> Result<Key> {
+        match self.kind {
+            Kind::Bytes if key & HASHED != 0 => self.intern_bytes(control, image),
+            Kind::Typed => {
+                let scratch = self.scratch.take().expect("a call is under way");
+                let key = scratch.run(|| {
+                    self.intern_typed(control, self.storage.value_of(image), image, in_table)
+                });
+                self.scratch = Some(scratch);
+                key
+            }
+            _ => Ok(key),
+        }
+    }
+
+    /// Forgets all ids but the first `count` to be met, which were arguments and keep their keys.
+    pub fn forget_after(&mut self, control: &Control, count: usize) -> Result<()> {
+        (self.by_key, self.by_image) = (Table::new(control), Table::new(control));
+        self.spellings.truncate(count);
+        self.bytes.truncate(self.spellings.last().map_or(0, |last| last.end));
+        self.spellings.shrink_to_fit();
+        self.bytes.shrink_to_fit();
+        let (bytes, spellings) = (self.bytes.take(), self.spellings.take());
+        for (number, &Spelling { key, .. }) in (0..).zip(spellings.iter()) {
+            let is_first = self.spelling_of(key).is_none();
+            self.add(control, key, image_in(&bytes, &spellings, number), is_first, false)?;
+        }
+        Ok(())
+    }
+
+    /// For `forget_after`.
+    pub fn count(&self) -> usize {
+        self.spellings.len()
     }
 
     /// Ends a call. Returns whether a later one would have given out the same keys.
@@ -310,10 +402,7 @@ impl NodeIds {
     }
 
     fn image_of(&self, key: Key) -> Image<'_> {
-        if key & HASHED == 0 {
-            return Image::Packed(key.to_le_bytes());
-        }
-        Image::Stored(self.image(self.spelling_of(key).expect("every key was given out here")))
+        self.stored_image(key).map_or(Image::Packed(key.to_le_bytes()), Image::Stored)
     }
 
     /// The id, in the current memory context.

@@ -1,45 +1,28 @@
 //! Sorted and random access through whatever indexes the planner finds.
 //!
-//! Each query is planned first, and charged against an allowance that is a share of one scan.
 //! A method returns `None` once the allowance would be exceeded, and the caller then scans.
 
+use super::allowance::{Allowance, LOOKUP_BATCH};
 use super::reader::Reader;
-use crate::pg::backend;
-use crate::pg::cost::Estimate;
 use crate::pg::spi::Statement;
 use crate::pg::types::Value;
 use hpp_engine::runtime::{Numbering, sort_by};
-use hpp_engine::{Buf, Control, Key, Reading, Result, Row, Side};
-
-/// The share of a scan that may be lost on index access that does not settle the search. The rows
-/// that it buys must stay within the engine's limits on narrowing.
-const ALLOWANCE: f64 = 0.3;
-/// On top of that, a few milliseconds' worth of scanned rows.
-const LEAST_ALLOWANCE: f64 = 40_000.0;
-/// A smaller table is scanned in the time that a few queries take to plan.
-const LEAST_ROWS: f64 = 50_000.0;
-/// Foreign tables often have no statistics, and are then taken to be tiny.
-const LEAST_REMOTE_ROWS: f64 = 250_000.0;
-/// Costs in scanned rows: of a query, of a row that it fetches, and of an id that it looks up.
-const QUERY_COST: f64 = 1000.0;
-const ROW_COST: f64 = 32.0;
-const LOOKUP_COST: f64 = 32.0;
-/// A scan of a foreign table is slower by about this much, which makes index access cheaper.
-const REMOTE_SCAN_COST: f64 = 6.0;
-/// A scan that reads pages directly is quicker by about this much.
-const PLAIN_SCAN_COST: f64 = 0.4;
-const LOOKUP_BATCH: usize = 4096;
+use hpp_engine::{Buf, Control, EdgeSource, Key, MemoryRows, Reading, Result, Row, Side};
 
 pub struct Indexed {
     reading: Reading,
-    scan_cost: f64,
-    /// The work of a scan, and what is left of the allowance, in scanned rows.
-    scan_work: f64,
-    allowance: f64,
-    full_allowance: f64,
+    pub allowance: Allowance,
     /// The table's first rows in the engine's order.
     best: Buf<Row>,
     has_all: bool,
+    /// For each side, if one search after another will look up much the same nodes.
+    known: Option<[Known; 2]>,
+}
+
+/// Nodes that have been looked up, and all their rows.
+struct Known {
+    nodes: Numbering,
+    rows: MemoryRows,
 }
 
 impl Indexed {
@@ -49,55 +32,26 @@ impl Indexed {
         reading: Reading,
         reader: &Reader,
         scan: &Statement,
+        searches: usize,
     ) -> Option<Self> {
-        if scan.may_vary() {
-            return None;
-        }
-        let Estimate { rows, total_cost, is_remote, .. } = scan.estimate();
-        let scan_work =
-            if is_remote { rows.max(LEAST_REMOTE_ROWS) * REMOTE_SCAN_COST } else { rows };
-        let is_large = scan_work >= LEAST_ROWS;
-        let scan_work =
-            scan_work * if is_large && scan.is_plain::<3>() { PLAIN_SCAN_COST } else { 1.0 };
-        let forced = !backend::sequential_scans_enabled();
-        let allowance =
-            if forced { f64::INFINITY } else { LEAST_ALLOWANCE + ALLOWANCE * scan_work };
-        let mut indexed = Self {
+        let mut allowance = Allowance::new(scan, searches)?;
+        let unknown =
+            |_| Known { nodes: Numbering::new(control), rows: MemoryRows::new(control, reading) };
+        let known = (searches > 1).then(|| std::array::from_fn(unknown));
+        let run = |probe: &Statement| {
+            let is_affordable = allowance.afford(probe, 0.0);
+            if is_affordable {
+                probe.for_each::<3, _>(None, |_| true);
+            }
+            is_affordable
+        };
+        (!scan.reads_foreign_tables() || reader.remote_types_match(run)).then(|| Self {
             reading,
-            scan_cost: total_cost,
-            scan_work,
             allowance,
-            full_allowance: allowance,
             best: control.buf(),
             has_all: false,
-        };
-        let mut types_match = || {
-            reader.remote_types_match(|probe| {
-                let is_affordable = indexed.afford(probe, 0.0);
-                if is_affordable {
-                    probe.for_each::<3, _>(None, |_| true);
-                }
-                is_affordable
-            })
-        };
-        ((forced || is_large) && (!scan.reads_foreign_tables() || types_match())).then_some(indexed)
-    }
-
-    /// For a new call.
-    pub fn renew_allowance(&mut self) {
-        self.allowance = self.full_allowance;
-    }
-
-    /// Whether `statement` can be run, with `work` more for what it is sure to fetch. Charges for
-    /// it.
-    fn afford(&mut self, statement: &Statement, work: f64) -> bool {
-        let estimate = statement.estimate();
-        if self.allowance.is_infinite() {
-            return !estimate.has_full_scan;
-        }
-        let share = estimate.fixed_cost / self.scan_cost.max(f64::MIN_POSITIVE);
-        self.allowance -= QUERY_COST + share * self.scan_work;
-        self.allowance >= work && share < 0.9
+            known,
+        })
     }
 
     /// Runs `statement`, charging for each row. Returns false if the allowance ran out.
@@ -107,12 +61,12 @@ impl Indexed {
         reader: &mut Reader,
         statement: &Statement,
         argument: Option<Value>,
-        visit: impl FnMut(Key, Key, f64) -> Result<()>,
+        mut visit: impl FnMut(Key, Key, f64) -> Result<()>,
     ) -> Result<bool> {
         let before = reader.rows_read;
         let finished =
-            reader.read(control, statement, argument, (self.allowance / ROW_COST) as u64, visit)?;
-        self.allowance -= (reader.rows_read - before) as f64 * ROW_COST;
+            reader.read(control, statement, argument, self.allowance.rows(), &mut visit)?;
+        self.allowance.charge(0, reader.rows_read - before);
         Ok(finished)
     }
 
@@ -134,7 +88,7 @@ impl Indexed {
                 (least, greatest) = (least.min(weight * sign), greatest.max(weight * sign));
                 Ok(())
             };
-            if !self.afford(&statement, 0.0)
+            if !self.allowance.afford(&statement, 0.0)
                 || !self.read(control, reader, &statement, None, widen)?
             {
                 return Ok(None);
@@ -164,7 +118,7 @@ impl Indexed {
                 (fetched, last_signed_weight) = (fetched + 1, weight * reading.sign());
                 rows.extend(reading.row(source, target, weight))
             };
-            if !self.afford(&statement, limit as f64 * ROW_COST)
+            if !self.allowance.afford(&statement, limit as f64)
                 || !self.read(control, reader, &statement, None, collect)?
             {
                 return Ok(None);
@@ -190,8 +144,47 @@ impl Indexed {
         &self.best
     }
 
-    /// Visits the rows that have one of `nodes` on `side`, or on either side if undirected.
+    /// The rows that have one of `nodes` on `side`, or on either side if undirected, and perhaps a
+    /// few more.
     pub fn rows_at(
+        &mut self,
+        control: &Control,
+        reader: &mut Reader,
+        nodes: &[Key],
+        side: Side,
+    ) -> Result<Option<Buf<Row>>> {
+        let (reading, place) =
+            (self.reading, if self.reading.directed { side as usize } else { 0 });
+        let Some(known) = &self.known else { return self.fetch_at(control, reader, nodes, side) };
+        let mut new = control.buf();
+        for block in control.blocks(nodes.len()) {
+            new.extend(
+                nodes[block?]
+                    .iter()
+                    .copied()
+                    .filter(|&node| known[place].nodes.get(node).is_none()),
+            )?;
+        }
+        let fetched = self.fetch_at(control, reader, &new, side)?;
+        let (Some(mut rows), Some(known)) = (fetched, &mut self.known) else { return Ok(None) };
+        let known = &mut known[place];
+        control.without_deadline(|| {
+            for &Row { ends, signed_weight } in rows.iter() {
+                control.tick(8)?;
+                if reading.directed || ends.iter().all(|&end| known.nodes.get(end).is_none()) {
+                    known.rows.push(ends[0], ends[1], signed_weight * reading.sign())?;
+                }
+            }
+            new.iter().try_for_each(|&node| {
+                control.tick(8).and(known.nodes.number(control, node).map(drop))
+            })
+        })?;
+        rows.clear();
+        known.rows.rows_at(control, nodes, side, f64::MIN, &mut |row| rows.push(row))?;
+        Ok(Some(rows))
+    }
+
+    fn fetch_at(
         &mut self,
         control: &Control,
         reader: &mut Reader,
@@ -201,10 +194,9 @@ impl Indexed {
         let (reading, mut rows) = (self.reading, control.buf());
         let sides = [side, side.opposite()];
         let sides = &sides[..if reading.directed { 1 } else { 2 }];
-        let lookups = (nodes.len() * sides.len()) as f64;
-        self.allowance -= lookups * LOOKUP_COST;
+        self.allowance.charge(nodes.len() * sides.len(), 0);
         let mut looked_up = Numbering::new(control);
-        for &side in sides {
+        for &side in sides.iter().filter(|_| !nodes.is_empty()) {
             let Some(statement) = reader.rows_at(side) else { return Ok(None) };
             for (index, batch) in nodes.chunks(LOOKUP_BATCH).enumerate() {
                 // The first batch shows how many rows the others will bring.
@@ -216,7 +208,7 @@ impl Indexed {
                             / sides.len() as f64
                     }
                 };
-                if !self.afford(&statement, expected * ROW_COST) {
+                if !self.allowance.afford(&statement, expected) {
                     return Ok(None);
                 }
                 let ids = reader.ids.borrow().array(batch);

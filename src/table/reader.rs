@@ -4,17 +4,33 @@ use super::columns::QUERY_FUNCTION;
 use super::ids::NodeIds;
 use super::input::Input;
 use super::weights;
-use crate::pg::catalog::{is_deterministic, qualified_type};
+use crate::pg::catalog::{Column, is_deterministic, qualified_type};
 use crate::pg::report::{Code, Report, is_of_class};
 use crate::pg::spi::Statement;
 use crate::pg::subtransaction;
 use crate::pg::text::Text;
 use crate::pg::types::{Type, Value};
 use crate::text;
-use hpp_engine::{Aggregate, Control, Key, Query, Result, Side};
+use hpp_engine::{Aggregate, Control, Key, Query, Result, Side, Stop};
 use std::cell::RefCell;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
+
+/// Takes the rows that are read.
+pub trait Sink {
+    fn push(&mut self, source: Key, target: Key, weight: f64) -> Result<()>;
+
+    /// Called when a row could not be taken. Unless this fails, the row is tried once more.
+    fn make_room(&mut self, _: &mut NodeIds, stop: Stop) -> Result<()> {
+        Err(stop)
+    }
+}
+
+impl<F: FnMut(Key, Key, f64) -> Result<()>> Sink for F {
+    fn push(&mut self, source: Key, target: Key, weight: f64) -> Result<()> {
+        self(source, target, weight)
+    }
+}
 
 pub struct Reader {
     pub ids: Rc<RefCell<NodeIds>>,
@@ -23,7 +39,6 @@ pub struct Reader {
     ends: [Text; 2],
     weight: Text,
     weight_type: Type,
-    /// Whether comparing either column with ids finds the rows that `ids` counts as equal.
     allows_lookups: bool,
     weights_are_factors: bool,
     pub rows_read: u64,
@@ -38,8 +53,6 @@ impl Reader {
         let ids = NodeIds::new(control, &[source, target]);
         let ends = [0, 1].map(|end| id_sql(input, [positions[0], positions[1]], end, ids.type_()));
         let weight_sql = input.column(positions[2]);
-        let same_equality = source.collation == target.collation
-            || (is_deterministic(source.collation) && is_deterministic(target.collation));
         Self {
             select: text![
                 "SELECT ",
@@ -51,7 +64,7 @@ impl Reader {
                 " FROM ",
                 input.from
             ],
-            allows_lookups: same_equality && ids.type_().array().is_some(),
+            allows_lookups: allows_lookups([source, target], &ids),
             ids: Rc::new(RefCell::new(ids)),
             ends,
             weight: weight_sql,
@@ -107,14 +120,9 @@ impl Reader {
     /// Whether other servers sort and compare the columns as the types that they have here. `run`
     /// must run the statement that it is given, or return false.
     pub fn remote_types_match(&self, run: impl FnOnce(&Statement) -> bool) -> bool {
-        // Only arrays of the very same type can be compared, so any other makes the server refuse.
-        let tests = [&self.ends[0], &self.ends[1], &self.weight]
-            .map(|column| text![" AND ARRAY[", column, "] OPERATOR(pg_catalog.<>) '{}'"]);
-        let test = text![self.weight, " IS NOT NULL", tests.concat()];
-        let is_mismatch = |code| is_of_class(code, Code::ERRCODE_UNDEFINED_FUNCTION);
-        subtransaction::is_possible()
-            && subtransaction::attempt(|| run(&self.sorted_rows_where(&test, true, 1)), is_mismatch)
-                == Some(true)
+        let tests = type_tests(&[&self.ends[0], &self.ends[1], &self.weight]);
+        let test = text![self.weight, " IS NOT NULL", tests];
+        if_types_match(|| run(&self.sorted_rows_where(&test, true, 1))) == Some(true)
     }
 
     /// Whether `node` is on `side` of any edge. `None` unless an index can tell.
@@ -145,17 +153,8 @@ impl Reader {
 
     /// The rows whose `side` is in an array of ids, if such a query can be written.
     pub fn rows_at(&self, side: Side) -> Option<Statement> {
-        let ids = self.ids.borrow();
-        let array = ids.type_().array().filter(|_| self.allows_lookups)?;
-        let sql = text![
-            self.select,
-            " WHERE ",
-            self.ends[side as usize],
-            " ",
-            ids.equality_operator()?,
-            " ANY ($1)"
-        ];
-        Some(Statement::prepare(&sql, Some(array)))
+        let column = Some(&self.ends[side as usize]).filter(|_| self.allows_lookups)?;
+        lookup(&self.select, column, b"", &self.ids.borrow())
     }
 
     /// Whether a weight can be too close to zero for a `float8`.
@@ -163,7 +162,7 @@ impl Reader {
         self.weight_type == Type::NUMERIC
     }
 
-    /// Runs one of the statements above. `visit` gets each row that has no NULL.
+    /// Runs one of the statements above. `sink` gets each row that has no NULL.
     /// Stops early, and returns false, after `most_rows` rows.
     #[inline]
     pub fn read(
@@ -172,7 +171,7 @@ impl Reader {
         statement: &Statement,
         argument: Option<Value>,
         most_rows: u64,
-        mut visit: impl FnMut(Key, Key, f64) -> Result<()>,
+        sink: &mut impl Sink,
     ) -> Result<bool> {
         // PostgreSQL handles interrupts itself while it runs a query.
         control.join_threads();
@@ -199,9 +198,10 @@ impl Reader {
                         let weight = weights::read(weight, is_factor).unwrap_or_else(|flaw| {
                             weights::refuse(flaw, weight, [source, target], QUERY_FUNCTION)
                         });
-                        let (source, target) =
-                            (ids.key(control, source)?, ids.key(control, target)?);
-                        visit(source, target, weight).map(|()| source != target)
+                        take(control, ids, sink, [source, target], weight).or_else(|stop| {
+                            sink.make_room(ids, stop)?;
+                            take(control, ids, sink, [source, target], weight)
+                        })
                     },
                 );
                 match taken {
@@ -213,6 +213,47 @@ impl Reader {
         );
         outcome.map(|()| *read <= most_rows)
     }
+}
+
+/// Returns whether the row is an edge.
+#[inline(always)]
+fn take(
+    control: &Control,
+    ids: &mut NodeIds,
+    sink: &mut impl Sink,
+    ends: [Value; 2],
+    weight: f64,
+) -> Result<bool> {
+    let (source, target) = (ids.key(control, ends[0])?, ids.key(control, ends[1])?);
+    sink.push(source, target, weight).map(|()| source != target)
+}
+
+/// Conditions, each after an AND, that another server refuses unless the columns have the types
+/// that they have here: only arrays of the very same type can be compared.
+pub fn type_tests(columns: &[&Text]) -> Text {
+    columns
+        .iter()
+        .flat_map(|column| text![" AND ARRAY[", column, "] OPERATOR(pg_catalog.<>) '{}'"])
+        .collect()
+}
+
+/// Runs queries with `type_tests`. `None` if those fail.
+pub fn if_types_match<T>(work: impl FnOnce() -> T) -> Option<T> {
+    let is_mismatch = |code| is_of_class(code, Code::ERRCODE_UNDEFINED_FUNCTION);
+    subtransaction::is_possible().then(|| subtransaction::attempt(work, is_mismatch))?
+}
+
+/// Whether comparing either column with ids finds the rows that `ids` counts as equal.
+pub fn allows_lookups([source, target]: [&Column; 2], ids: &NodeIds) -> bool {
+    let same_equality = source.collation == target.collation
+        || (is_deterministic(source.collation) && is_deterministic(target.collation));
+    same_equality && ids.type_().array().is_some()
+}
+
+/// The rows of `select` whose `column` is in an array of ids, and that pass `tests`.
+pub fn lookup(select: &[u8], column: &[u8], tests: &[u8], ids: &NodeIds) -> Option<Statement> {
+    let sql = text![select, " WHERE ", column, " ", ids.equality_operator()?, " ANY ($1)", tests];
+    Some(Statement::prepare(&sql, Some(ids.type_().array()?)))
 }
 
 /// `description` is that of the view that the statement reads.

@@ -5,13 +5,23 @@ use super::deadline::{in_time, with_grace};
 use super::ids::NodeIds;
 use super::indexed::Indexed;
 use super::input::Input;
-use super::reader::{Reader, refuse_row_locks};
+use super::overflow::Overflow;
+use super::reader::{Reader, Sink, refuse_row_locks};
+use super::scan::{Census, Scan};
 use crate::pg::spi::Statement;
+use crate::pg::temp_file::TempFiles;
 use crate::pg::text::Text;
-use hpp_engine::{Buf, Control, EdgeSource, Key, MemoryRows, Query, Reading, Result, Row, Side};
+use hpp_engine::{
+    Buf, Control, EdgeSource, Key, MemoryRows, Query, Reading, Result, Row, Side, Spill, Stop,
+};
 use serde::Serialize;
 use std::cell::RefCell;
 use std::rc::Rc;
+
+/// Beyond the rows themselves, building their graph seldom takes more than this for each.
+const GRAPH_BYTES_PER_ROW: usize = 48;
+/// What the engine is told when it asks for rows that have been spilled.
+const NO_ROOM: Stop = Stop::MemoryLimit { needed: 0 };
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -38,24 +48,25 @@ pub enum Presence {
     NotOnItsSide,
 }
 
-/// What a scan showed, kept for after the search has taken the rows.
-#[derive(Clone, Copy)]
-struct Census {
-    has_only_skipped_rows: bool,
-    /// The given ends that are in no edge.
-    missing_ends: [Option<Key>; 2],
-}
-
 pub struct TableSource {
     reader: Reader,
     description: Text,
     column_names: [Text; 3],
     reading: Reading,
     may_use_indexes: bool,
-    given_ends: [Option<Key>; 2],
+    /// How many a call makes.
+    searches: usize,
     indexed: Option<Indexed>,
     scanned: Option<MemoryRows>,
-    census: Option<Census>,
+    overflow: Overflow,
+    /// Whether the spill has all the rows.
+    is_spilled: bool,
+    /// False for rows that may vary, or that come from another server.
+    may_read_again: bool,
+    /// How many ids there were before this search, whose keys are still in use.
+    earlier_ids: usize,
+    /// Of the rows that have left memory.
+    census: Census,
     expects_many_searches: bool,
 }
 
@@ -69,31 +80,62 @@ impl TableSource {
             column_names: positions.map(|position| input.columns[position].name.clone()),
             reading: query.reading(),
             may_use_indexes: query.algorithm.reads_selectively(),
-            given_ends: [None; 2],
+            searches: if query.disjoint { query.count.max(1) } else { 1 },
             indexed: None,
             scanned: None,
-            census: None,
+            overflow: Overflow::default(),
+            is_spilled: false,
+            may_read_again: false,
+            earlier_ids: 0,
+            census: Census::default(),
             expects_many_searches: false,
         }
     }
 
     /// Ends a call. Returns whether a later one can go on from here.
     pub fn suspend(&mut self) -> bool {
-        self.reader.ids.borrow_mut().suspend() && (self.scanned.is_some() || self.indexed.is_some())
+        let has_rows = self.scanned.is_some() || self.indexed.is_some();
+        self.reader.ids.borrow_mut().suspend() && has_rows && self.overflow.spill.is_none()
     }
 
     pub fn resume(&mut self) {
         self.reader.ids.borrow_mut().resume();
-        (self.reader.rows_read, self.reader.time, self.census) = Default::default();
+        (self.reader.rows_read, self.reader.time) = Default::default();
         if let Some(indexed) = &mut self.indexed {
-            indexed.renew_allowance();
+            indexed.allowance.renew();
             self.reader.rows_skipped = 0;
         }
     }
 
     /// Names the nodes that `presence` may be asked about.
     pub fn watch_for(&mut self, ends: [Option<Key>; 2]) {
-        self.given_ends = ends;
+        self.census = Census { has_edges: false, missing_ends: ends };
+    }
+
+    /// With `files`, a scan that runs out of memory spills its rows before it says so.
+    pub fn begin_search(&mut self, files: Option<TempFiles>) {
+        (self.overflow.files, self.earlier_ids) = (files, self.reader.ids.borrow().count());
+    }
+
+    /// All the rows, in a spill, if that is a remedy for the `stop` that ended a search.
+    pub fn spill(&mut self, control: &Control, stop: Stop) -> Result<&mut Spill> {
+        let ids = self.ids();
+        let can_spill = self.scanned.is_some() || self.may_read_again;
+        if !(self.is_spilled || self.overflow.are_rows_large && can_spill) {
+            return Err(stop);
+        }
+        // What an earlier attempt left unfinished is of no use.
+        self.overflow.spill.take_if(|_| !self.is_spilled);
+        self.overflow.open(&ids.borrow(), stop)?;
+        if let Some(rows) = self.scanned.take() {
+            self.scan_with(control, rows).0.copy_out(&ids.borrow(), stop)?;
+            self.is_spilled = true;
+        }
+        ids.borrow_mut().forget_after(control, self.earlier_ids)?;
+        if !self.is_spilled {
+            in_time(control, || self.read_all(control, &self.reader.all_rows()))?;
+        }
+        self.overflow.open(&ids.borrow(), stop)
     }
 
     pub fn description(&self) -> &Text {
@@ -111,16 +153,16 @@ impl TableSource {
             Some(indexed) if indexed.found_no_edges() => {
                 in_time(control, || Ok(self.reader.has_rows()))
             }
-            _ => Ok(self.census(control)?.is_some_and(|census| census.has_only_skipped_rows)),
+            _ => Ok(self.indexed.is_none()
+                && self.reader.rows_skipped > 0
+                && !self.census(control)?.has_edges),
         }
     }
 
     /// Of a given end, which a directed path has on `side` of its edge.
     pub fn presence(&self, control: &Control, node: Key, side: Side) -> Result<Presence> {
         if self.indexed.is_none() {
-            let is_missing = self
-                .census(control)?
-                .is_some_and(|census| census.missing_ends.contains(&Some(node)));
+            let is_missing = self.census(control)?.missing_ends.contains(&Some(node));
             return Ok(if is_missing { Presence::Nowhere } else { Presence::Possible });
         }
         let is_on = |side| in_time(control, || self.reader.has_edge_at(control, node, side));
@@ -146,58 +188,68 @@ impl TableSource {
 
     fn scan(&mut self, control: &Control) -> Result<&mut MemoryRows> {
         self.indexed = None;
-        let rows = match self.scanned.take() {
-            Some(rows) => rows,
-            None => in_time(control, || self.read_all(control, &self.reader.all_rows()))?,
-        };
-        Ok(self.scanned.insert(rows))
+        if self.scanned.is_none() && !self.is_spilled {
+            self.overflow.spill = None;
+            in_time(control, || self.read_all(control, &self.reader.all_rows()))?;
+        }
+        self.scanned.as_mut().ok_or(NO_ROOM)
     }
 
-    fn read_all(&mut self, control: &Control, statement: &Statement) -> Result<MemoryRows> {
-        let mut rows = MemoryRows::new(control, self.reading);
+    fn scan_with<'a>(
+        &'a mut self,
+        control: &'a Control,
+        rows: MemoryRows,
+    ) -> (Scan<'a>, &'a mut Reader) {
+        let Self { reading, overflow, census, reader, .. } = self;
+        let lasting_ids = reader.ids.borrow().count();
+        (Scan { control, reading: *reading, rows, overflow, census, lasting_ids }, reader)
+    }
+
+    /// Leaves the rows in `scanned`, or in the spill.
+    fn read_all(&mut self, control: &Control, statement: &Statement) -> Result<()> {
+        let (mut scan, reader) = self.scan_with(control, MemoryRows::new(control, self.reading));
         // The scan meets again the rows that the indexes gave.
-        self.reader.rows_skipped = 0;
-        let push = |source, target, weight| rows.push(source, target, weight);
-        let read = || self.reader.read(control, statement, None, u64::MAX, push);
-        // A scan that is cut short is lost, so a share of the time must not end it.
-        with_grace(control, || control.with_share(None, read))?;
+        reader.rows_skipped = 0;
+        with_grace(control, || {
+            // A scan that is cut short is lost, so a share of the time must not end it.
+            control.without_share(|| reader.read(control, statement, None, u64::MAX, &mut scan))
+        })?;
+        if scan.overflow.spill.is_some() {
+            scan.make_room(&mut reader.ids.borrow_mut(), NO_ROOM)?;
+            self.is_spilled = true;
+            return Ok(());
+        }
+        let mut rows = scan.rows;
         rows.finish();
         rows.expect_many_searches(self.expects_many_searches);
-        Ok(rows)
+        self.overflow.weigh_rows(control);
+        self.scanned = Some(rows);
+        Ok(())
     }
 
-    /// `None` before a scan.
-    fn census(&self, control: &Control) -> Result<Option<Census>> {
-        let Some(rows) = self.in_memory() else { return Ok(self.census) };
-        let mut missing_ends = self.given_ends;
-        for end in &mut missing_ends {
-            let mut blocks = control.blocks(rows.len());
-            while let Some(node) = *end
-                && let Some(block) = control.without_deadline(|| blocks.next())
-            {
-                if rows[block?].iter().any(|row| row.ends.contains(&node)) {
-                    *end = None;
-                }
-            }
-        }
-        let has_only_skipped_rows = rows.is_empty() && self.reader.rows_skipped > 0;
-        Ok(Some(Census { has_only_skipped_rows, missing_ends }))
+    fn census(&self, control: &Control) -> Result<Census> {
+        let mut census = self.census;
+        census.count(control, self.in_memory().unwrap_or_default()).map(|()| census)
     }
 
     /// Chooses between the indexes and a scan.
     fn first_reading(&mut self, control: &Control) -> Result<(f64, f64)> {
+        if self.is_spilled {
+            return Err(NO_ROOM);
+        }
         let scan = self.reader.all_rows();
         refuse_row_locks(&scan, &self.description);
-        let open = || Indexed::new(control, self.reading, &self.reader, &scan);
+        self.may_read_again = !scan.may_vary() && !scan.reads_foreign_tables();
+        let open = || Indexed::new(control, self.reading, &self.reader, &scan, self.searches);
         self.indexed = self.may_use_indexes.then(open).flatten();
         if let Some(indexed) = &mut self.indexed
             && let Some(range) = indexed.signed_weight_range(control, &mut self.reader)?
         {
             return Ok(range);
         }
-        self.indexed = None;
-        let rows = self.read_all(control, &scan)?;
-        self.scanned.insert(rows).signed_weight_range(control)
+        (self.indexed, self.overflow.spill) = (None, None);
+        self.read_all(control, &scan)?;
+        self.scan(control)?.signed_weight_range(control)
     }
 }
 
@@ -256,6 +308,14 @@ impl EdgeSource for TableSource {
             return self.scan(control)?.take_all(control);
         }
         self.census = self.census(control)?;
-        self.scanned.take().expect("it was just scanned").take_all(control)
+        let (rows, ids) = (self.scanned.take().expect("it was just scanned"), self.ids());
+        let is_read_once = !self.may_read_again;
+        let (mut scan, _) = self.scan_with(control, rows);
+        // A graph that does not fit takes the rows with it.
+        let is_tight = scan.rows().len() * GRAPH_BYTES_PER_ROW > control.budget().available();
+        let is_copied = is_read_once && is_tight && scan.copy_out(&ids.borrow(), NO_ROOM).is_ok();
+        let rows = scan.rows.take_all(control);
+        self.is_spilled = is_copied;
+        rows
     }
 }

@@ -31,11 +31,14 @@ impl Limits {
         Self { has_sieve: Some(false), ..Self::default() }
     }
 
-    /// Whether the sieve is what follows if narrowing fails.
+    /// Whether the sieve is what follows if narrowing fails, and so quick that it should soon.
     pub fn has_sieve(&mut self, search: &Search, all: &[Row]) -> Result<bool> {
         match self.has_sieve {
             Some(known) => Ok(known),
-            None => Ok(*self.has_sieve.insert(sieve::suits(search, all, &mut self.nodes)?)),
+            None => {
+                let suits = sieve::suits(search, all, &mut self.nodes)?;
+                Ok(*self.has_sieve.insert(suits && self.nodes < Some(tuning::SIEVE_NODES)))
+            }
         }
     }
 

@@ -8,6 +8,8 @@ mod band;
 mod ends;
 mod frontier;
 mod limits;
+pub mod passes;
+pub mod reach;
 mod sieve;
 mod sweep;
 
@@ -76,6 +78,8 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
                         self.gather()?
                     }
                 };
+            } else if sieve::suits(self.search, all, &mut self.limits.nodes)? {
+                rows = sieve::run(self.search, all, self.kept.as_deref_mut())?;
             }
         }
         if let Some(kept) = &mut self.kept {

@@ -16,6 +16,11 @@ impl Bits {
     }
 
     #[inline]
+    pub fn set(&mut self, number: u32) {
+        self.0[number as usize / 64] |= 1 << (number % 64);
+    }
+
+    #[inline]
     pub fn toggle(&mut self, number: u32) {
         self.0[number as usize / 64] ^= 1 << (number % 64);
     }

@@ -46,6 +46,14 @@ pub struct Progress {
     pub bound: Option<f64>,
     /// Of several groups, how many are done and how many there are.
     pub groups: Option<[usize; 2]>,
+    pub spilling: Spilling,
+}
+
+/// What a call has done with temporary files.
+#[derive(Debug, Clone, Copy, Default, serde::Serialize)]
+pub struct Spilling {
+    pub passes: u64,
+    pub bytes_spilled: u64,
 }
 
 pub struct Control<'host> {
@@ -168,6 +176,17 @@ impl<'host> Control<'host> {
     pub fn set_groups(&self, done: usize, all: usize) {
         self.progress
             .set(Progress { groups: (all > 1).then_some([done, all]), ..self.progress.get() });
+    }
+
+    pub fn spilling(&self) -> Spilling {
+        self.progress.get().spilling
+    }
+
+    pub fn count_spilling(&self, passes: u64, bytes: u64) {
+        let mut progress = self.progress.get();
+        progress.spilling.passes += passes;
+        progress.spilling.bytes_spilled += bytes;
+        self.progress.set(progress);
     }
 
     /// Ends the other threads. They are started again when needed.

@@ -10,11 +10,12 @@ mod lists;
 mod memory;
 mod sort;
 mod table;
+mod tape;
 mod workers;
 
 pub use bits::Bits;
 pub use buf::Buf;
-pub use control::{Control, Host, Progress, Quiet};
+pub use control::{Control, Host, Progress, Quiet, Spilling};
 pub use distinct::sort_distinct;
 
 pub use heap::Heap;
@@ -22,6 +23,7 @@ pub use lists::Lists;
 pub use memory::{Budget, Reservation};
 pub use sort::{partition_point, sort_by};
 pub use table::{GOLDEN_RATIO, Numbering, Table, mix};
+pub use tape::{Store, Tape};
 
 /// Why a computation ended early.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -10,7 +10,9 @@ mod ranking;
 mod route_ranking;
 mod routes;
 mod shares;
+mod spilled;
 
 pub use paths::heavy_paths;
 pub use route_ranking::Orders;
 pub use routes::heavy_routes;
+pub use spilled::{heavy_paths_in_spill, heavy_routes_in_spill, may_spill};

@@ -11,6 +11,20 @@ use crate::model::search::Counters;
 use crate::runtime::{Control, Result, Stop};
 use crate::sources::{EdgeSource, Edges};
 
+impl Answer {
+    /// No paths, and nothing known.
+    pub fn unfinished(control: &Control, query: &Query) -> Self {
+        Self {
+            paths: Paths::new(control, query.length),
+            ranking: control.buf(),
+            exact_rows: 0,
+            upper_bound: None,
+            complete: false,
+            counters: Counters::default(),
+        }
+    }
+}
+
 /// Finds the best paths. At the control's deadline it returns those found so far.
 ///
 /// `key_order` is asked only about keys that `edges` has given out.
@@ -22,17 +36,7 @@ pub fn heavy_paths(
 ) -> Result<Answer> {
     let scoring = match edges.scoring(control, query) {
         // The rows not yet read could outweigh any that were, so there is no path to give.
-        Err(Stop::TimeUp) => {
-            let (paths, counters) = (Paths::new(control, query.length), Counters::default());
-            return Ok(Answer {
-                paths,
-                ranking: control.buf(),
-                exact_rows: 0,
-                upper_bound: None,
-                complete: false,
-                counters,
-            });
-        }
+        Err(Stop::TimeUp) => return Ok(Answer::unfinished(control, query)),
         scoring => scoring?,
     };
     let (found, proven_rows) = if query.disjoint {

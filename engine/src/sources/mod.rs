@@ -6,6 +6,7 @@ mod filter;
 mod memory;
 mod route_table;
 mod source;
+mod spill;
 
 pub use by_node::Groups;
 pub use edges::Edges;
@@ -13,3 +14,4 @@ pub use filter::Filter;
 pub use memory::MemoryRows;
 pub use route_table::RouteTable;
 pub use source::EdgeSource;
+pub use spill::{Chosen, Fields, Spill};

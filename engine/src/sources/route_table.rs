@@ -15,16 +15,30 @@ pub struct RouteTable {
     weight_range: Option<(f64, f64)>,
     timetable: Option<Timetable>,
     pairs: Option<((Reading, Aggregate), Edges<MemoryRows>)>,
+    expects_more: bool,
 }
 
 impl RouteTable {
     pub fn new(mut rows: RouteRows) -> Self {
         rows.finish();
-        Self { rows, weight_range: None, timetable: None, pairs: None }
+        Self { rows, weight_range: None, timetable: None, pairs: None, expects_more: false }
     }
 
     pub fn rows(&self) -> &RouteRows {
         &self.rows
+    }
+
+    /// As [`Edges::begin_call`].
+    pub fn begin_call(&mut self, expects_more: bool) {
+        let kept_rows = std::mem::replace(&mut self.expects_more, expects_more);
+        match &mut self.pairs {
+            Some((_, pairs)) if expects_more && kept_rows => pairs.begin_call(true),
+            _ => self.pairs = None,
+        }
+    }
+
+    pub fn into_rows(self) -> RouteRows {
+        self.rows
     }
 
     pub(crate) fn scoring(&mut self, control: &Control, query: &Query) -> Result<Scoring> {
@@ -78,7 +92,9 @@ impl RouteTable {
                         pairs.push(source, target, self.rows.weight(row))?;
                     }
                 }
-                (way, Edges::new(pairs))
+                let mut pairs = Edges::new(pairs);
+                pairs.begin_call(self.expects_more);
+                (way, pairs)
             }
         };
         Ok(&mut self.pairs.insert(pairs).1)

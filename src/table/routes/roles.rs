@@ -6,7 +6,7 @@ use crate::table::columns::{self, ColumnChoice, Setting};
 use crate::table::input::Input;
 
 /// The names that the call gives.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct RouteChoice {
     pub edge: ColumnChoice,
     pub id: Option<Text>,

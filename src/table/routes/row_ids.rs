@@ -10,7 +10,7 @@ use pgrx::pg_sys::C_COLLATION_OID;
 use std::cmp::Ordering;
 
 pub struct RowIds {
-    keys: NodeIds,
+    pub(super) keys: NodeIds,
     /// Whether the ids are told apart by how they print, for want of an equality.
     as_text: bool,
     /// Where equal ids may be written differently, as 1.0 and 1.00 are.
@@ -26,6 +26,30 @@ impl RowIds {
         let keys = NodeIds::new(control, &[if as_text { &text } else { column }]);
         let spellings = keys.has_spellings().then(|| Spellings::new(control, type_));
         Self { keys, as_text, spellings }
+    }
+
+    /// For other rows of the same column.
+    pub fn another(&self, control: &Control) -> Self {
+        let spellings = self.spellings.as_ref().map(|spellings| spellings.another(control));
+        Self { keys: self.keys.another(control), as_text: self.as_text, spellings }
+    }
+
+    /// Unlike `another`, this may be called in the midst of a query.
+    pub fn clear(&mut self, control: &Control) -> Result<()> {
+        self.spellings = self.spellings.as_ref().map(|spellings| spellings.another(control));
+        self.keys.forget_after(control, 0)
+    }
+
+    /// What `restore` needs besides the key of the row's id.
+    pub fn image(&self, row: u32, key: Key) -> &[u8] {
+        let own = self.spellings.as_ref().and_then(|spellings| spellings.image(row));
+        own.or_else(|| self.keys.stored_image(key)).unwrap_or_default()
+    }
+
+    /// The key here of an id that had `key` among other rows.
+    pub fn restore(&mut self, control: &Control, row: u32, key: Key, image: &[u8]) -> Result<Key> {
+        self.spellings.iter_mut().try_for_each(|spellings| spellings.restore(row, image))?;
+        self.keys.restore(control, key, image)
     }
 
     #[inline(always)]

@@ -16,15 +16,30 @@ impl Spellings {
         Self { storage: type_.storage(), bytes: control.buf(), rows: control.buf() }
     }
 
+    /// For other rows of the same column.
+    pub fn another(&self, control: &Control) -> Self {
+        Self { storage: self.storage, bytes: control.buf(), rows: control.buf() }
+    }
+
     /// Rows must come in their order.
     pub fn keep(&mut self, row: u32, value: Value) -> Result<()> {
         self.storage.with_image(value, |image| self.bytes.extend_from_slice(image))?;
         self.rows.push((row, self.bytes.len()))
     }
 
-    pub fn print(&self, row: u32) -> Option<Text> {
+    /// Like `keep`, from what `image` gave.
+    pub fn restore(&mut self, row: u32, image: &[u8]) -> Result<()> {
+        self.bytes.extend_from_slice(image)?;
+        self.rows.push((row, self.bytes.len()))
+    }
+
+    pub fn image(&self, row: u32) -> Option<&[u8]> {
         let place = self.rows.binary_search_by_key(&row, |kept| kept.0).ok()?;
         let start = place.checked_sub(1).map_or(0, |before| self.rows[before].1);
-        Some(self.storage.value_of(&self.bytes[start..self.rows[place].1]).print())
+        Some(&self.bytes[start..self.rows[place].1])
+    }
+
+    pub fn print(&self, row: u32) -> Option<Text> {
+        self.image(row).map(|image| self.storage.value_of(image).print())
     }
 }

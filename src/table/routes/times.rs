@@ -34,7 +34,7 @@ pub struct Times {
     magnitude: Option<isize>,
     /// The decimal places that the first row's start is written with.
     usual_places: Option<usize>,
-    spellings: Spellings,
+    pub(super) spellings: Spellings,
 }
 
 #[derive(Clone, Copy)]
@@ -66,6 +66,16 @@ impl Times {
             usual_places: None,
             spellings: Spellings::new(control, types[0]),
         }
+    }
+
+    /// For other rows of the same table, in the unit that these have come to.
+    pub fn another(&self, control: &Control) -> Self {
+        Self { spellings: self.spellings.another(control), ..*self }
+    }
+
+    /// The decimal places that a `Time` counts now. They only grow.
+    pub fn places(&self) -> u32 {
+        if let Unit::Decimals(places) = self.unit { places as u32 } else { 0 }
     }
 
     /// The start and the arrival of the row that `rows` gets next, whose earlier times this may

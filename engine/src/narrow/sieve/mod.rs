@@ -23,6 +23,7 @@ use walks::{Layers, Onward, given_nodes};
 
 /// A shortlist this wide is trimmed, without a poll, in a few milliseconds.
 const MOST_WIDTH: usize = 1 << 18;
+const BYTES_PER_LINK: usize = size_of::<([Node; 2], f64)>();
 /// Nodes are counted in a sample, of about this many if there are as many nodes as rows.
 const NODE_SAMPLE: usize = 512;
 
@@ -35,7 +36,7 @@ pub struct Kept {
     layers: Option<(Layers, Groups)>,
 }
 
-/// Whether the sieve is much quicker than building the graph of all `rows`.
+/// Whether the sieve is much quicker than building the graph of all `rows`. If so, `nodes` is set.
 pub fn suits(search: &Search, rows: &[Row], nodes: &mut Option<usize>) -> Result<bool> {
     let query = search.query;
     if query.algorithm != Algorithm::Auto
@@ -48,7 +49,8 @@ pub fn suits(search: &Search, rows: &[Row], nodes: &mut Option<usize>) -> Result
     }
     let nodes = *nodes.insert(nodes.map_or_else(|| estimate_nodes(search.control, rows), Ok)?);
     let is_dense = 2 * nodes <= rows.len() || query.tuning.is_eager;
-    Ok(is_dense && nodes < tuning::SIEVE_NODES)
+    let bytes = rows.len() * BYTES_PER_LINK + nodes * (query.length + 2) * size_of::<Onward>();
+    Ok(is_dense && (nodes < tuning::SIEVE_NODES || bytes < search.control.budget().available()))
 }
 
 /// The numbers of steps to take for each edge of a path, one try after another.
