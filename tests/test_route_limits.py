@@ -93,7 +93,8 @@ def test_rows_ids_and_sets_count_against_the_memory_limit(db):
         },
     ]:
         with refused(db, "53400", says=["hpp.max_memory"]):
-            heavy_routes(db, 2, 1, **options)
+            # Unlike the default, this spills nothing.
+            heavy_routes(db, 2, 1, algorithm="dfs", **options)
 
 
 def test_neither_threads_nor_the_order_of_rows_change_the_answer(db):

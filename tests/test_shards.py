@@ -141,8 +141,9 @@ def test_a_table_with_other_types_on_its_server_is_scanned(
     with db.transaction():
         assert weights(heavy_paths(db, 2, 1, table="typed")) == [399]
         assert stats(db)["access"] == access
-        routes = heavy_routes(db, 2, 1, table="typed", directed=True, start_nodes="9")
-        assert weights(routes) == [19]
+        routes = heavy_routes(db, 2, 1, table="typed", directed=True, start_nodes="1")
+        # Read as text, a char(4) keeps its padding.
+        assert weights(routes) == ([] if remote[0] == "char(4)" else [3])
         # Routes are not looked up by their weights.
         assert stats(db)["access"] == ("index" if remote[0] == local[0] else "scan")
 
