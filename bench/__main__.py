@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 
 from bench import results
-from bench.docs import write_page
+from bench.docs import sections_on, write_page
 from bench.graphs import GENERATED, REAL, Subject, create_generated_subjects
 from bench.plots import draw
 from bench.referee import Referee, WrongAnswerError
@@ -140,14 +140,15 @@ def measure_sections(run: Run, sections: list[str], save_in: Path | None) -> Non
 
 
 def write_docs() -> None:
+    page = ROOT / "docs" / "benchmark.md"
     try:
-        saved = results.load(RESULTS / FULL.name, list(SECTIONS))
+        saved = results.load(RESULTS / FULL.name, sections_on(page))
     except FileNotFoundError as error:
         sys.exit(f"{error}; measure them with --full and HPP_GRAPHS set")
-    write_page(ROOT / "docs" / "benchmark.md", saved)
-    for result in saved.values():
-        for plot in result["report"].get("plots", []):
-            draw(plot, ROOT / "docs" / "images" / f"{plot['name']}.svg")
+    write_page(page, saved)
+    for plot in (plot for result in saved.values() for plot in result["report"].get("plots", [])):
+        if (image := f"images/{plot['name']}.svg") in page.read_text():
+            draw(plot, page.parent / image)
 
 
 def main() -> None:

@@ -1,10 +1,15 @@
-"""Writes saved results into the benchmark's page, between its markers."""
+"""Writes saved results into the benchmark's page, between its markers.
+
+A marker names `setting`, `losses`, or a section and the number of one of its tables.
+"""
 
 import re
 from pathlib import Path
 
-from bench.report import report_markdown, table_markdown, targets_table
+from bench.report import table_markdown
 from bench.results import Result
+
+MARKER = re.compile(r"<!-- generated: (([\w-]+)(?: (\d+))?) -->")
 
 
 def replace_between_markers(page: str, name: str, text: str) -> str:
@@ -14,6 +19,10 @@ def replace_between_markers(page: str, name: str, text: str) -> str:
     if found != 1:
         raise ValueError(f"the page has {found} places for {name}, not one")
     return page
+
+
+def sections_on(path: Path) -> list[str]:
+    return sorted({section for _, section, table in MARKER.findall(path.read_text()) if table})
 
 
 def _setting(results: dict[str, Result]) -> str:
@@ -29,27 +38,16 @@ def _setting(results: dict[str, Result]) -> str:
 
 
 def _losses(results: dict[str, Result]) -> str:
-    reports = [result["report"] for result in results.values()]
-    targets = [target for report in reports for target in report["targets"]]
-    missed = [target for target in targets if not target["met"]]
-    tables = [targets_table(missed), *(t for report in reports for t in report.get("losses", []))]
-    return "\n\n".join(
-        [
-            f"{len(targets) - len(missed)} of the {len(targets)} targets are met.",
-            *(table_markdown(table) for table in tables if table["rows"]),
-        ]
-    )
+    tables = (table for result in results.values() for table in result["report"].get("losses", []))
+    return "\n\n".join(table_markdown(table) for table in tables if table["rows"])
 
 
 def write_page(path: Path, results: dict[str, Result]) -> None:
-    parts = {"setting": _setting(results), "losses": _losses(results)}
-    for section, result in results.items():
-        images = [
-            f"![{plot['name'].replace('-', ' ')}](images/{plot['name']}.svg)"
-            for plot in result["report"].get("plots", [])
-        ]
-        parts[section] = "\n\n".join([report_markdown(result["report"]), *images])
     page = path.read_text()
-    for name, text in parts.items():
+    for name, section, table in MARKER.findall(page):
+        if table:
+            text = table_markdown(results[section]["report"]["tables"][int(table)])
+        else:
+            text = {"setting": _setting, "losses": _losses}[name](results)
         page = replace_between_markers(page, name, text)
     path.write_text(page)
