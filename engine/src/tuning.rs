@@ -215,8 +215,8 @@ pub const NG_LESSONS_PER_STEP: usize = 8;
 pub const HUB_HOLDERS: usize = 2;
 /// All nodes remember a hub, so each doubles the states.
 pub const MOST_HUBS: usize = 6;
-/// Counting visits helps only where any edge of a cluster will do: on average they must be this many
-/// times nearer to its best edge than to what a path needs.
+/// Counting visits helps only where any edge of a cluster will do: on average they must be this
+/// many times nearer to its best edge than to what a path needs.
 pub const CLUSTER_EVENNESS: f64 = 2.0;
 /// A smaller cluster has so few subsets that its nodes are better remembered one by one.
 pub const LEAST_CLUSTER: usize = 6;
@@ -278,6 +278,10 @@ pub const SPAN_SHARE: u32 = 16;
 pub const CYCLE_SPAN_SHARE: u32 = 2;
 /// Before a walk's repeats are split, first times are halved to this part of its duration.
 pub const DURATION_SHARE: u32 = 2;
+/// Splitting by repeats gets this many times a round's effort, as each half has walks of its own.
+pub const SPLITTING_SHARE: u64 = 256;
+/// Each halving takes room on the stack.
+pub const MOST_HALVINGS: usize = 96;
 /// Tuning prices gets this many times a round's effort, as each step computes the walks anew.
 pub const PRICING_SHARE: u64 = 12;
 /// Prices have settled after this many steps.

@@ -43,6 +43,14 @@ impl Overlaps {
         self.routes_by_node.of(node.into())
     }
 
+    /// Whether a route may have all these `nodes`. Adds to `work` what that took.
+    pub fn allow_all(&self, nodes: impl Iterator<Item = Node>, work: &mut u64) -> bool {
+        let mut routes: Vec<_> = nodes.flat_map(|node| self.routes_with(node)).collect();
+        *work += 8 * routes.len() as u64;
+        routes.sort_unstable();
+        routes.chunk_by(|a, b| a == b).all(|shared| shared.len() <= self.most)
+    }
+
     /// Whether a route with the nodes `others` may have `node` too. Adds to `work` what that took.
     #[inline]
     pub fn allow(
@@ -114,10 +122,18 @@ impl GraphLimits {
 
     /// Whether a part of a path that lacks `missing` more edges can be within the limits, given
     /// that it was before `newest` joined it.
-    pub fn allow(&self, newest: Node, nodes: &[Node], edges: &[Edge], missing: usize) -> bool {
+    pub fn allow(
+        &self,
+        newest: Node,
+        nodes: &[Node],
+        edges: &[Edge],
+        missing: usize,
+        work: &mut u64,
+    ) -> bool {
         let cost = || edges.iter().map(|&edge| self.costs[edge as usize]).sum::<f64>();
+        *work += edges.len() as u64 / 2;
         let others = nodes.iter().copied().filter(|&node| node != newest);
         (self.costs.is_empty() || cost() + missing as f64 * self.least_cost <= self.budget)
-            && self.overlaps.allow(newest, others, &mut 0)
+            && self.overlaps.allow(newest, others, work)
     }
 }

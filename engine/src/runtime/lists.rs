@@ -27,6 +27,11 @@ impl Lists {
         self.keys.keys()
     }
 
+    /// Where `key` is among the keys.
+    pub fn place(&self, key: u64) -> Option<usize> {
+        self.keys.get(key).map(|place| place as usize)
+    }
+
     #[inline]
     pub fn of(&self, key: u64) -> impl Iterator<Item = u32> + Clone + use<'_> {
         let first = self.keys.get(key).map(|list| self.links[self.firsts[list as usize] as usize]);

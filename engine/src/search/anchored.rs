@@ -219,7 +219,14 @@ impl<'a> Anchored<'a> {
         );
     }
 
-    fn begin_task(&self, lane: &mut Lane, task: usize, cutoff: f64, finds: &mut Finds) {
+    fn begin_task(
+        &self,
+        lane: &mut Lane,
+        task: usize,
+        cutoff: f64,
+        finds: &mut Finds,
+        work: &mut u64,
+    ) {
         let (anchor, before) = ((task / self.length) as Edge, task % self.length);
         let after = self.length - 1 - before;
         let ([source, target], cap) = (self.graph.ends(anchor), self.graph.score(anchor));
@@ -233,7 +240,7 @@ impl<'a> Anchored<'a> {
             || !self.rules.allows(target, before + 1)
             || ![source, target]
                 .iter()
-                .all(|&node| self.rules.allows_part(node, &[source, target], &[anchor]))
+                .all(|&node| self.rules.allows_part(node, &[source, target], &[anchor], work))
         {
             return;
         }
@@ -259,7 +266,7 @@ impl<'a> Anchored<'a> {
         self.push_frame(lane, cap, priced);
     }
 
-    /// Goes one step down or up. Returns the arcs looked at.
+    /// Goes one step down or up. Returns the work done.
     #[inline]
     fn step(&self, lane: &mut Lane, cutoff: f64, finds: &mut Finds) -> u64 {
         const MOST_ARCS: u32 = 1 << 12;
@@ -272,8 +279,8 @@ impl<'a> Anchored<'a> {
         let plain = self.walks.map(|walks| walks.layer(side, left));
         let arcs = self.graph.growing(side).of(node);
         let end = frame.end.min(frame.next.saturating_add(MOST_ARCS));
-        let mut next = frame.next;
-        while next < end {
+        let (mut next, mut work) = (frame.next, 4);
+        while next < end && work < u64::from(MOST_ARCS) {
             let arc = arcs[next as usize];
             next += 1;
             let score = self.graph.score(arc.edge);
@@ -307,6 +314,7 @@ impl<'a> Anchored<'a> {
                     arc.to,
                     &lane.nodes[first..=last],
                     &lane.edges[first..last],
+                    &mut work,
                 ) {
                     continue;
                 }
@@ -318,7 +326,7 @@ impl<'a> Anchored<'a> {
                 lane.visited.toggle(arc.to);
                 self.push_frame(lane, frame.score + score, priced);
             }
-            return u64::from(next - frame.next) + 4;
+            return u64::from(next - frame.next) + work;
         }
         lane.stack[depth].next = next;
         if next >= lane.stack[depth].end {
@@ -328,7 +336,7 @@ impl<'a> Anchored<'a> {
                 None => lane.toggle_origin(),
             }
         }
-        u64::from(next - frame.next) + 4
+        u64::from(next - frame.next) + work
     }
 }
 
@@ -414,7 +422,7 @@ impl Tree for Anchored<'_> {
             if !lane.stack.is_empty() {
                 work += self.step(lane, cutoff, finds);
             } else if let Some(task) = lane.tasks.next() {
-                self.begin_task(lane, task, cutoff, finds);
+                self.begin_task(lane, task, cutoff, finds, &mut work);
                 work += 4;
             } else {
                 break;

@@ -28,7 +28,7 @@ pub fn run(
     network: &Network,
     roles: &Roles,
 ) -> Result<()> {
-    let (control, parallel) = (search.control, ParallelRows::new(search.control, network)?);
+    let (control, parallel) = (search.control, ParallelRows::new(search.control, rules, network)?);
     let Some(first) = roles.starts.first().map(|start| network.whole_node(start.0)) else {
         return Ok(());
     };
@@ -67,7 +67,7 @@ pub fn run(
     let cost = |ends: [Key; 2]| match ends.contains(&BEFORE_FIRST) || ends.contains(&AFTER_LAST) {
         true => 0.0,
         false => either_way(query.directed, ends.map(node_of))
-            .map(|ends| parallel.least_cost(rules, ends))
+            .map(|ends| parallel.least_cost(ends))
             .fold(f64::INFINITY, f64::min),
     };
     let limits = Limits {

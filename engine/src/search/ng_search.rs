@@ -87,7 +87,7 @@ impl Listing<'_> {
                 && !visited.get(next.node)
         });
         frame.untried.start = found.map_or(end, |index| first + index as u32 + 1);
-        let work = u64::from(frame.untried.start - first) + 6;
+        let mut work = u64::from(frame.untried.start - first) + 6;
         match found.map(|index| moves[first as usize + index]) {
             None if !frame.untried.is_empty() => {}
             None => {
@@ -98,7 +98,7 @@ impl Listing<'_> {
             }
             Some(next) if depth < length => {
                 lane.edges.push(next.edge);
-                if self.routes.rules.allows_part(next.node, &lane.nodes, &lane.edges) {
+                if self.routes.rules.allows_part(next.node, &lane.nodes, &lane.edges, &mut work) {
                     self.enter(lane, next.state, next.node, score + graph.score(next.edge), cutoff);
                 } else {
                     lane.edges.pop();

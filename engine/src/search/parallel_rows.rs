@@ -5,10 +5,14 @@ use crate::model::graph::Node;
 use crate::model::network::Network;
 use crate::model::rules::RouteRules;
 use crate::model::search::Search;
-use crate::runtime::{Control, Lists, Result};
+use crate::runtime::{Buf, Control, Lists, Result};
 
 /// The arcs between each two nodes, best first, by the whole network's numbers.
-pub struct ParallelRows(Lists);
+pub struct ParallelRows {
+    arcs: Lists,
+    /// For each pair, in the order of their lists.
+    least_costs: Buf<f64>,
+}
 
 fn pair_key([tail, head]: [Node; 2]) -> u64 {
     u64::from(tail) << 32 | u64::from(head)
@@ -16,7 +20,7 @@ fn pair_key([tail, head]: [Node; 2]) -> u64 {
 
 impl ParallelRows {
     /// For a network without times.
-    pub fn new(control: &Control, network: &Network) -> Result<Self> {
+    pub fn new(control: &Control, rules: &RouteRules, network: &Network) -> Result<Self> {
         let mut lists = Lists::new(control);
         for arc in (0..network.arc_count() as u32).rev() {
             control.tick(16)?;
@@ -27,19 +31,25 @@ impl ParallelRows {
                 network.whole_arc(arc),
             )?;
         }
-        Ok(Self(lists))
+        let mut least_costs = control.buf();
+        for &pair in lists.keys().iter().filter(|_| rules.spending_limit().is_some()) {
+            let least = |least: f64, arc| control.tick(4).map(|()| least.min(rules.cost(arc)));
+            least_costs.push(lists.of(pair).try_fold(f64::INFINITY, least)?)?;
+        }
+        Ok(Self { arcs: lists, least_costs })
     }
 
     pub fn pairs(&self) -> impl Iterator<Item = [Node; 2]> {
-        self.0.keys().iter().map(|&key| [(key >> 32) as Node, key as Node])
+        self.arcs.keys().iter().map(|&key| [(key >> 32) as Node, key as Node])
     }
 
     pub fn between(&self, ends: [Node; 2]) -> impl Iterator<Item = u32> + Clone + use<'_> {
-        self.0.of(pair_key(ends))
+        self.arcs.of(pair_key(ends))
     }
 
-    pub fn least_cost(&self, rules: &RouteRules, ends: [Node; 2]) -> f64 {
-        self.between(ends).map(|arc| rules.cost(arc)).fold(f64::INFINITY, f64::min)
+    /// There must be a budget.
+    pub fn least_cost(&self, ends: [Node; 2]) -> f64 {
+        self.arcs.place(pair_key(ends)).map_or(f64::INFINITY, |pair| self.least_costs[pair])
     }
 
     /// Offers the routes over `nodes` that improve the answer. Returns whether there were any.
@@ -56,11 +66,13 @@ impl ParallelRows {
             return Ok(false);
         }
         // The best score, and the least cost, of the edges from each one on.
+        let mut best_arcs = vec![0; length];
         let mut rests = vec![(scoring.empty(), 0.0); length + 1];
         for edge in (0..length).rev() {
             search.control.tick(16)?;
             let Some(best) = self.between(ends(edge)).next() else { return Ok(false) };
-            let cost = limit.map_or(0.0, |_| self.least_cost(rules, ends(edge)));
+            best_arcs[edge] = best;
+            let cost = limit.map_or(0.0, |_| self.least_cost(ends(edge)));
             rests[edge] =
                 (scoring.join(scores[best as usize], rests[edge + 1].0), cost + rests[edge + 1].1);
         }
@@ -80,6 +92,16 @@ impl ParallelRows {
                 continue;
             };
             arcs[edge] = arc;
+            // Where scores could cancel, the cutoff is too low to stop at ties. An exact sum is
+            // not.
+            if let Some(last) = search.last_score().filter(|&last| search.cutoff() < last) {
+                search.control.tick(length)?;
+                let best_case = arcs[..=edge].iter().chain(&best_arcs[edge + 1..]);
+                if scoring.path_score(best_case.map(|&arc| scores[arc as usize])) <= last {
+                    stack.pop();
+                    continue;
+                }
+            }
             if limit.is_some_and(|limit| cost + rest.1 > limit) {
                 continue;
             }

@@ -28,7 +28,15 @@ pub fn solve_routes(
     granularity: Granularity,
     prices: &mut Prices,
 ) -> Result<()> {
-    let piece = Piece { rules, scope, granularity, aim: f64::NEG_INFINITY, has_cores: true };
+    let piece = Piece {
+        rules,
+        scope,
+        granularity,
+        aim: f64::NEG_INFINITY,
+        has_cores: true,
+        stop_at: u64::MAX,
+        depth: 0,
+    };
     if search.query.algorithm == Algorithm::Auto
         && if_it_fits(piece.solve(search, network, prices))?.is_some()
     {
@@ -56,13 +64,17 @@ struct Piece<'a> {
 
     /// Whether its most promising arcs are searched first.
     has_cores: bool,
+    /// At this much work of the call it is given up.
+    stop_at: u64,
+    /// How often its routes have been halved.
+    depth: usize,
 }
 
 /// How a round ends.
 enum Outcome {
     Solved,
 
-    /// The piece is a core, and too hard to be worth solving apart from the whole.
+    /// The piece is too hard to be worth solving apart from the whole.
     GaveUp,
     Shrunk(Box<Network>),
     Unsolved,
@@ -72,14 +84,15 @@ impl Piece<'_> {
     /// Returns false if it gave up. All pieces share the prices, which suit one much as another.
     fn solve(&self, search: &mut Search, network: &Network, prices: &mut Prices) -> Result<bool> {
         let (mut shrunk, mut effort) = (None, 1u64);
-        loop {
+        while search.control.work() < self.stop_at {
             match self.round(search, shrunk.as_deref().unwrap_or(network), prices, effort)? {
                 Outcome::Solved => return Ok(true),
-                Outcome::GaveUp => return Ok(false),
+                Outcome::GaveUp => break,
                 Outcome::Shrunk(smaller) => shrunk = Some(smaller),
                 Outcome::Unsolved => effort = effort.saturating_mul(2),
             }
         }
+        Ok(false)
     }
 
     /// One round, whose `effort` is in units of the work that walks take. A line that solves the
@@ -98,6 +111,7 @@ impl Piece<'_> {
         let is_tour = may_be_paths
             && tuning::TOUR_SHARE * query.paths.length > roles.usable_nodes
             && !tuning.is_eager;
+        let may_split = tuning.uses(Technique::Splitting) && self.depth < tuning::MOST_HALVINGS;
         let has_limits = query.budget.is_some() || self.rules.overlaps.route_count() > 0;
         let has_prices = tuning.uses(Technique::Prices) && search.scoring.is_additive();
 
@@ -122,16 +136,14 @@ impl Piece<'_> {
         }
         drop(arc_bounds);
         let halves = || Halves::new(search.control, self.rules, network, &roles, self.scope);
-        if tuning.uses(Technique::Splitting)
-            && let Some(halves) = halves()?.by_starts(&roles, is_tour)
-        {
+        if may_split && let Some(halves) = halves()?.by_starts(&roles, is_tour) {
             return self.solve_halves(search, network, &halves, prices);
         }
-        if tuning.uses(Technique::Splitting)
+        if may_split
             && (effort > 1 || !has_limits)
             && let Some(halves) = halves()?.by_repeat(&best_walk)
         {
-            return self.solve_halves(search, network, &halves, prices);
+            return self.try_halves(search, network, &halves, prices, work);
         }
         if may_be_paths && (is_tour || effort > 1) && (!query.cycle || roles.starts.len() == 1) {
             if self.aim > search.cutoff() {
@@ -196,6 +208,27 @@ impl Piece<'_> {
         Ok(())
     }
 
+    /// Faults that have nothing to do with each other are in both halves, so that splitting them
+    /// all may take for ever. It therefore takes turns with more effort on the whole.
+    fn try_halves(
+        &self,
+        search: &mut Search,
+        network: &Network,
+        halves: &Halves,
+        prices: &mut Prices,
+        work: u64,
+    ) -> Result<Outcome> {
+        if self.stop_at < u64::MAX {
+            return self.solve_halves(search, network, halves, prices);
+        }
+        let stop_at =
+            search.control.work().saturating_add(work.saturating_mul(tuning::SPLITTING_SHARE));
+        Ok(match (Piece { stop_at, ..*self }).solve_halves(search, network, halves, prices)? {
+            Outcome::GaveUp => Outcome::Unsolved,
+            outcome => outcome,
+        })
+    }
+
     fn solve_halves(
         &self,
         search: &mut Search,
@@ -205,8 +238,10 @@ impl Piece<'_> {
     ) -> Result<Outcome> {
         for (half, outside) in [(true, f64::INFINITY), (false, f64::NEG_INFINITY)] {
             let (scope, part) = halves.get(search.control, half)?;
-            let (piece, network) =
-                (Piece { scope, has_cores: false, ..*self }, part.as_ref().unwrap_or(network));
+            let (piece, network) = (
+                Piece { scope, has_cores: false, depth: self.depth + 1, ..*self },
+                part.as_ref().unwrap_or(network),
+            );
             if !search.with_outside(outside, |search| piece.solve(search, network, prices))? {
                 return Ok(Outcome::GaveUp);
             }

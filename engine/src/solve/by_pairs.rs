@@ -50,9 +50,18 @@ pub fn solve(
         let (reading, aggregate) = (query.paths.reading(), query.paths.aggregate);
         let plan = Plan { reading, aggregate, timing: None, is_mirrored: false };
         let (rows, timetable) = small.timetable(control, plan, scoring)?;
-        let (parallel, mut nodes) =
-            (ParallelRows::new(control, &timetable.network)?, Numbering::new(control));
-        rows.numbered().1.iter().try_for_each(|&key| nodes.number(control, key).map(drop))?;
+        let (parallel, mut nodes) = (
+            ParallelRows::new(
+                control,
+                &RouteRules::new(control, *query, rows, timetable),
+                &timetable.network,
+            )?,
+            Numbering::new(control),
+        );
+        for &key in rows.numbered().1 {
+            control.tick(8)?;
+            nodes.number(control, key)?;
+        }
         let (mut findings, mut ranking) =
             (Findings::new(control), Ranking::new(control, scoring, orders));
         for own in query.groups_by_length() {

@@ -95,6 +95,12 @@ impl Findings {
             proven += 1;
         }
         while is_row_by_row && self.routes.len() - first < count {
+            if control.poll().is_err() {
+                let rest = known.clone().skip(group.proven);
+                control.without_deadline(|| self.keep(control, &mut rules, rest, first + count))?;
+                ceiling = ceiling.max(group.ceiling);
+                break;
+            }
             let (row, rows) = (self.routes.len(), self.routes.len() - first);
             let mut find = |findings: &mut Self, until| {
                 control.with_share(until, || {
@@ -117,6 +123,25 @@ impl Findings {
             control.without_deadline(|| rules.take(control, self.arcs(row)))?;
         }
         *group = Group { routes: first..self.routes.len(), proven, ceiling };
+        Ok(())
+    }
+
+    /// Takes again those of the `known` routes that the rules still admit, until there are `end`.
+    fn keep(
+        &mut self,
+        control: &Control,
+        rules: &mut RouteRules,
+        known: impl Iterator<Item = usize>,
+        end: usize,
+    ) -> Result<()> {
+        for route in known {
+            let (arcs, mut work) = (self.arcs(route), 16);
+            if self.routes.len() < end && rules.admit(arcs, &mut work) && !rules.is_taken(arcs) {
+                rules.take(control, arcs)?;
+                self.routes.push(self.routes[route].clone())?;
+            }
+            control.tick(work as usize)?;
+        }
         Ok(())
     }
 

@@ -9,3 +9,4 @@ mod case;
 mod oracle;
 mod parts;
 mod properties;
+mod scenarios;

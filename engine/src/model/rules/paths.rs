@@ -141,10 +141,17 @@ impl Rules {
     }
 
     /// Whether these `nodes` and `edges`, which `newest` has just joined, may be part of a path.
+    /// Adds to `work` what that took.
     #[inline]
-    pub fn allows_part(&self, newest: Node, nodes: &[Node], edges: &[Edge]) -> bool {
+    pub fn allows_part(
+        &self,
+        newest: Node,
+        nodes: &[Node],
+        edges: &[Edge],
+        work: &mut u64,
+    ) -> bool {
         let missing = self.length - edges.len();
-        self.limits.as_ref().is_none_or(|limits| limits.allow(newest, nodes, edges, missing))
+        self.limits.as_ref().is_none_or(|limits| limits.allow(newest, nodes, edges, missing, work))
     }
 
     /// Whether no path can visit `node`.

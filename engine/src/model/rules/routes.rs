@@ -14,6 +14,11 @@ use crate::runtime::{Buf, Control, Result};
 /// A route's cost may be over the budget by this share of it.
 const BUDGET_TOLERANCE: f64 = 5e-13;
 
+/// A finite budget stays finite.
+fn stretched(budget: f64, share: f64) -> f64 {
+    (budget * (1.0 + share)).min(f64::MAX).max(budget)
+}
+
 pub struct RouteRules<'a> {
     pub query: RouteQuery<'a>,
     pub rows: &'a RouteRows,
@@ -42,8 +47,8 @@ impl<'a> RouteRules<'a> {
     }
 
     /// A valid route has valid nodes, is valid as it is read, and is within the budget.
-    fn admit(&self, arcs: &[u32], work: &mut u64) -> bool {
-        let is_affordable = |most: f64| self.spent(arcs) <= most * (1.0 + BUDGET_TOLERANCE);
+    pub fn admit(&self, arcs: &[u32], work: &mut u64) -> bool {
+        let is_affordable = |most: f64| self.spent(arcs) <= stretched(most, BUDGET_TOLERANCE);
         self.admit_nodes(self.nodes(arcs), arcs.len(), work)
             && self.may_be_read(arcs)
             && self.query.budget.is_none_or(is_affordable)
@@ -60,9 +65,7 @@ impl<'a> RouteRules<'a> {
         let nodes = nodes.take(edges + usize::from(!self.query.cycle));
         debug_assert!(nodes.clone().all(|a| nodes.clone().filter(|&b| a == b).count() == 1));
         (self.query.min_length..=self.query.paths.length).contains(&edges)
-            && (0..)
-                .zip(nodes.clone())
-                .all(|(before, node)| self.overlaps.allow(node, nodes.clone().take(before), work))
+            && (self.overlaps.route_count() == 0 || self.overlaps.allow_all(nodes, work))
     }
 
     /// The rules that depend on which way round, and from where, a set of rows is read.
@@ -95,7 +98,7 @@ impl<'a> RouteRules<'a> {
         let mut arcs = self.first_reading(arcs, &|a, b| a < b);
         let score = search.scoring.path_score(arcs.iter().map(|&arc| scores[arc as usize]));
         arcs.resize(length, NONE);
-        if self.taken.chunks(length).any(|taken| taken == arcs) {
+        if self.is_taken(&arcs) {
             return Ok(false);
         }
         search.offer(score, arcs.into_iter().map(Key::from), std::iter::empty())
@@ -119,6 +122,13 @@ impl<'a> RouteRules<'a> {
             }
         }
         first
+    }
+
+    pub fn is_taken(&self, arcs: &[u32]) -> bool {
+        let is_it = |taken: &[u32]| {
+            taken.starts_with(arcs) && taken.get(arcs.len()).is_none_or(|&arc| arc == NONE)
+        };
+        self.taken.chunks(self.query.paths.length).any(is_it)
     }
 
     /// Makes a route, as the answer holds it, one of those above.
@@ -152,7 +162,7 @@ impl<'a> RouteRules<'a> {
 
     /// What a running sum of costs may reach, for all its rounding. `None` if that is anything.
     pub fn spending_limit(&self) -> Option<f64> {
-        let limit = self.query.budget? * (1.0 + 2.0 * BUDGET_TOLERANCE);
+        let limit = stretched(self.query.budget?, 2.0 * BUDGET_TOLERANCE);
         Some(limit).filter(|&limit| limit < f64::INFINITY)
     }
 

@@ -1,0 +1,76 @@
+//! Tables on which a search could go on for ever, or too deep.
+
+use crate::case::Case;
+use crate::support::PLENTY;
+use hpp_engine::runtime::Quiet;
+use hpp_engine::{Clock, Control, Key, Query, RouteColumns, RouteQuery, RouteRow, Time, Timing};
+
+fn directed(rows: Vec<RouteRow>, length: usize) -> Case {
+    let query = RouteQuery::new(Query { directed: true, ..Query::new(length, 1) });
+    let columns = RouteColumns { id: true, ..RouteColumns::default() };
+    Case { rows, columns, query, starts: None, ends: None }
+}
+
+/// Copies of layers of so many nodes, each joined to all of the next and the last to the layer
+/// `back_to`, beside one light chain, which is the only route.
+fn false_trails(copies: Key, layers: &[Key], back_to: usize) -> Case {
+    let row = |ends, weight, step: usize| RouteRow {
+        ends,
+        weight,
+        start: step as Time,
+        arrival: step as Time,
+        ..RouteRow::default()
+    };
+    let mut rows: Vec<_> =
+        (0..layers.len()).map(|step| row([step as Key, step as Key + 1], 1.0, step)).collect();
+    for (copy, layer) in
+        (1..=copies).flat_map(|copy| (0..layers.len()).map(move |layer| (copy, layer)))
+    {
+        let nodes = |layer: usize| {
+            (0..layers[layer]).map(move |node| 1000 * copy + 100 * layer as Key + node)
+        };
+        let next = if layer + 1 < layers.len() { layer + 1 } else { back_to };
+        rows.extend(nodes(layer).flat_map(|a| nodes(next).map(move |b| row([a, b], 10.0, layer))));
+    }
+    let mut case = directed(rows, layers.len());
+    case.columns.start = true;
+    case.query.timing =
+        Some(Timing { clock: Clock::Whole, min_gap: None, max_gap: None, max_span: None });
+    case
+}
+
+fn only_weight(case: &Case) -> f64 {
+    let small_stack = std::thread::Builder::new().stack_size(1 << 20);
+    let run = || case.run_under(&Control::new(&Quiet, PLENTY)).unwrap();
+    let rows =
+        std::thread::scope(|scope| small_stack.spawn_scoped(scope, run).unwrap().join().unwrap());
+    assert_eq!(rows.len(), 1);
+    rows[0].weight
+}
+
+#[test]
+fn walks_that_return_in_many_places_are_not_all_split() {
+    assert_eq!(only_weight(&false_trails(50, &[1, 1, 8, 8, 8], 1)), 5.0);
+    assert_eq!(only_weight(&false_trails(5000, &[1, 1, 1], 0)), 3.0);
+}
+
+#[test]
+fn tied_parallel_rows_are_not_all_combined() {
+    let chain = (0..120).map(|id| RouteRow {
+        ends: [id / 10, id / 10 + 1],
+        weight: 1.0,
+        id: Some(id),
+        ..RouteRow::default()
+    });
+    let far_off =
+        [1e6, -1e6].map(|weight| RouteRow { ends: [100, 101], weight, ..RouteRow::default() });
+    assert_eq!(only_weight(&directed(chain.chain(far_off).collect(), 12)), 12.0);
+}
+
+#[test]
+fn no_finite_budget_covers_an_infinite_cost() {
+    let row = |weight, cost| RouteRow { ends: [1, 2], weight, cost, ..RouteRow::default() };
+    let mut case = directed(vec![row(2.0, f64::INFINITY), row(1.0, 1.0)], 1);
+    (case.columns.cost, case.query.budget) = (true, Some(f64::MAX));
+    assert_eq!(only_weight(&case), 1.0);
+}
