@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from bench.extension import ask_once
+from bench.graphs import large_graph
 from bench.hard_graphs import UNISWAP, create_known_shapes, family
 from bench.question import Answer, Outcome, Question
 from bench.report import Report, Table, duration, figure, target
@@ -25,6 +26,7 @@ FIRST_LIMIT, LAST_LIMIT = 2.5, 10
 RETRIED = 3
 # Slower queries would make the section long, and the timer is too coarse for a shorter limit.
 SLOWEST_YARDSTICKS, LEAST_LIMIT_SECONDS = 0.1, 0.01
+LARGE_ROWS, CRAMPED_MEMORY = 1_000_000, "6MB"
 ROUTES = [
     RouteQuestion("aml", 6, directed=True, time_column="time", cycle=True),
     RouteQuestion("flights", 10, directed=True, time_column="time"),
@@ -58,6 +60,8 @@ def _path_questions(run: Run) -> list[Question]:
     shapes = {"hubs": "tied", "cliques": "near_tied", "bipartite": "tied", "chain": "tied"}
     questions += [Question(family(run.db, *shape), 20) for shape in shapes.items()]
     questions += [Question(family(run.db, "grid", "tied"), 1000, k=1, aggregate="bottleneck")]
+    large = Question(large_graph(run.db, "pareto", LARGE_ROWS), 4)
+    questions += [large, replace(large, start_node="1")]
     if routes_folder() and create_known_shapes(run.db):
         questions += [*SHORT_SEARCHES, Question(GRAPHS["road_bay"], 100)]
         questions += [Question(GRAPHS["lastfm_dice"], 20), Question(GRAPHS["hospital"], 40)]
@@ -77,7 +81,16 @@ def _askers(run: Run) -> dict[str, Ask]:
         load_graph(run.db, question.table)
         return routes.measure("auto", question, partial(ask_routes, run.db, question, limit), 0)
 
+    def ask_in_little_memory(question: Question, limit: float) -> Outcome:
+        run.db.set("hpp.max_memory", CRAMPED_MEMORY)
+        outcome = ask_for_paths(question, limit)
+        run.db.execute("RESET hpp.max_memory")
+        return outcome
+
     askers: dict[str, Ask] = {str(q): partial(ask_for_paths, q) for q in _path_questions(run)}
+    for shape in ("pareto", "exponential"):
+        cramped = Question(large_graph(run.db, shape, LARGE_ROWS), 4)
+        askers[f"{cramped}, in {CRAMPED_MEMORY}"] = partial(ask_in_little_memory, cramped)
     return askers | {f"`{q}`": partial(ask_for_routes, q) for q in ROUTES if routes_folder()}
 
 

@@ -44,8 +44,6 @@ Tolls = "tolls",
 LinearRelaxation = "linear_relaxation",
     /// Solving the problem on its most promising edges first.
     Cores = "cores",
-    /// Sweeping from an end node for paths near the best case, before those near the cutoff.
-    Aspiration = "aspiration",
     /// Raising the cutoff to the next score that a path can have.
     Granularity = "granularity",
     /// Bottleneck paths by bisection.
@@ -126,8 +124,8 @@ pub const BAND_GROWTH: usize = 4;
 pub const BAND_NEAR_MISS: f64 = 2.0;
 /// Nodes kept at each step of the first sweep from an end node, which need only find some paths.
 pub const FIRST_SWEEP_WIDTH: usize = 16;
-/// Shares of the way from the best case to the cutoff at which sweeps from an end node aim first.
-pub const SWEEP_AIMS: [f64; 3] = [0.4, 0.55, 0.7];
+/// Dropping dead ends takes a lookup for every step, which longer sweeps from an end cannot afford.
+pub const LONGEST_TRIMMED_SWEEP: usize = 8;
 /// The walks of fewer nodes than this stay in the processor's cache. With more, the sieve waits
 /// until all other narrowing has failed.
 pub const SIEVE_NODES: usize = 1 << 17;

@@ -100,7 +100,6 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
                 drops_dead_ends: false,
                 cutoff,
                 width: usize::MAX,
-                most_rows: usize::MAX,
             };
             if !self.sweep(frontier, sweep, &mut rows)? {
                 return Ok(None);

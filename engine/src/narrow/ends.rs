@@ -1,16 +1,12 @@
 //! Narrows to the surroundings of the given end nodes.
 
+use super::Narrowing;
 use super::frontier::{Frontier, Promise};
 use super::sweep::Sweep;
-use super::{Narrowing, settles};
 use crate::model::rows::{Row, Side};
 use crate::runtime::{Buf, Result};
 use crate::sources::EdgeSource;
-use crate::tuning::{self, MOST_LOOKUPS, Technique};
-
-const ALL: usize = usize::MAX;
-/// Paths up to this long leave enough lookups for a narrow sweep, every aim and two more sweeps.
-const SHORT_PATH: usize = MOST_LOOKUPS / (tuning::SWEEP_AIMS.len() + 3);
+use crate::tuning::{self, Technique};
 
 impl<S: EdgeSource> Narrowing<'_, '_, S> {
     pub fn around_ends(&mut self) -> Result<Option<Buf<Row>>> {
@@ -19,8 +15,7 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
             && query.tuning.uses(Technique::Beam)
             && query.start.and(query.end).is_none()
         {
-            let Some(rows) =
-                self.sweep_from_ends(f64::NEG_INFINITY, tuning::FIRST_SWEEP_WIDTH, ALL)?
+            let Some(rows) = self.sweep_from_ends(f64::NEG_INFINITY, tuning::FIRST_SWEEP_WIDTH)?
             else {
                 return Ok(None);
             };
@@ -28,46 +23,14 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
         }
         let scoring = self.search.scoring;
         let best_case = scoring.join_many(scoring.empty(), query.length, scoring.top());
-        let gap = best_case - self.search.cutoff();
-        if gap > 0.0 && gap.is_finite() && query.length <= SHORT_PATH {
-            // Small surroundings are searched at once, without aiming.
-            let rows =
-                self.sweep_from_ends(self.search.cutoff(), ALL, query.tuning.small_table / 8)?;
-            if rows.is_some() {
-                return Ok(rows);
-            }
-        }
-        // The best path may begin with a poor edge, which the narrow sweep passed over. Aiming
-        // high finds such paths among few rows.
-        for aim in tuning::SWEEP_AIMS
-            .map(|share| best_case - share * gap)
-            .into_iter()
-            .filter(|aim| aim.is_finite())
-        {
-            if self.search.cutoff() >= aim
-                || query.length > SHORT_PATH
-                || !query.tuning.uses(Technique::Aspiration)
-            {
-                break;
-            }
-            let Some(rows) = self.sweep_from_ends(aim, ALL, ALL)? else { return Ok(None) };
-            if settles(self.search, rows, aim)? {
-                return Ok(Some(self.search.control.buf()));
-            }
-        }
         if best_case <= self.search.cutoff() {
             return Ok(Some(self.search.control.buf()));
         }
-        self.sweep_from_ends(self.search.cutoff(), ALL, ALL)
+        self.sweep_from_ends(self.search.cutoff(), usize::MAX)
     }
 
     /// With both ends given, each sweep goes half way.
-    fn sweep_from_ends(
-        &mut self,
-        cutoff: f64,
-        width: usize,
-        most_rows: usize,
-    ) -> Result<Option<Buf<Row>>> {
+    fn sweep_from_ends(&mut self, cutoff: f64, width: usize) -> Result<Option<Buf<Row>>> {
         let (control, query, scoring) =
             (self.search.control, self.search.query, self.search.scoring);
         let backwards = match (query.start, query.end) {
@@ -87,10 +50,9 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
             let sweep = Sweep {
                 side,
                 steps,
-                drops_dead_ends: query.length <= SHORT_PATH,
+                drops_dead_ends: query.length <= tuning::LONGEST_TRIMMED_SWEEP,
                 cutoff,
                 width,
-                most_rows,
             };
             if !self.sweep(frontier, sweep, &mut rows)? {
                 return Ok(None);

@@ -20,8 +20,6 @@ pub struct Sweep {
     pub cutoff: f64,
     /// The most nodes followed at each step.
     pub width: usize,
-    /// A limit of its own, beside the search's.
-    pub most_rows: usize,
 }
 
 /// A gathered row, with the numbers that the frontiers before and after it give its ends.
@@ -42,11 +40,12 @@ impl Sweep {
         rows: &mut Buf<Row>,
     ) -> Result<bool> {
         let control = search.control;
-        let most_rows = |all: Option<&[Row]>| self.most_rows.min(Limits::most_rows(all));
+
         let links_per_row = if self.drops_dead_ends { tuning::LINKS_PER_ROW } else { 1 };
         let links_before = limits.links;
         let spare_links = |limits: &mut Limits, all: Option<&[Row]>| {
-            let own = most_rows(all).saturating_mul(links_per_row).saturating_sub(rows.len());
+            let own =
+                Limits::most_rows(all).saturating_mul(links_per_row).saturating_sub(rows.len());
             let most = limits.most_links(search, all)?.min(own.saturating_add(links_before));
             Ok(most.saturating_sub(limits.links))
         };
@@ -83,7 +82,7 @@ impl Sweep {
             }
             leads_on = self.drops_dead_ends.then_some(is_left);
         }
-        Ok(rows.len() <= most_rows(source.in_memory()))
+        Ok(rows.len() <= Limits::most_rows(source.in_memory()))
     }
 
     /// Moves the frontier on by one edge. `None` if that takes more than `room` links.
