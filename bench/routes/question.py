@@ -73,6 +73,7 @@ class RouteQuestion:
 
 @dataclass(frozen=True)
 class Route(WeightedPath):
-    """Without ids, it takes the best row between each two of its nodes."""
+    """Without ids, its rows are known by their weights; without those, they are the best ones."""
 
     ids: tuple[str, ...]
+    edge_weights: tuple[float, ...] = ()

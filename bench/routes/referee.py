@@ -13,8 +13,8 @@ from bench.routes.question import Route, RouteQuestion
 from harness.client import Connection
 from harness.graphs import KnownRoutes
 
-# A row's id, or for a table without ids its two nodes.
-Name = str | tuple[str, str]
+# A row's id; or its two nodes and its weight; or the two nodes of which it is the best row.
+Name = str | tuple[str, str] | tuple[str, str, float]
 # The start nodes, the fewest edges and the most.
 Group = tuple[tuple[str, ...] | None, int, int]
 
@@ -70,9 +70,9 @@ class RouteReferee:
         )
         legs: dict[Name, Leg] = {}
         for leg in (Leg(*row[1:]) for row in rows):
-            legs[leg.source, leg.target] = leg
+            legs[leg.source, leg.target] = legs[leg.source, leg.target, leg.weight] = leg
             if not question.directed:
-                legs[leg.target, leg.source] = leg
+                legs[leg.target, leg.source] = legs[leg.target, leg.source, leg.weight] = leg
         return legs
 
 
@@ -92,7 +92,11 @@ def _groups(question: RouteQuestion, routes: list[WeightedPath]) -> dict[Group, 
 
 
 def _names(route: WeightedPath) -> list[Name]:
-    return [*route.ids] if isinstance(route, Route) and route.ids else [*pairwise(route.nodes)]
+    if isinstance(route, Route) and route.ids:
+        return [*route.ids]
+    if isinstance(route, Route) and route.edge_weights:
+        return [*zip(route.nodes, route.nodes[1:], route.edge_weights, strict=False)]
+    return [*pairwise(route.nodes)]
 
 
 def _route_faults(

@@ -23,8 +23,8 @@ def ask_routes(db: Connection, question: RouteQuestion, limit: float) -> Outcome
         arguments += [*question.arguments(), "weight_column => 'weight'"]
         seconds, rows = timed_rows(db, f"SELECT * FROM heavy_routes({', '.join(arguments)})")
         routes: list[WeightedPath] = [
-            Route(weight, tuple(nodes), tuple(ids or ()))
-            for _, weight, nodes, _, _, ids, *_ in rows
+            Route(weight, tuple(nodes), tuple(ids or ()), tuple(edge_weights))
+            for _, weight, nodes, edge_weights, _, ids, *_ in rows
         ]
         return Answer(seconds, routes, db.value("SELECT heavy_paths_stats()"))
 

@@ -4,9 +4,11 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from itertools import product
+from typing import NamedTuple
 
 from bench.extension import ask_once
-from bench.graphs import large_graph
+from bench.graphs import WEIGHT_FROM_UNIFORM, large_graph
 from bench.hard_graphs import UNISWAP, create_known_shapes, family
 from bench.question import Answer, Outcome, Question
 from bench.report import Report, Table, duration, figure, target
@@ -15,17 +17,15 @@ from bench.routes.run import RouteRun, ask_routes
 from bench.run import Run
 from bench.sections.cliffs import GRAPHS, SHORT_SEARCHES
 from bench.sections.options import hub_and_ordinary_node
-from bench.timing import fastest
+from bench.timing import PATIENCE_SECONDS, fastest
 from harness.graphs import load_graph, routes_folder
 
 SETTING = "hpp.debug_techniques_off"
 WANTED = 2
-# Without a technique a query is stopped at this many times its usual time: at first, and when the
-# most telling ones are tried again.
-FIRST_LIMIT, LAST_LIMIT = 2.5, 10
-RETRIED = 3
-# Slower queries would make the section long, and the timer is too coarse for a shorter limit.
-SLOWEST_YARDSTICKS, LEAST_LIMIT_SECONDS = 0.1, 0.01
+# Without a technique a query is stopped at this many times its usual time.
+MOST_SLOWDOWN = 10
+# Slower queries would make the section long, and chance alone doubles the time of quicker ones.
+SLOWEST_YARDSTICKS, LEAST_LOSS_SECONDS = 0.3, 0.003
 LARGE_ROWS, CRAMPED_MEMORY = 1_000_000, "6MB"
 ROUTES = [
     RouteQuestion("aml", 6, directed=True, time_column="time", cycle=True),
@@ -33,12 +33,27 @@ ROUTES = [
     RouteQuestion(
         "flights", 4, directed=True, time_column="time", budget=1500, budget_column="distance"
     ),
+    RouteQuestion(
+        "flights",
+        6,
+        directed=True,
+        time_column="time",
+        max_gap="720 minutes",
+        budget=2500,
+        budget_column="distance",
+    ),
     RouteQuestion("tsp_brazil58", 58, k=1, lightest=True, cycle=True),
     RouteQuestion("yeast", 10, lightest=True, max_shared=3),
     RouteQuestion("usairports", 5, k=1, directed=True, per="start"),
 ]
 
 Ask = Callable[[float], Outcome]
+
+
+class Slowdown(NamedTuple):
+    factor: float
+    usual_seconds: float
+    is_stopped: bool
 
 
 def _technique_names(run: Run) -> list[str]:
@@ -64,8 +79,9 @@ def _path_questions(run: Run) -> list[Question]:
     questions += [large, replace(large, start_node="1")]
     if routes_folder() and create_known_shapes(run.db):
         questions += [*SHORT_SEARCHES, Question(GRAPHS["road_bay"], 100)]
-        questions += [Question(GRAPHS["lastfm_dice"], 20), Question(GRAPHS["hospital"], 40)]
-        questions += [Question(UNISWAP, 16, start_node="4193"), Question(GRAPHS["condmat"], 38)]
+        questions += [Question(GRAPHS["lastfm_dice"], 18), Question(GRAPHS["hospital"], 40)]
+        questions += [Question(UNISWAP, 16, start_node="4193"), Question(GRAPHS["yeast"], 100)]
+        questions += [Question(replace(GRAPHS["eat"], lightest=True), 10)]
     return questions
 
 
@@ -88,37 +104,49 @@ def _askers(run: Run) -> dict[str, Ask]:
         return outcome
 
     askers: dict[str, Ask] = {str(q): partial(ask_for_paths, q) for q in _path_questions(run)}
-    for shape in ("pareto", "exponential"):
-        cramped = Question(large_graph(run.db, shape, LARGE_ROWS), 4)
+    for shape, l in product(WEIGHT_FROM_UNIFORM, (3, 4)):
+        cramped = Question(large_graph(run.db, shape, LARGE_ROWS), l)
         askers[f"{cramped}, in {CRAMPED_MEMORY}"] = partial(ask_in_little_memory, cramped)
     return askers | {f"`{q}`": partial(ask_for_routes, q) for q in ROUTES if routes_folder()}
+
+
+def _slowdown(run: Run, technique: str, ask: Ask, usual: float) -> Slowdown:
+    """One try without the technique. If that tells, both ways are timed again, side by side."""
+
+    def timed(off: str, limit: float, patience: float) -> Outcome:
+        run.db.set(SETTING, off)
+        outcome = fastest(partial(ask, limit), patience)
+        run.db.set(SETTING, "")
+        return outcome
+
+    limit = MOST_SLOWDOWN * usual + LEAST_LOSS_SECONDS
+    once = timed(technique, WANTED * usual + LEAST_LOSS_SECONDS, 0)
+    if isinstance(once, Answer):
+        return Slowdown(min(once.seconds / usual, 1.0), usual, is_stopped=False)
+    with_it, without = (timed(off, limit, PATIENCE_SECONDS) for off in ("", technique))
+    usual = with_it.seconds if isinstance(with_it, Answer) else limit
+    seconds = without.seconds if isinstance(without, Answer) else limit
+    return Slowdown(seconds / usual, usual, is_stopped=not isinstance(without, Answer))
 
 
 def measure(run: Run) -> Report:
     askers, slowest = _askers(run), SLOWEST_YARDSTICKS * run.yardstick
     with_all = {name: fastest(partial(ask, slowest)) for name, ask in askers.items()}
     usual = {name: each.seconds for name, each in with_all.items() if isinstance(each, Answer)}
-
-    def slowdown(query: str, most: float, patience: float) -> tuple[float, Outcome]:
-        limit = max(most * usual[query], LEAST_LIMIT_SECONDS)
-        outcome = fastest(partial(askers[query], limit), patience)
-        return (outcome.seconds if isinstance(outcome, Answer) else limit) / usual[query], outcome
-
     rows, idle = [], 0
     for technique in _technique_names(run):
-        run.db.set(SETTING, technique)
-        first: dict[str, float] = {}
+        tried: dict[str, Slowdown] = {}
         for query in sorted(usual, key=usual.__getitem__):
-            first[query] = slowdown(query, FIRST_LIMIT, 0)[0]
-            if sum(ratio >= FIRST_LIMIT - 1e-9 for ratio in first.values()) == RETRIED:
+            tried[query] = _slowdown(run, technique, askers[query], usual[query])
+            if tried[query].factor >= 2 * WANTED:
                 break
-        telling = sorted(first, key=first.__getitem__)[-RETRIED:]
-        again = {query: slowdown(query, LAST_LIMIT, 0.25) for query in telling}
-        query, (ratio, outcome) = max(again.items(), key=lambda each: each[1][0])
-        idle += ratio < WANTED
-        factor = figure(ratio) if isinstance(outcome, Answer) else f"over {figure(ratio)}"
-        rows.append([f"`{technique}`", query, duration(usual[query]), factor])
-    run.db.set(SETTING, "")
+        query, (factor, seconds, is_stopped) = max(tried.items(), key=lambda each: each[1])
+        if factor < WANTED:
+            idle += 1
+            rows.append([f"`{technique}`", "none", "-", f"under {WANTED}"])
+        else:
+            times = f"over {figure(factor)}" if is_stopped else figure(factor)
+            rows.append([f"`{technique}`", query, duration(seconds), times])
     header = ["Technique", "A query that needs it", "Its time", "Times as long without"]
     return Report(
         targets=[target(f"Techniques that nowhere gain a factor of {WANTED}", idle, "at most", 0)],
