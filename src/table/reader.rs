@@ -198,10 +198,10 @@ impl Reader {
                         let weight = weights::read(weight, is_factor).unwrap_or_else(|flaw| {
                             weights::refuse(flaw, weight, [source, target], QUERY_FUNCTION)
                         });
-                        take(control, ids, sink, [source, target], weight).or_else(|stop| {
-                            sink.make_room(ids, stop)?;
-                            take(control, ids, sink, [source, target], weight)
-                        })
+                        match take(control, ids, sink, [source, target], weight) {
+                            Err(stop) => retake(control, ids, sink, [source, target], weight, stop),
+                            taken => taken,
+                        }
                     },
                 );
                 match taken {
@@ -226,6 +226,21 @@ fn take(
 ) -> Result<bool> {
     let (source, target) = (ids.key(control, ends[0])?, ids.key(control, ends[1])?);
     sink.push(source, target, weight).map(|()| source != target)
+}
+
+/// For a row that `stop` has kept out. Apart, so that the loop over the rows stays small.
+#[cold]
+#[inline(never)]
+fn retake(
+    control: &Control,
+    ids: &mut NodeIds,
+    sink: &mut impl Sink,
+    ends: [Value; 2],
+    weight: f64,
+    stop: Stop,
+) -> Result<bool> {
+    sink.make_room(ids, stop)?;
+    take(control, ids, sink, ends, weight)
 }
 
 /// Conditions, each after an AND, that another server refuses unless the columns have the types
