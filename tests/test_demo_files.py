@@ -93,6 +93,111 @@ def test_ids_are_kept_apart_and_together(read):
     assert read("from,to,cost\n1,x,5\n")[0] == [("1", "x", 5)]
 
 
+CHAIN = [("10", "20", 1), ("20", "30", 1)]
+
+
+def assert_all_give(read, rows, contents):
+    assert {content: read(content)[0] for content in contents} == dict.fromkeys(contents, rows)
+
+
+def test_an_index_is_no_part_of_the_edge(read):
+    files = [
+        ",source,target\n0,10,20\n1,20,30\n",
+        ",to,from\n0,20,10\n1,30,20\n",
+        ",0,1\n0,10,20\n1,20,30\n",
+        "Unnamed: 0,p,q\n0,10,20\n1,20,30\n",
+        '"","from","to"\n"1",10,20\n"2",20,30\n',
+        '"to" "from"\n"1" 20 10\n"2" 30 20\n',
+    ]
+    assert_all_give(read, CHAIN, files)
+    assert read(",target,weight\n5,6,7\n", SOURCE_COLUMN="column1")[0] == [("5", "6", 7)]
+
+
+def test_a_separator_within_cells_does_not_split_them(read):
+    for content, edge in [
+        ("source,target\nNode 1,Node 2\nNode 2,Node 3\nNode 3,Node 4\n", ("Node 1", "Node 2", 1)),
+        ("Ann Lee,Bob Ray\nBob Ray,Cy Fox\n", ("Ann Lee", "Bob Ray", 1)),
+        ("Team 1\tTeam 2\nTeam 2\tTeam 3\n", ("Team 1", "Team 2", 1)),
+        ("Lee, A;Ray, B\nRay, B;Fox, C\n", ("Lee, A", "Ray, B", 1)),
+        ("1 ; 2\n2 ; 3\n", ("1", "2", 1)),
+        ("1 2\t5\n2 3\t6\n", ("1", "2", 5)),
+        ("a b 1,5\nb c 2,5\n", ("a", "b", 1.5)),
+        ("source,target,weight,tags\na,b,5,x|y|z\nb,c,6,x|y|w\n", ("a", "b", 5)),
+        ('"say ""hi"" , x",b,5\n', ('say "hi" , x', "b", 5)),
+    ]:
+        assert read(content)[0][0] == edge
+
+
+def test_lines_that_quotes_join_are_named(read):
+    memos = 'x,y,1,"two\nlines"\n' * 6
+    _, notes = read(f'from,to,weight,memo\n{memos}a,b,5,"urgent\nb,c,6,ok\nc,d,7,pipe 12"\n')
+    assert "stray make one row of lines 14 to 16" in notes
+    assert "Quotes make one row of lines 2 to 3, 4 to 5" in notes
+
+
+def test_a_missing_end_is_no_hub(read):
+    for word in ("NULL", "NA", r"\N", "nan"):
+        rows, notes = read(f"source,target,weight\n1,2.0,5\n2,{word},6\n{word},3.0,7\n")
+        assert rows == [("1", "2", 5), ("2", None, 6), (None, "3", 7)]
+        assert f"{word} read as an empty cell: lines 3, 4" in notes
+    rows, notes = read("source,target,weight\nZA,NA,5\n")
+    assert rows == [("ZA", "NA", 5)]
+    assert "NA read as a node, not as an empty cell: line 2" in notes
+
+
+def test_edges_weigh_1_if_no_column_could_be_the_weight(read):
+    files = [
+        "Source,Target,Type\n10,20,Directed\n20,30,Directed\n",
+        "Type,Id,Target,Source\nx,0,20,10\nx,1,30,20\n",
+        ":START_ID,:END_ID,:TYPE\n10,20,KNOWS\n20,30,KNOWS\n",
+        "10,20,KNOWS\n20,30,KNOWS\n",
+    ]
+    assert_all_give(read, CHAIN, files)
+    assert read("id,source,target,date\n7,a,b,2024-01-31\n")[0] == [("a", "b", 1, "2024-01-31")]
+    for unread in ("from,to,cost\n10,20,high\n20,30,low\n", "10,20,5%\n20,30,6%\n"):
+        with pytest.raises(Unreadable, match="WEIGHT_COLUMN=none"):
+            read(unread)
+        assert read(unread, WEIGHT_COLUMN="none")[0] == CHAIN
+
+
+def test_a_header_is_told_from_an_edge(read):
+    files = [
+        "to,from,2024\n20,10,1\n30,20,1\n",
+        "My graph\ntarget source\n20 10\n30 20\n",
+        "My graph\nu v\n10 20\n20 30\n",
+        "to,from\n20,10\nto,from\n30,20\n",
+        "# target source weight\n# Made by hand\n20 10 1\n30 20 1\n",
+        "#target source\n20\t10\n30\t20\n",
+        "# My graph\n10 20\n20 30\n",
+    ]
+    assert_all_give(read, CHAIN, files)
+    assert read("node1,node2\nann,bob\n")[0] == [("ann", "bob", 1)]
+    for edges in ("a,b,5\nc,d,6\n", "node1,node2,5\nnode3,node4,6\n", "a,b,¥5\nc,d,¥6\n"):
+        assert len(read(edges)[0]) == 2
+
+
+def test_a_doubtful_header_takes_an_option(read):
+    for file in ("ann,bob\ncy,dan\ndan,eve\n", "source,target\nsource,a\na,b\n", "0,1\na,b\nb,c\n"):
+        with pytest.raises(Unreadable, match=r"Line 1 .*HEADER=yes.*HEADER=no"):
+            read(file)
+        assert [len(read(file, HEADER=answer)[0]) for answer in ("yes", "no")] == [2, 3]
+
+
+def test_times_are_read_or_said_to_be_unread(read):
+    file = 'source,target,weight,sent\na,b,1,"{}"\n'.format
+    for spelling, time in {
+        "1/31/2024 10:00\u202fPM": "2024-01-31 22:00:00",
+        "2024-01-31 10:00 p.m.": "2024-01-31 22:00:00",
+        "Jan. 31st, 2024 at 10:00 P.M.": "2024-01-31 22:00:00",
+        "31 Jan. 2024": "2024-01-31",
+        "10:00 p.m.": "22:00:00",
+        "Wed Jan 31 20:19:24 +0100 2024": "2024-01-31 19:19:24+00",
+        "Wed Jan  3 20:19:24 2024": "2024-01-03 20:19:24",
+    }.items():
+        assert read(file(spelling))[0] == [("a", "b", 1, time)]
+    assert re.search("Line 2: '1 Mai 2024' .* not read as a time", read(file("1 Mai 2024"))[1])
+
+
 def test_an_option_settles_what_is_ambiguous(read):
     file = "source;target;weight;paid\na;b;5;01/01/2024\nb;c;1.234;01/02/2024\n"
     with pytest.raises(Unreadable, match=r"Line 3: '1.234' .* DECIMAL=point.* DECIMAL=comma"):
@@ -109,6 +214,8 @@ def test_a_flaw_is_named_with_its_line(read):
         (CLEAN.replace("900.25", "n/a"), "Line 3: 'n/a' in the column 'weight'"),
         ("a,b,NULL\nb,c,4\nc,d,5\n", "Line 1: 'NULL'"),
         (CLEAN.replace("900.25", "900,25"), "Line 3 has 5 cells"),
+        ("1 2 5 # x\n2 3 6\n3 4 1\n", "Line 1 has 5 cells"),
+        ("target source\n1 2 5\n2 3 6\n", "Line 1 names 2 columns of 3"),
         (CLEAN.replace(",70", ""), "Line 4 has 3 cells"),
         (CLEAN.replace("bob,Z", '"bob,Z'), "Line 3 has a stray quote"),
         (CLEAN.replace("03-02", "02-30"), "Line 3: '2025-02-30'"),

@@ -1,7 +1,8 @@
 """`make demo EDGES=file`: reads a file as people save them, and shows its paths.
 
-`sheet` finds the rows, `columns` their types, and `table` loads them. What they leave out they
-report, and what could be read in two ways they refuse.
+`sheet` finds the rows, `header` their names, `columns` their types, `roles` the edge among them,
+and `table` loads them. What they leave out they report, and what could be read in two ways they
+refuse.
 """
 
 from collections.abc import Sequence
@@ -13,5 +14,9 @@ class Unreadable(Exception):
 
 def places(unit: str, numbers: Sequence[int]) -> str:
     """Such as "lines 1, 2"."""
-    more = f" and {len(numbers) - 5:,} more" if len(numbers) > 5 else ""
-    return f"{unit}{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:5]))}{more}"
+    return f"{unit}{'s' * (len(numbers) > 1)} {some(numbers)}"
+
+
+def some(items: Sequence[object]) -> str:
+    more = f" and {len(items) - 5:,} more" if len(items) > 5 else ""
+    return ", ".join(map(str, items[:5])) + more

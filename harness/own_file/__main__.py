@@ -12,7 +12,8 @@ from harness.demo import PAGE, offer_psql, write_page
 from harness.installation import private_installation
 from harness.own_file import Unreadable
 from harness.own_file.columns import DATE_ORDERS, NUMBERS
-from harness.own_file.table import EDGE, arguments, load
+from harness.own_file.roles import EDGE, arguments
+from harness.own_file.table import load
 
 NUMBER = ("[1-9][0-9]{0,6}", "a whole number from 1")
 # For each, a pattern and what it means.
@@ -20,6 +21,7 @@ OPTIONS = {
     "L": NUMBER,
     "K": NUMBER,
     "DIRECTED": ("true|false", "true or false"),
+    "HEADER": ("yes|no", "yes or no"),
     "DECIMAL": ("|".join(NUMBERS), " or ".join(NUMBERS)),
     "DATES": ("|".join(DATE_ORDERS), " or ".join(DATE_ORDERS)),
     **{role.upper(): (".+", "a column's name") for role in (*EDGE, "time_column")},

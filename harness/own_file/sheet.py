@@ -11,19 +11,18 @@ import zlib
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 
-from harness.own_file import Unreadable, places
+from harness.own_file import Unreadable, places, some
+from harness.own_file.columns import NUMBER_OR_DATE, is_value, mostly
+from harness.own_file.header import FindEnds, Record, find_header
 
 # In the order in which they are believed: commas and spaces also occur within cells.
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 COMMENT = re.compile(r"\s*(?:#|%|//|```)+\s?")
-NUMBER_OR_DATE = re.compile(r"[-+$€£]*[.,]?\d[\d\s.,:/+'eETZ€-]*")
-NO_VALUE = re.compile(r"(?i)#?n/?a|null|nan|none|-")
 SAMPLE_LINES = 500
-
-Record = tuple[int, list[str]]
 
 
 @dataclass
@@ -36,7 +35,7 @@ class Sheet:
     typed: set[int] = field(default_factory=set)  # Columns whose numbers no person has spelled.
 
 
-def read_sheet(path: Path) -> Sheet:
+def read_sheet(path: Path, ends: FindEnds, has_header: str | None) -> Sheet:
     try:
         content = path.read_bytes()
         if content.startswith(b"\x1f\x8b"):
@@ -47,7 +46,7 @@ def read_sheet(path: Path) -> Sheet:
         raise Unreadable("This is a workbook or a zip archive. Save the table as CSV.")
     if content.startswith(b"PAR1"):
         return _read_parquet(content)
-    return _read_text(*_decode(content))
+    return _read_text(*_decode(content), ends, has_header)
 
 
 def _read_parquet(content: bytes) -> Sheet:
@@ -84,26 +83,28 @@ def _decode(content: bytes) -> tuple[str, str]:
         raise Unreadable(f"Line {line} is not {encoding}. Save the file as UTF-8.") from error
 
 
-def _read_text(text: str, encoding: str) -> Sheet:
+def _read_text(text: str, encoding: str, ends: FindEnds, has_header: str | None) -> Sheet:
     lines = io.StringIO(text, newline=None).readlines()
     separator, width = _find_separator(lines)
     notes = [f"It is {encoding} text, separated by {SEPARATORS[separator]}."]
     comments: list[Record] = []
-    records = list(_split(lines, separator, width, comments))
-    start, header = _find_header(records, width)
-    if not header and separator != " ":
-        above = [comment for comment in comments if comment[0] < records[start][0]]
-        header = above[-1] if above and len(above[-1][1]) == width else None
+    records = list(_split(lines, separator, width, comments, notes))
+    start, header = find_header(records[:SAMPLE_LINES], comments, width, ends, has_header)
     titles, records = records[:start], records[start:]
+    if not header and separator != " " and has_header != "no":
+        above = [comment for comment in comments if comment[0] < records[0][0]]
+        header = above[-1] if above and len(above[-1][1]) == width else None
+    repeats = [record for record in records if header and record[1] == header[1]]
+    records = [record for record in records if not header or record[1] != header[1]]
     notes.append(f"Line {header[0]} names the columns." if header else "It has no header.")
-    for kind, skipped in (("Titles", titles), ("Comments", comments)):
+    for kind, skipped in (("Titles", titles), ("Comments", comments), ("Headers", repeats)):
         if numbers := [line for line, _ in skipped if not header or line != header[0]]:
             first = lines[numbers[0] - 1].strip()[:40]
             notes.append(f"{kind}, left out: {places('line', numbers)}, as in {first!r}.")
     if marked := [number for number, _ in records if COMMENT.match(lines[number - 1])]:
         notes.append(f"Read as rows, not as comments: {places('line', marked)}.")
 
-    names = header[1] if header else [""] * width
+    names = _align(header, records, lines, width) if header else [""] * width
     for number, cells in records:
         if len(cells) < width or any(cells[width:]):
             raise Unreadable(
@@ -114,6 +115,19 @@ def _read_text(text: str, encoding: str) -> Sheet:
     kept = [place for place in range(width) if names[place] or any(columns[place])]
     numbers = [number for number, _ in records]
     return Sheet([names[p] for p in kept], [columns[p] for p in kept], numbers, notes)
+
+
+def _align(header: Record, records: list[Record], lines: list[str], width: int) -> list[str]:
+    """A name for each column."""
+    line, names = header
+    # Exports end rows with a separator that the header lacks.
+    if len(names) >= width or not any(any(cells[width - 1 :]) for _, cells in records):
+        return [*names, ""][:width]
+    # R's write.table begins each row with its number, in quotes.
+    numbers = {cells[0] for n, cells in records if re.match(r'"\d+"', lines[n - 1])}
+    if len(numbers) == len(records):
+        return ["", *names]
+    raise Unreadable(f"Line {line} names {len(names)} columns of {width}. Add the missing name.")
 
 
 def _find_separator(lines: list[str]) -> tuple[str, int]:
@@ -128,8 +142,26 @@ def _find_separator(lines: list[str]) -> tuple[str, int]:
     if not found:
         raise Unreadable("It has no rows of two cells or more.")
     most = max(count for _, count, _ in found)
-    likely = [(separator, width) for separator, count, width in found if count > most / 2]
-    return max(likely, key=lambda shape: min(shape[1], 3))
+
+    def merit(shape: tuple[str, int, int]) -> tuple[bool, bool, bool]:
+        separator, count, _ = shape
+        has_edges = mostly(partial(_is_edge, separator), sample)
+        return count > most / 2, has_edges, count == len(sample)
+
+    separator, _, width = max(found, key=merit)
+    return separator, width
+
+
+def _is_edge(separator: str, line: str) -> bool:
+    """Whether it begins with two cells that hold no other separator, and a number."""
+    if separator == " " and all(map(is_value, line.split())):
+        line = " ".join(line.split())
+    cells = re.split(" +" if separator == " " else re.escape(separator), line.strip())
+    return (
+        len(cells) > 2
+        and is_value(cells[2].strip())
+        and not re.search("[\t;|,]", cells[0] + cells[1])
+    )
 
 
 def _cut(line: str, separator: str) -> list[str]:
@@ -137,10 +169,12 @@ def _cut(line: str, separator: str) -> list[str]:
 
 
 def _split(
-    lines: list[str], separator: str, width: int, comments: list[Record]
+    lines: list[str], separator: str, width: int, comments: list[Record], notes: list[str]
 ) -> Iterator[Record]:
     """The rows that are not blank. Comments go to `comments`."""
     numbered = enumerate(lines, 1)
+    spans: list[str] = []
+    swallowing: list[str] = []
     for number, line in numbered:
         if mark := COMMENT.match(line):
             cells = [_tidy(cell) for cell in _cut(line[mark.end() :], separator)]
@@ -150,7 +184,8 @@ def _split(
                 comments.append((number, cells))
                 continue
         if '"' in line:
-            trimmed = re.sub(rf'" +(?=[{separator}\n]|$)', '"', line.lstrip(" "))
+            quoted = rf'("(?:[^"]|"")*")(?: +(?=[{separator}\n]|$))?'
+            trimmed = re.sub(quoted, r"\1", line.lstrip(" "))
             trimmed = re.sub(r" +$", "", trimmed)
             rest = chain([trimmed], (line for _, line in numbered))
             reader = csv.reader(rest, delimiter=separator, skipinitialspace=True, strict=True)
@@ -158,33 +193,18 @@ def _split(
                 cells = next(reader)
             except csv.Error as error:
                 raise Unreadable(f"Line {number} has a stray quote: {error}.") from error
+            if joined := lines[number : number + reader.line_num - 1]:
+                are_rows = any(len(_cut(other, separator)) == width for other in joined)
+                (swallowing if are_rows else spans).append(f"{number} to {number + len(joined)}")
         else:
             cells = _cut(line, separator)
         if any(cells := [_tidy(cell) for cell in cells]):
             yield number, cells
+    # Apart, so that many cells of several lines do not hide one stray quote.
+    for remark, found in (("Warning: quotes that may be stray", swallowing), ("Quotes", spans)):
+        if found:
+            notes.append(f"{remark} make one row of lines {some(found)}.")
 
 
 def _tidy(cell: str) -> str:
     return unicodedata.normalize("NFC", cell.strip())
-
-
-def _find_header(records: list[Record], width: int) -> tuple[int, Record | None]:
-    """Where the rows begin, and the header before them."""
-    sample = [cells for _, cells in records[:SAMPLE_LINES]]
-    # A title fills fewer cells than a row does.
-    counts = sorted(sum(map(bool, cells)) for cells in sample)
-    least = min(3, counts[len(counts) // 2]) if counts else 0
-    for place, cells in enumerate(sample):
-        if len(cells) < width - 1 or sum(map(bool, cells)) < least:
-            continue
-        below = sample[place + 1 :]
-        is_words = not any(NUMBER_OR_DATE.fullmatch(c) or NO_VALUE.fullmatch(c) for c in cells)
-        has_numbers = any(NUMBER_OR_DATE.fullmatch(cell) for row in below for cell in row)
-        recurs = any(cell and cell in cells for row in below for cell in row)
-        if is_words and (has_numbers or not recurs):
-            # Exports end rows with a separator that the header lacks.
-            if any(cells[width:]) or (len(cells) < width and any(row[-1] for row in below)):
-                continue
-            return place + 1, (records[place][0], [*cells, ""][:width])
-        return place, None
-    raise Unreadable("It has no rows of two cells or more.")
