@@ -176,6 +176,11 @@ def test_a_header_is_told_from_an_edge(read):
         assert len(read(edges)[0]) == 2
 
 
+def test_a_first_edge_without_a_weight_is_no_title(read):
+    assert read("1,2,\n2,3,4\n3,4,5\n")[0][0] == ("1", "2", None)
+    assert read("ann,bob,\nbob,cy,4\ncy,dan,5\n")[0][0] == ("ann", "bob", None)
+
+
 def test_a_doubtful_header_takes_an_option(read):
     for file in ("ann,bob\ncy,dan\ndan,eve\n", "source,target\nsource,a\na,b\n", "0,1\na,b\nb,c\n"):
         with pytest.raises(Unreadable, match=r"Line 1 .*HEADER=yes.*HEADER=no"):

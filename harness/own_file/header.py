@@ -60,7 +60,11 @@ def _first_full_row(rows: list[list[str]], width: int) -> int:
         filled = sum(map(bool, cells)) + (not cells[0] and all(cells[1:]))
         is_short = len(cells) < width and any(row[-1] for row in rows[place + 1 :])
         is_title = _is_words(cells) and (is_short or any(cells[width:]))
-        if len(cells) >= width - 1 and filled >= least and not is_title:
+        # An edge may lack its weight.
+        ends = cells[:2]
+        are_nodes = all(map(is_value, ends)) or _recurs(ends, rows[place + 1 :])
+        is_edge = len(cells) == width and all(ends) and are_nodes
+        if is_edge or (len(cells) >= width - 1 and filled >= least and not is_title):
             return place
     return len(rows)
 
