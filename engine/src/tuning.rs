@@ -30,18 +30,17 @@ techniques! {
     Rsa = "rsa",
     Beam = "beam",
     Dive = "dive",
-LocalSearch = "local_search",
+    LocalSearch = "local_search",
     Regions = "regions",
     Walks = "walks",
     NgRoutes = "ng_routes",
     /// Remembering hubs everywhere, in ng-routes.
-Hubs = "hubs",
-/// Counting the visits to dense sets of nodes, in ng-routes.
-Clusters = "clusters",
-
-/// Lagrangian relaxation of the visits to nodes, for paths.
-Tolls = "tolls",
-LinearRelaxation = "linear_relaxation",
+    Hubs = "hubs",
+    /// Counting the visits to dense sets of nodes, in ng-routes.
+    Clusters = "clusters",
+    /// Lagrangian relaxation of the visits to nodes, for paths.
+    Tolls = "tolls",
+    LinearRelaxation = "linear_relaxation",
     /// Solving the problem on its most promising edges first.
     Cores = "cores",
     /// Raising the cutoff to the next score that a path can have.

@@ -86,7 +86,7 @@ impl Graph {
             return Err(Stop::AllocationFailed { bytes: size_of_val(&rows[..]) });
         }
         sort_by(control, &mut rows, &Row::order)?;
-        let mut numbering = Numbering::new(control);
+        let mut numbering = Numbering::for_ends(control, &rows, |row| row.ends)?;
         let mut ends = Buf::with_capacity(control.budget(), rows.len())?;
         for block in control.blocks(rows.len()) {
             for row in &rows[block?] {

@@ -180,7 +180,8 @@ impl RouteRows {
     /// and little is left of a graph without its hubs.
     pub(crate) fn number_nodes(&mut self, control: &Control) -> Result<()> {
         let Ends::Keys(rows) = &self.ends else { return Ok(()) };
-        let (mut numbering, mut nodes) = (Numbering::new(control), control.buf());
+        let mut numbering = Numbering::for_ends(control, rows, |&ends| ends)?;
+        let mut nodes = control.buf();
         let mut ends = Buf::with_capacity(control.budget(), rows.len())?;
         for block in control.blocks(rows.len()) {
             for row in &rows[block?] {

@@ -4,10 +4,10 @@ mod bits;
 mod buf;
 mod control;
 mod distinct;
-
 mod heap;
 mod lists;
 mod memory;
+mod numbering;
 mod sort;
 mod table;
 mod tape;
@@ -17,12 +17,12 @@ pub use bits::Bits;
 pub use buf::Buf;
 pub use control::{Control, Host, Progress, Quiet, Spilling};
 pub use distinct::sort_distinct;
-
 pub use heap::Heap;
 pub use lists::Lists;
 pub use memory::{Budget, Reservation};
+pub use numbering::Numbering;
 pub use sort::{partition_point, sort_by};
-pub use table::{GOLDEN_RATIO, Numbering, Table, mix};
+pub use table::{GOLDEN_RATIO, Table, mix};
 pub use tape::{Store, Tape};
 
 /// Why a computation ended early.

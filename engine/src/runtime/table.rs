@@ -1,6 +1,6 @@
 //! Hash tables that are charged to a budget and can be cancelled while they grow.
 
-use super::{Buf, Control, Reservation, Result, Stop};
+use super::{Control, Reservation, Result, Stop};
 use hashbrown::HashTable;
 
 /// Multiplying by this spreads a number evenly over the upper bits.
@@ -73,49 +73,5 @@ impl<T: Copy> Table<T> {
 
     pub fn clear(&mut self) {
         self.entries.clear();
-    }
-}
-
-/// Numbers 64-bit keys from zero, in the order in which they are first seen.
-pub struct Numbering {
-    keys: Buf<u64>,
-    numbers: Table<u32>,
-}
-
-impl Numbering {
-    pub fn new(control: &Control) -> Self {
-        Self { keys: control.buf(), numbers: Table::new(control) }
-    }
-
-    #[inline(always)]
-    pub fn get(&self, key: u64) -> Option<u32> {
-        self.numbers.find(mix(key), |&number| self.keys[number as usize] == key)
-    }
-
-    #[inline(always)]
-    pub fn number(&mut self, control: &Control, key: u64) -> Result<u32> {
-        self.get(key).map_or_else(|| self.add(control, key), Ok)
-    }
-
-    fn add(&mut self, control: &Control, key: u64) -> Result<u32> {
-        let number = u32::try_from(self.keys.len() + 1)
-            .map_err(|_| Stop::AllocationFailed { bytes: usize::MAX })?
-            - 1;
-        self.keys.push(key)?;
-        self.numbers.insert(control, number, |&number| mix(self.keys[number as usize]))?;
-        Ok(number)
-    }
-
-    pub fn keys(&self) -> &[u64] {
-        &self.keys
-    }
-
-    pub fn into_keys(self) -> Buf<u64> {
-        self.keys
-    }
-
-    pub fn clear(&mut self) {
-        self.keys.clear();
-        self.numbers.clear();
     }
 }

@@ -56,7 +56,8 @@ pub struct RowsByNode {
 impl RowsByNode {
     pub fn new(control: &Control, all: &[Row], side: Option<Side>) -> Result<Self> {
         let sides = side.map_or(0..2, |side| side as usize..side as usize + 1);
-        let (mut nodes, mut numbers) = (Numbering::new(control), control.buf());
+        let mut nodes = Numbering::for_ends(control, all, |row| row.ends)?;
+        let mut numbers = control.buf();
         for block in control.blocks(all.len()) {
             for &key in all[block?].iter().flat_map(|row| &row.ends[sides.clone()]) {
                 numbers.push(nodes.number(control, key)?)?;

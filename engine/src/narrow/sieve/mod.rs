@@ -19,7 +19,7 @@ use shortlist::{Shortlist, Step};
 use std::iter::successors;
 use std::mem::take;
 use std::slice::Iter;
-use walks::{Layers, Onward, given_nodes};
+use walks::{Layers, Onward, edges_behind, given_nodes};
 
 /// A shortlist this wide is trimmed, without a poll, in a few milliseconds.
 const MOST_WIDTH: usize = 1 << 18;
@@ -49,7 +49,8 @@ pub fn suits(search: &Search, rows: &[Row], nodes: &mut Option<usize>) -> Result
     }
     let nodes = *nodes.insert(nodes.map_or_else(|| estimate_nodes(search.control, rows), Ok)?);
     let is_dense = 2 * nodes <= rows.len() || query.tuning.is_eager;
-    let bytes = rows.len() * BYTES_PER_LINK + nodes * (query.length + 2) * size_of::<Onward>();
+    let layers = query.length - edges_behind(&query) + 2;
+    let bytes = rows.len() * BYTES_PER_LINK + nodes * layers * size_of::<Onward>();
     Ok(is_dense && (nodes < tuning::SIEVE_NODES || bytes < search.control.budget().available()))
 }
 
@@ -142,12 +143,16 @@ fn follow_best_walks(
         shortlist.offer(Step { bound, so_far: scoring.empty(), from: NONE, to, row: NONE })
     };
     let origin = given_nodes(&search.query).0.map(|key| layers.nodes.get(key));
+    let edges_behind = edges_behind(&search.query);
+    let (followed, other_halves) = (search.length() - edges_behind, &layers.walks[edges_behind]);
     match origin {
         Some(node) => node.into_iter().for_each(|node| begin_at(node, f64::INFINITY)),
         None => {
+            let (halves, join) = (&layers.walks[followed], |a, b| scoring.join(a, b));
             for block in control.blocks(nodes) {
-                let whole = &layers.walks[search.length()];
-                block?.for_each(|node| begin_at(node as Node, whole[node].best()));
+                for node in block? {
+                    begin_at(node as Node, halves[node].best_with(&other_halves[node], join));
+                }
             }
         }
     }
@@ -155,13 +160,17 @@ fn follow_best_walks(
     let mut behind = control.filled(nodes, Onward::EMPTY)?;
     let is_reached = &mut control.filled(nodes, false)?[..];
     let (mut steps, mut taken) = (shortlist.take(control)?, control.buf());
-    for ahead in layers.walks[..search.length()].iter().rev() {
+    for ahead in layers.walks[..followed].iter().rev() {
         if steps.is_empty() {
             break;
         }
         control.tick(4 * steps.len())?;
         for step in steps.iter() {
-            behind[step.to as usize].add(step.so_far, step.from);
+            if step.from == NONE && edges_behind > 0 {
+                behind[step.to as usize] = other_halves[step.to as usize];
+            } else {
+                behind[step.to as usize].add(step.so_far, step.from);
+            }
             is_reached[step.to as usize] = true;
         }
         let mut follow = |row: usize, from: Node, to: Node| {

@@ -40,6 +40,12 @@ impl Onward {
         self.values[usize::from(self.via == previous)]
     }
 
+    /// The best two walks, one of each, that leave the node by different ways.
+    pub fn best_with(&self, other: &Self, join: impl Fn(f64, f64) -> f64) -> f64 {
+        let [best, second] = self.values;
+        larger(join(best, other.avoiding(self.via)), join(second, other.best()))
+    }
+
     /// Which walk is the better is as good as random, so this does not branch on it.
     #[inline]
     pub fn add(&mut self, value: f64, via: Node) {
@@ -66,13 +72,20 @@ pub fn given_nodes(query: &Query) -> (Option<Key>, Option<Key>, Side) {
     }
 }
 
+/// How many edges of a walk lie behind the node from which it is followed.
+///
+/// A walk that reads the same both ways is followed from its middle, and so takes half the layers.
+pub fn edges_behind(query: &Query) -> usize {
+    if query.is_symmetric() { query.length / 2 } else { 0 }
+}
+
 pub struct Layers {
     pub links: Links,
     pub nodes: Numbering,
     side: Side,
     goal: Option<Key>,
-    /// For each number of edges, the walks from each node: up to the length, or one less if they
-    /// leave from a given node. They may pass through that node, and so serve any other too.
+    /// For each number of edges, the walks from each node: up to those that are followed, or one
+    /// less if they leave from a given node. They may pass through it, and so serve any other too.
     pub walks: Vec<Buf<Onward>>,
 }
 
@@ -95,7 +108,8 @@ impl Layers {
             self.walks.clear();
         }
         let banned = search.banned.map_or(&[][..], Numbering::keys);
-        for edges in self.walks.len()..search.length() + usize::from(origin.is_none()) {
+        let followed = search.length() - edges_behind(&search.query);
+        for edges in self.walks.len()..followed + usize::from(origin.is_none()) {
             let only_if = |holds| if holds { empty } else { Onward::EMPTY };
             let mut layer =
                 control.filled(self.nodes.keys().len(), only_if(edges == 0 && goal.is_none()))?;
@@ -119,7 +133,7 @@ impl Layers {
 
 fn number_rows(search: &Search, rows: &[Row], side: Side) -> Result<(Links, Numbering)> {
     let control = search.control;
-    let mut nodes = Numbering::new(control);
+    let mut nodes = Numbering::for_ends(control, rows, |row| row.ends)?;
     let mut ends = Buf::with_capacity(control.budget(), rows.len())?;
     let (mut last_key, mut source) = (None, NONE);
     for block in control.blocks(rows.len()) {
