@@ -39,6 +39,13 @@ SOUND = [
     ("cost_center, department, spend", "cost_center, department, spend"),
     ("source, target, travel_time", "source, target, travel_time"),
     ("source/d, target/d, weight", "source, target, weight"),
+    ("row, col, value", "row, col, value"),
+    ("creditor, debtor, amount", "creditor, debtor, amount"),
+    ("source, target, time_ms", "source, target, time_ms"),
+    # An id is a node only if no other stands beside its relative.
+    ("id, user_id, friend_id, weight", "user_id, friend_id, weight"),
+    ("id, from_id, user_id, weight", "from_id, user_id, weight"),
+    ("id, parent_id, owner_id, weight", "id, parent_id, weight"),
     # Plain names outrank the others.
     ("source, target, payer, payee, value, length/f", "source, target, value"),
     ("source, target, distance, weight", "source, target, weight"),
@@ -54,6 +61,10 @@ SOUND = [
         "protein1/t, protein2/t, fusion, textmining, combined_score",
         "protein1, protein2, combined_score",
     ),
+    (
+        "stringId_A/t, stringId_B/t, preferredName_A/t, preferredName_B/t, ncbiTaxonId, score/f",
+        "stringId_A, stringId_B, score",
+    ),
     ("ToNodeId, FromNodeId, Sign", "FromNodeId, ToNodeId, Sign"),
     ("tonodeid, fromnodeid, time, rating", "fromnodeid, tonodeid, rating"),
     # Ethereum, PaySim, flights, bike trips, taxis, transit
@@ -65,6 +76,10 @@ SOUND = [
         "step, type/t, amount/n, nameOrig/t, newbalanceOrig/n, nameDest/t, newbalanceDest/n",
         "nameOrig, nameDest, amount",
     ),
+    ("creditor_iban/t, debtor_iban/t, amount", "debtor_iban, creditor_iban, amount"),
+    ("credit_account, debit_account, amount", "debit_account, credit_account, amount"),
+    ("output_address/t, input_address/t, value", "input_address, output_address, value"),
+    ("day/d, from_currency/t, to_currency/t, value/f", "from_currency, to_currency, value"),
     ("step, amount/n, namedest/t, nameorig/t", "nameorig, namedest, amount"),
     (
         "dep_time, arr_time, origin_airport_id, origin/t, dest_airport_id, dest/t, distance",
@@ -99,6 +114,23 @@ DOUBTFUL = [
     ("user_id, item_id, created_at", "user_id, item_id, created_at", "1 AS weight"),
     ("id, user_id, item_id", "id, user_id, item_id", "user_id AS source, item_id AS target"),
     ("id, shop/t, customer/t", "shop, customer, id", "1 AS weight"),
+    *(
+        (f"source, target, {name}", f"source, target, {name}", "1 AS weight")
+        for name in ("timestampMs", "event_time_ms", "created_utc", "edge_idx", "Unnamed: 0.1")
+    ),
+    ("id, user_id, friend_id", "id, user_id, friend_id", "user_id AS source, friend_id AS target"),
+    ("id, dept_id, manager_id, w", "dept_id, manager_id, w", "source_column => 'id'"),
+    ("id, payer, payee, total, item_count", "payer, payee, item_count", "weight_column => 'total'"),
+    (
+        "id, customer/t, merchant/t, address1/t, address2/t, amount",
+        "address1, address2, amount",
+        "source_column => 'customer', target_column => 'merchant'",
+    ),
+    (
+        "client_id, shop_id, from_currency/t, to_currency/t, amount",
+        "from_currency, to_currency, amount",
+        "source_column => 'client_id'",
+    ),
     ("year, shop, amount", "year, shop, amount", "source_column => 'year'"),
     ("opened/d, closed/d, amount", "opened, closed, amount", "source_column => 'opened'"),
     ("total, shop, customer", "total, shop, customer", "weight_column => 'total'"),
@@ -144,6 +176,9 @@ UNSETTLED = [
     ("source, target, duration/i", "42804", "extract(epoch FROM duration)"),
     ("source, target, seen/d", "42804", "1 AS weight"),
     ("source, target, label/t", "42804", "1 AS weight"),
+    ("source/t, interaction/t, target/t", "42804", "1 AS weight"),
+    ("user_id, item_id, valid_from, valid_to, weight", "42703", "source_column => 'user_id'"),
+    ("srcaddr/t, dstaddr/t, packets, bytes, start, end", "42703", "source_column => 'srcaddr'"),
     ("source, target, value/d, length/f", "42804", "weight_column => 'length'"),
     ("id, source, target, cost/f, reverse_cost/f", "42702", "UNION ALL"),
 ]
@@ -281,3 +316,14 @@ def test_a_reverse_cost_is_paired_in_the_weights_units(db, weight, expected):
     paths = heavy_paths(db, 1, 9, query=notice.hint.partition(": ")[2], directed=True)
     assert dict(zip(routes(paths), weights(paths), strict=True)) == expected
     assert db.notices == [notice]
+
+
+def test_a_reverse_cost_is_what_the_way_back_takes_of_a_budget(db):
+    db.execute("""CREATE TABLE ways (source, target, cost, reverse_cost, length_m)
+                  AS VALUES (1, 2, 5, 50, 100), (2, 3, -1, 7, 200)""")
+    options = "1, 9, directed => true, budget => 10, budget_column => 'cost'"
+    with refused(db, "22023", says=["cost -1"]):
+        db.execute(f"SELECT * FROM heavy_routes('ways', {options}, weight_column => 'length_m')")
+    both_ways = db.notices.pop().hint.partition(": ")[2]
+    found = db.rows(f"SELECT nodes, spent FROM heavy_routes_query(%s, {options})", [both_ways])
+    assert found == [(["3", "2"], 7), (["1", "2"], 5)]

@@ -69,6 +69,15 @@ def test_long_ids_are_looked_up_and_a_missing_one_explained(db):
     assert "leads from start_nodes" in db.notices.pop().message
 
 
+def test_a_missing_node_is_explained_when_both_ends_are_given(db):
+    known = db.value("SELECT source FROM legs LIMIT 1")
+    for start, end, words in [(known, -1, "to end_nodes"), (-1, known, "from start_nodes")]:
+        ends = {"start_nodes": start, "end_nodes": end}
+        assert heavy_routes(db, 2, 5, table="both_ways", directed=True, **ends) == []
+        assert stats(db)["access"] == "index"
+        assert words in db.notices.pop().message
+
+
 @pytest.mark.parametrize("table", ["legs", "leaving"])
 @pytest.mark.parametrize("options", ["", ", time_column => 'at', min_l => 1"])
 def test_lateral_calls_give_the_rows_that_they_give_alone(db, table, options):

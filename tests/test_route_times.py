@@ -72,6 +72,11 @@ def test_equal_times_follow_each_other_only_with_a_gap_of_zero(db):
         assert connects(db, *times, min_gap="0")
 
 
+def test_a_real_gap_is_as_long_as_a_real_time(db):
+    for name, gap in [("max_gap", "0.1::real"), ("min_gap", "0.7::real")]:
+        assert connects(db, "0::real", gap, **{name: Sql(gap)})
+
+
 def test_daylight_saving_changes_no_day_of_24_hours(db):
     db.set("timezone", "Europe/Berlin")
     spring = ("timestamptz '2025-03-29 12:00'", "'2025-03-30 12:00'")

@@ -120,6 +120,68 @@ def test_routes_are_those_found_in_memory(db, ids, options):
     assert roomy or "cycle" in options
 
 
+def test_each_length_keeps_the_tie_that_its_other_rows_differ_from(db):
+    query = """
+        VALUES (1, 2, 1000.0), (1, 3, 1000), (5, 6, 600), (3, 12, 1),
+               (13, 14, 5000), (14, 15, 5000), (13, 15, 3), (15, 12, 2000)
+        UNION ALL SELECT 1, 2, 950 - i / 100.0 FROM generate_series(1, 300) AS i
+        UNION ALL SELECT 4, 3, 900 - i / 100.0 FROM generate_series(1, 1500) AS i
+        UNION ALL SELECT 10000 + 2 * i, 10001 + 2 * i, 10 - i / 1e4
+                  FROM generate_series(1, 40000) AS i
+    """
+    db.set("hpp.max_memory", "1MB")
+    ends = {"start_nodes": [1, 4, 5, 13], "end_nodes": [2, 3, 6, 12, 15]}
+    found = routes.heavy_routes(
+        db,
+        2,
+        2,
+        query=query,
+        min_l=1,
+        per="length",
+        max_shared=0,
+        directed=True,
+        **{name: routes.Sql(f"ARRAY{nodes}") for name, nodes in ends.items()},
+    )
+    second = {"2": 899.99, "3": 600}[found[0].nodes[1]]
+    assert weights(found) == [1000, second, 10000, 1001]
+    assert stats(db)["passes"] > 0
+
+
+@pytest.mark.parametrize("type_", ["bit(20)", "numeric::money", "text::tsvector"])
+def test_row_ids_need_no_hash(db, type_):
+    query = f"SELECT source, target, weight, id::{type_} FROM legs"
+    roomy, spilled = both_ways(db, routes.call(2, 3, query=query))
+    assert spilled == roomy != []
+
+
+def test_a_time_limit_leaves_each_length_its_own_honest_rows(db):
+    options = {"table": "by_uuid", "weight_column": "tailed", "min_l": 1, "per": "length"}
+    roomy, spilled = both_ways(db, routes.call(4, 3, time_limit="1 hour", **options))
+    assert spilled == roomy
+    for milliseconds in (50, 100, 200, 400):
+        found = routes.heavy_routes(db, 4, 3, time_limit=f"{milliseconds} ms", **options)
+        assert all(route in roomy for route in found if route.exact)
+        assert found == roomy or not stats(db)["complete"]
+
+
+def test_an_earlier_calls_ids_leave_room_for_a_spill(db):
+    rows = """
+        SELECT md5((abs(hashint4(i)) % 12000)::text) AS source,
+               md5((abs(hashint4(-i)) % 12000)::text) AS target,
+               abs(hashint4(3 * i + 1000000)) % 100003 AS weight,
+               abs(hashint4(i + 5000000)) % 1000 AS t
+        FROM generate_series(1, 24000) AS i
+    """
+    db.execute(f"CREATE TEMPORARY TABLE long_ids AS {rows}")
+    db.set("hpp.max_memory", "2800kB")
+    search = "heavy_routes('long_ids', 7, 3, {}, time_column => 't') AS route"
+    alone = [
+        row for each in (True, False) for row in db.rows(f"SELECT * FROM {search.format(each)}")
+    ]
+    shared = f"SELECT route.* FROM (VALUES (true), (false)) AS each(d), {search.format('d')}"
+    assert db.rows(shared) == alone != []
+
+
 @pytest.mark.parametrize("function", [call, routes.call], ids=["paths", "routes"])
 @pytest.mark.parametrize("memory", ["1MB", "2MB"], ids=["rows", "graph"])
 def test_a_volatile_source_is_read_once(db, function, memory):

@@ -12,7 +12,7 @@ use crate::pg::types::Value;
 use crate::route_request::RouteRequest;
 use crate::session::fail;
 use crate::table::{Input, QUERY_FUNCTION, RouteReader, before};
-use hpp_engine::{Aggregate, Control, RouteAnswer, RouteRows};
+use hpp_engine::{Aggregate, Control, RouteAnswer, RouteRows, RouteTable};
 use std::time::Instant;
 
 crate::sql_function!(hpp_heavy_routes, pg_finfo_hpp_heavy_routes, heavy_routes);
@@ -48,9 +48,9 @@ fn heavy_routes(call: &Call) -> Option<Value> {
     if answer.is_empty() && !answer.complete {
         warn_of_time_limit();
     }
-    let (reader, table) = match &part {
-        Some(part) => (&part.reader, Some(&part.table)),
-        None => (&reading.reader, reading.table.as_ref()),
+    let (reader, rows) = match &part {
+        Some(part) => (&part.reader, Some(&part.rows)),
+        None => (&reading.reader, reading.table.as_ref().map(RouteTable::rows)),
     };
     stats::record(Stats {
         algorithm: paths.algorithm,
@@ -65,8 +65,8 @@ fn heavy_routes(call: &Call) -> Option<Value> {
         threads: session.threads_used(),
         search_ms: started.elapsed().as_secs_f64() * 1e3 - reader.stats.read_ms,
     });
-    if let Some(table) = table {
-        write(&session, &mut result, reader, table.rows(), &answer);
+    if let Some(rows) = rows {
+        write(&session, &mut result, reader, rows, &answer);
     }
     drop((answer, part));
     let can_go_on = reading.reader.suspend() && reading.table.is_some();

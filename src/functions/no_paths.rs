@@ -86,14 +86,19 @@ pub fn explain_routes(
 
 /// The same where not all rows are at hand. `part` has read those that were searched.
 pub fn explain_without_rows(reader: &RouteReader, query: &RouteQuery, part: Option<&RouteReader>) {
-    let found_no_edge = part.is_some_and(|part| part.stats.rows_read == part.stats.rows_skipped);
-    let sets = [(query.starts, " leads from start_nodes"), (query.ends, " leads to end_nodes")];
-    let sets = sets.into_iter().filter(|set| set.0.is_some_and(|nodes| !nodes.is_empty()));
-    let which: Vec<_> = sets.map(|set| set.1).collect();
-    if !explain_same_node(reader, query)
-        && found_no_edge
-        && let [which] = which[..]
-    {
+    let (false, Some(part)) = (explain_same_node(reader, query), part) else { return };
+    let only_side = match (query.starts, query.ends) {
+        (Some(_), None) => Some(Side::Source),
+        (None, Some(_)) => Some(Side::Target),
+        _ => None,
+    };
+    let found_no_edge = part.stats.rows_read == part.stats.rows_skipped;
+    let (nodes, which) = match part.barren_side.or(only_side.filter(|_| found_no_edge)) {
+        Some(Side::Source) => (query.starts, " leads from start_nodes"),
+        Some(Side::Target) => (query.ends, " leads to end_nodes"),
+        None => return,
+    };
+    if nodes.is_some_and(|nodes| !nodes.is_empty()) {
         notify("no edge", text!["no edge of ", reader.description, which], CHECK_THE_ID);
     }
 }

@@ -8,7 +8,7 @@ use crate::pg::temp_file::TempFiles;
 use crate::pg::types::Value;
 use crate::route_request::RouteRequest;
 use crate::session::fail_after_narrowing;
-use crate::table::{Gaps, Overflow, RouteReader, Scanned, node_set, return_memory};
+use crate::table::{Gaps, Overflow, Part, RouteReader, Scanned, node_set, return_memory};
 use hpp_engine::runtime::{if_it_fits, sort_by};
 use hpp_engine::{
     Algorithm, Buf, Chosen, Control, Key, Orders, Query, Result, RouteAnswer, RouteQuery,
@@ -20,12 +20,6 @@ use std::ops::RangeInclusive;
 pub struct Reading {
     pub reader: RouteReader,
     pub table: Option<RouteTable>,
-}
-
-/// Some of a table's rows, with the reader that prints them.
-pub struct Part {
-    pub reader: RouteReader,
-    pub table: RouteTable,
 }
 
 /// The arguments that only a reader gives a meaning.
@@ -71,14 +65,12 @@ impl RouteSearch<'_> {
     /// The answer, and the rows that it is made of unless those are the reading's.
     pub fn run(mut self) -> Result<(RouteAnswer, Option<Part>)> {
         let control = self.session;
-        let question = Question::new(control, &mut self.reading.reader, self.request)?;
+        let mut question = Question::new(control, &mut self.reading.reader, self.request)?;
         if self.request.query.paths.count == 0 {
-            let mut answer = RouteAnswer::unfinished(control);
-            answer.complete = true;
-            return Ok((answer, None));
+            return Ok((RouteAnswer::none(control), None));
         }
         control.set_deadline(self.request.deadline);
-        let outcome = self.search(&question);
+        let outcome = self.search(&mut question);
         control.set_deadline(None);
         // Interrupts are handled anywhere from here on.
         control.join_threads();
@@ -99,7 +91,7 @@ impl RouteSearch<'_> {
         Ok((answer, part))
     }
 
-    fn search(&mut self, question: &Question) -> Result<(RouteAnswer, Option<Part>)> {
+    fn search(&mut self, question: &mut Question) -> Result<(RouteAnswer, Option<Part>)> {
         let (control, request) = (self.session, self.request);
         // Indexes come first even where an earlier call has left the rows, as they would alone.
         let query = question.query(&self.reading.reader, request);
@@ -110,7 +102,7 @@ impl RouteSearch<'_> {
         {
             return Ok((answer, Some(part)));
         }
-        let (sign, lasting_ids) = (query.paths.reading().sign(), self.reading.reader.nodes.count());
+        let sign = query.paths.reading().sign();
         let files = hpp_engine::may_spill(&query.paths).then(TempFiles::of_this_call);
         let mut overflow = Overflow { files, spill: None, are_rows_large: false };
         let Reading { reader, table } = &mut *self.reading;
@@ -134,13 +126,8 @@ impl RouteSearch<'_> {
         }
         match (outcome, table.take()) {
             (Err(stop), Some(whole)) => {
-                let spill = reader.spill(
-                    control,
-                    whole.into_rows(),
-                    &mut overflow,
-                    (sign, lasting_ids),
-                    stop,
-                )?;
+                let spill = reader.spill(control, whole.into_rows(), &mut overflow, sign, stop)?;
+                *question = Question::new(control, reader, request)?;
                 self.search_spill(spill, question)
             }
             (outcome, whole) => {
@@ -162,7 +149,7 @@ impl RouteSearch<'_> {
         let query = RouteQuery { paths, min_length: *lengths.start(), ..query };
         let mut table = RouteTable::new(rows);
         let answer = solve(self.session, &reader, &mut table, &query)?;
-        Ok((answer, Part { reader, table }))
+        Ok((answer, Part { reader, rows: table.into_rows() }))
     }
 
     fn search_spill(
@@ -190,7 +177,8 @@ impl RouteSearch<'_> {
             return_memory(control);
             let mut own = reader.another(control);
             let rows = own.load(control, rows, query.paths.reading().sign())?;
-            self.search_part(own, rows, lengths)
+            let found = self.search_part(own, rows, lengths)?;
+            Part::gather(control, reader, [Some(found)], query.paths.lightest)
         };
         let found = hpp_engine::heavy_routes_in_spill(control, &mut spill, &query, search)
             .unwrap_or_else(|stop| {
@@ -200,7 +188,8 @@ impl RouteSearch<'_> {
                     "ask for fewer or shorter routes, or pass fewer rows",
                 )
             });
-        found.map(|(answer, part)| (answer, Some(part))).ok_or(Stop::TimeUp)
+        let (answer, part) = Part::gather(control, reader, found, query.paths.lightest)?;
+        Ok((answer, Some(part)))
     }
 }
 

@@ -138,7 +138,12 @@ impl<'a> Searcher<'a> {
                 hpp_engine::heavy_paths(control, &mut edges, &query, &|a, b| own_ids.order(a, b));
             // PostgreSQL's files are used next.
             control.join_threads();
-            Ok((answer?, own_ids))
+            // The other ids must not take the room of the next search.
+            let (mut answer, mut its_ids) = (answer?, ids.another(control));
+            control.without_deadline(|| {
+                answer.rename_nodes(|key| its_ids.adopt(control, &own_ids, key, true))
+            })?;
+            Ok((answer, its_ids))
         };
         let found = hpp_engine::heavy_paths_in_spill(
             control,

@@ -178,6 +178,8 @@ impl NodeIds {
     /// Forgets all ids but the first `count` to be met, which were arguments and keep their keys.
     pub fn forget_after(&mut self, control: &Control, count: usize) -> Result<()> {
         (self.by_key, self.by_image) = (Table::new(control), Table::new(control));
+        // Only the ids of rows are spilled without a hash, and none of those is kept.
+        self.unhashable = SortedList::default();
         self.spellings.truncate(count);
         self.bytes.truncate(self.spellings.last().map_or(0, |last| last.end));
         self.spellings.shrink_to_fit();

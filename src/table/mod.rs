@@ -23,7 +23,7 @@ pub use ids::NodeIds;
 pub use input::Input;
 pub use overflow::{Overflow, return_memory};
 pub use routes::{
-    GAP_ARGUMENTS, Gaps, QUERY_FUNCTION, RouteChoice, RouteReader, Scanned, node_set,
+    GAP_ARGUMENTS, Gaps, Part, QUERY_FUNCTION, RouteChoice, RouteReader, Scanned, node_set,
 };
 pub use scan::load;
 pub use source::{Presence, ReadStats, TableSource};

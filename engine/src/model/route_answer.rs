@@ -20,6 +20,7 @@ pub struct Route<'a> {
     pub exact: bool,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Summary {
     pub rank: u32,
     pub exact: bool,
@@ -55,6 +56,11 @@ impl RouteAnswer {
             complete: false,
             counters: Counters::default(),
         }
+    }
+
+    /// No routes, as there are none.
+    pub fn none(control: &Control) -> Self {
+        Self { complete: true, ..Self::unfinished(control) }
     }
 
     pub fn len(&self) -> usize {

@@ -35,7 +35,7 @@ impl<'a> Ranking<'a> {
             control,
             scoring,
             orders,
-            answer: RouteAnswer { complete: true, ..RouteAnswer::unfinished(control) },
+            answer: RouteAnswer::none(control),
             left_out: f64::NEG_INFINITY,
             routes: control.buf(),
             arcs: control.buf(),

@@ -26,7 +26,7 @@ pub fn heavy_routes(
     let query = simplified(*query);
     let is_hopeless = query.paths.count == 0 || query.budget.is_some_and(|budget| budget < 0.0);
     if is_hopeless || query.min_length > query.paths.length {
-        return Ok(RouteAnswer { complete: true, ..RouteAnswer::unfinished(control) });
+        return Ok(RouteAnswer::none(control));
     }
     let by_pairs = by_pairs::suits(&query)
         .then(|| if_it_fits(by_pairs::solve(control, table, &query, orders)));

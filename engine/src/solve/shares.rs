@@ -23,7 +23,7 @@ pub fn take_turns<E>(
     mut search: impl FnMut(usize) -> Result<bool, E>,
 ) -> Result<(), E> {
     let mut open: Vec<_> = (0..count).collect();
-    for spare in [count - 1, 0] {
+    for spare in [count.saturating_sub(1), 0] {
         let mut left = open.len();
         for index in std::mem::take(&mut open) {
             control.set_groups(count - open.len() - left, count);

@@ -2,15 +2,17 @@
 //!
 //! Only the caller can turn a spill's rows back into a table. So it is handed some, searches them
 //! as it would any table, and returns the answer with whatever it takes to print that.
+//! Those are kept while other rows are searched, so they should be small.
 
+use super::shares::take_turns;
 use crate::model::answer::Answer;
 use crate::model::query::{Algorithm, Query};
-use crate::model::route_answer::RouteAnswer;
+use crate::model::route_answer::{RouteAnswer, Summary};
 use crate::model::route_query::{Per, RouteQuery};
 use crate::model::rows::Key;
 use crate::model::score::{Bar, Scoring};
 use crate::narrow::passes::{Outcome, Passes, Tried};
-use crate::runtime::{Control, Result, Stop};
+use crate::runtime::{Control, Result};
 use crate::sources::{Chosen, Spill};
 use crate::tuning;
 use std::ops::RangeInclusive;
@@ -46,7 +48,6 @@ pub fn heavy_paths_in_spill<T>(
         is_greedy: query.disjoint,
         bytes_per_row: BYTES_PER_PATH_ROW,
         search: &mut search,
-        settling_rows: None,
     };
     Ok(passes.run(spill)?.map(|Outcome { found: (mut answer, rest), unsearched }| {
         if let Some(floor) = unsearched {
@@ -61,13 +62,14 @@ pub fn heavy_paths_in_spill<T>(
     }))
 }
 
-/// The same for routes. `search` is told which lengths to look for.
+/// The same for routes, with an answer for each length that is a group of its own. `search` is told
+/// which lengths to look for.
 pub fn heavy_routes_in_spill<T>(
     control: &Control,
     spill: &mut Spill,
     query: &RouteQuery,
     mut search: impl FnMut(Chosen, RangeInclusive<usize>) -> Result<(RouteAnswer, T)>,
-) -> Result<Option<(RouteAnswer, T)>> {
+) -> Result<Vec<Option<(RouteAnswer, T)>>> {
     let min_length = query.min_length.max(if query.cycle { 2 } else { 1 });
     let query = RouteQuery { min_length, ..*query };
     let (worst, best) = spill.signed_weight_range();
@@ -77,10 +79,11 @@ pub fn heavy_routes_in_spill<T>(
         Some(Per::Start | Per::End) => query.starts.map(<[Key]>::len),
         Some(Per::Length) | None => Some(1),
     };
-    // Each length has a floor of its own, and the rows that settle each are searched together.
+    // Each length has a floor of its own.
     let queries = query.groups_by_length();
-    let mut settling_rows = (queries.len() > 1).then(|| spill.another());
-    for own in queries {
+    let mut answers: Vec<Option<(RouteAnswer, T)>> = queries.iter().map(|_| None).collect();
+    take_turns(control, queries.len(), |index| {
+        let own = queries[index];
         let passes = Passes {
             control,
             query: own,
@@ -89,28 +92,18 @@ pub fn heavy_routes_in_spill<T>(
             is_greedy: query.max_shared.is_some(),
             bytes_per_row: BYTES_PER_ROUTE_ROW,
             search: &mut |rows| search(rows, own.min_length..=own.paths.length),
-            settling_rows: settling_rows.as_mut(),
         };
-        match (passes.run(spill)?, &settling_rows) {
-            (outcome, None) => {
-                return Ok(outcome.map(|outcome| routes_of(outcome, &query, scoring)));
-            }
-            (Some(Outcome { unsearched: None, .. }), _) if control.poll().is_ok() => {}
-            (outcome, _) => {
-                let mut found = outcome.map(|outcome| routes_of(outcome, &query, scoring));
-                // Nothing is known of the other lengths.
-                found
-                    .iter_mut()
-                    .for_each(|(answer, _)| (answer.upper_bound, answer.complete) = (None, false));
-                return Ok(found);
-            }
+        let Some(outcome) = passes.run(spill)? else { return Ok(false) };
+        let (found, best) = (routes_of(outcome, &query, scoring), &mut answers[index]);
+        let is_complete = found.is_complete();
+        if is_complete
+            || best.as_ref().is_none_or(|best| best.extent(scoring) < found.extent(scoring))
+        {
+            *best = Some(found);
         }
-    }
-    let mut rows = settling_rows.expect("there are several lengths");
-    match search(rows.choose(None), min_length..=query.paths.length) {
-        Err(Stop::TimeUp) => Ok(None),
-        found => found.map(Some),
-    }
+        Ok(is_complete)
+    })?;
+    Ok(answers)
 }
 
 fn routes_of<T>(
@@ -186,6 +179,35 @@ impl Answer {
                 *key = rename(*key)?;
             }
         }
+        Ok(())
+    }
+}
+
+impl RouteAnswer {
+    /// Adds the groups of `other`, which was found among other rows, after its own.
+    pub fn append(
+        &mut self,
+        other: &Self,
+        lightest: bool,
+        mut rename_node: impl FnMut(Key) -> Result<Key>,
+        mut renumber_row: impl FnMut(u32) -> Result<u32>,
+    ) -> Result<()> {
+        let edges = self.rows.len();
+        self.summaries.extend(
+            other
+                .summaries
+                .iter()
+                .map(|&route| Summary { edges_so_far: edges + route.edges_so_far, ..route }),
+        )?;
+        self.edge_weights.extend_from_slice(&other.edge_weights)?;
+        other.nodes.iter().try_for_each(|&key| self.nodes.push(rename_node(key)?))?;
+        other.rows.iter().try_for_each(|&row| self.rows.push(renumber_row(row)?))?;
+        let is_known =
+            [&*self, other].iter().all(|each| each.complete || each.upper_bound.is_some());
+        let bounds = self.upper_bound.into_iter().chain(other.upper_bound).filter(|_| is_known);
+        self.upper_bound = bounds.reduce(if lightest { f64::min } else { f64::max });
+        self.complete &= other.complete;
+        self.counters.add(other.counters);
         Ok(())
     }
 }

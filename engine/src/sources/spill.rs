@@ -209,29 +209,16 @@ impl Chosen<'_> {
         control: &Control,
         mut visit: impl FnMut(Row, Fields) -> Result<()>,
     ) -> Result<()> {
-        let mut fields = control.buf();
-        self.pass(control, |cursor, position| {
+        control.count_spilling(1, 0);
+        let (count, mut cursor, mut fields) = (self.count(), self.spill.cursor(), control.buf());
+        for index in 0..count {
+            let position = self.positions.map_or(index as u32, |positions| positions[index]);
             let (row, place) = cursor.find(control, position)?;
             fields.clear();
             cursor.read_fields(control, place, |part| fields.extend_from_slice(part))?;
-            visit(row, Fields(&fields))
-        })
-    }
-
-    pub(crate) fn copy(self, control: &Control, to: &mut Spill) -> Result<()> {
-        self.pass(control, |cursor, position| cursor.copy(control, position, to))
-    }
-
-    fn pass(
-        self,
-        control: &Control,
-        mut visit: impl FnMut(&mut Cursor, u32) -> Result<()>,
-    ) -> Result<()> {
-        control.count_spilling(1, 0);
-        let (count, mut cursor) = (self.count(), self.spill.cursor());
-        let position =
-            |place: usize| self.positions.map_or(place as u32, |positions| positions[place]);
-        (0..count).try_for_each(|place| visit(&mut cursor, position(place)))
+            visit(row, Fields(&fields))?;
+        }
+        Ok(())
     }
 }
 

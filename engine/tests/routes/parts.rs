@@ -41,7 +41,7 @@ fn run_spilled(case: &Case, cramped: &Cramped) -> Result<Vec<Found>> {
             Ok((answer, part))
         },
     )?;
-    Ok(outcome.expect("there is no deadline").1.run())
+    Ok(outcome.into_iter().flat_map(|each| each.expect("there is no deadline").1.run()).collect())
 }
 
 #[test]

@@ -133,8 +133,9 @@ impl Chooser<'_> {
             self.tie = self.tie.take().or(Some(Cause::SeveralPairs));
         } else if self.layout.width() != 3 || self.outweighs_places(best) {
             let is_weak = best.content == Content::Property && best.strength != Strength::Sure;
-            self.has_rival = (is_weak && self.layout.width() > 3)
-                || others.iter().any(|other| rivals(other, best));
+            let is_doubtful = pairs.iter().all(|pair| pair.is_doubtful);
+            self.has_rival = ((is_weak || is_doubtful) && self.layout.width() > 3)
+                || others.iter().any(|other| rivals(self.layout, other, best));
             self.take_ends(best.ends);
         }
     }
@@ -197,10 +198,11 @@ impl Chooser<'_> {
 }
 
 /// Whether a reader could take `other` for the ends, although `best` ranks higher.
-fn rivals(other: &Pair, best: &Pair) -> bool {
+fn rivals(layout: &Layout, other: &Pair, best: &Pair) -> bool {
     other.strength < best.strength
         || (other.strength == best.strength
             && best.content != Content::Nodes
             && other.content != Content::Property
-            && other.subject != best.subject)
+            && other.subject != best.subject
+            && !layout[other.ends[0]].has_word("name"))
 }

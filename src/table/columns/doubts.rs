@@ -10,6 +10,8 @@ pub enum Doubt {
     /// The column in this role looks like something else.
     LooksLike(usize, Look),
     OtherEnds,
+    /// This column could as well be the weight.
+    OtherWeight(usize),
 }
 
 pub fn first(layout: &Layout, choice: &Choice) -> Option<Doubt> {
@@ -21,7 +23,18 @@ pub fn first(layout: &Layout, choice: &Choice) -> Option<Doubt> {
         };
         look.map(|look| Doubt::LooksLike(role, look))
     };
-    (0..3).find_map(of_role).or(choice.has_rival.then_some(Doubt::OtherEnds))
+    (0..3)
+        .find_map(of_role)
+        .or(choice.has_rival.then_some(Doubt::OtherEnds))
+        .or_else(|| other_weight(layout, choice).map(Doubt::OtherWeight))
+}
+
+/// As `total` beside `item_count`, which has only a word for a weight.
+fn other_weight(layout: &Layout, choice: &Choice) -> Option<usize> {
+    let weight = &layout[choice.columns[WEIGHT]];
+    let is_guess =
+        layout.given[WEIGHT].is_none() && weight.words.len() > 1 && !weight.has_word("weight");
+    layout.free(choice.columns.map(Some)).find(|&at| is_guess && layout[at].is_main_quantity())
 }
 
 fn of_weight(layout: &Layout, choice: &Choice) -> Option<Look> {

@@ -15,9 +15,11 @@ const QUANTITIES: Words = Words(
     "total sum price fare volume quantity qty n num cnt rate ratio flow passengers seats trips \
      len size bytes packets seconds minutes hours km miles meters metres chance",
 );
+/// Whole names that a reader would take for the weight before any that only has a word for one.
+const MAIN_QUANTITIES: Words = Words("total sum price fare");
 const ROW_NUMBERS: Words = Words(
     "id index idx key pk gid fid ogcfid osmid edgeid row rowid rownum rownumber rowindex rn seq \
-     serial nonce step level0 unnamed0",
+     serial nonce step level0 edgeindex indexlevel0",
 );
 const IDENTIFIERS: Words = Words("id ids uuid guid key code hash no nr");
 /// Any other word that ends in "id" is taken for one that SQL has folded, as it does `txId`.
@@ -27,14 +29,19 @@ const NOT_IDS: Words = Words(
 );
 const TIMES: Words = Words(
     "time timestamp datetime ts date epoch unixtime unixts year month week day hour created \
-     updated blocknumber blockheight",
+     updated unix blocknumber blocknum blockheight starttime endtime stoptime startdate enddate",
 );
-const TIME_ENDINGS: Words = Words("at on timestamp datetime ts date epoch");
+const TIME_ENDINGS: Words = Words("at on timestamp datetime ts date epoch utc");
+const TIME_UNITS: Words = Words("s sec secs ms millis us ns");
 /// With one of these, "time" is a length of time.
 const DURATIONS: Words =
     Words("travel trip air elapsed transfer transit wait run lead response total");
 const LABELS: Words =
     Words("type kind class category label layer status flag currency zip center centre");
+const PROSE: Words = Words(
+    "name title note notes memo comment description interaction relation relationship rel \
+     predicate reason tag tags color colour",
+);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -100,6 +107,15 @@ impl Field {
         self.words.last().is_some_and(|last| WEIGHTS.ends(last))
     }
 
+    pub fn is_main_quantity(&self) -> bool {
+        self.kind.is_number() && MAIN_QUANTITIES.has(&self.name)
+    }
+
+    /// Whether its name says that its text is words, and no number.
+    pub fn is_prose(&self) -> bool {
+        self.kind == Kind::Text && self.words.last().is_some_and(|last| PROSE.has(last))
+    }
+
     pub fn is_measure(&self) -> bool {
         matches!(self.look, Look::Weight | Look::Quantity)
     }
@@ -125,7 +141,12 @@ fn look_of(words: &[String]) -> Look {
     let Some(last) = words.last() else { return Look::Unknown };
     let whole = words.concat();
     let is_moment = last == "time" && !DURATIONS.has_any(words);
-    if ROW_NUMBERS.has(&whole) {
+    // A bare `time_ms` is as often a length of time.
+    let unitless =
+        words.split_last().filter(|(unit, rest)| TIME_UNITS.has(unit) && **rest != ["time"]);
+    if unitless.is_some_and(|(_, rest)| look_of(rest) == Look::Time) {
+        Look::Time
+    } else if ROW_NUMBERS.has(&whole) || last == "idx" || words[0] == "unnamed" {
         Look::RowNumber
     } else if IDENTIFIERS.has(last) || (last.ends_with("id") && !NOT_IDS.has(last)) {
         Look::Identifier

@@ -26,6 +26,11 @@ impl Layout {
         self.usable.len()
     }
 
+    /// Those with other roles too.
+    pub fn all(&self) -> impl Iterator<Item = usize> {
+        0..self.fields.len()
+    }
+
     /// The usable columns that have none of these roles, in their order.
     pub fn free(&self, roles: Roles) -> impl Iterator<Item = usize> + Clone {
         self.usable.iter().copied().filter(move |&column| !roles.contains(&Some(column)))

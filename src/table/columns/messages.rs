@@ -41,8 +41,8 @@ impl Messages<'_> {
         let (code, problem) = match failure.cause {
             Cause::NotANumber(column) => self.refuse_weight(failure, column),
             Cause::TooFewColumns => {
-                let others =
-                    if self.setting.taken.is_empty() { "" } else { " without another role" };
+                let are_all = self.layout.width() == self.input.columns.len();
+                let others = if are_all { "" } else { " without another role" };
                 (
                     Code::ERRCODE_UNDEFINED_COLUMN,
                     text!["there are fewer than three columns", others],
@@ -129,9 +129,14 @@ impl Messages<'_> {
                 text!["Column ", self.quoted(columns[role]), " looks like ", describe(look), "."]
             }
             Doubt::OtherEnds => text!["Other columns could be the source and the target."],
+            Doubt::OtherWeight(other) => {
+                text!["Column ", self.quoted(other), " could be the weight."]
+            }
         };
         let mut offers = if let Doubt::LooksLike(WEIGHT, _) = doubt {
             offers::best(self.layout, [Some(ends[0]), Some(ends[1]), None], None)
+        } else if let Doubt::OtherWeight(other) = doubt {
+            vec![Offer { ends, weight: Some(other) }]
         } else {
             found[WEIGHT] = Some(columns[WEIGHT]).filter(|_| !choice.by_place[WEIGHT]);
             offers::best(self.layout, found, Some(ends))
@@ -150,7 +155,8 @@ impl Messages<'_> {
         let half = |ends, weight, cost: Option<usize>| {
             let open =
                 cost.map_or(Text::new(), |cost| text![" WHERE ", self.number(cost), " >= 0"]);
-            text![self.select(Offer { ends, weight: Some(weight) }), open]
+            let stand_in = reverse.forward.zip(cost);
+            text![self.select(Offer { ends, weight: Some(weight) }, stand_in), open]
         };
         let hint = text![
             "To read both directions, call ",
@@ -200,7 +206,7 @@ impl Messages<'_> {
                 }
                 Some(_) => "To read the weight as a number, ",
             };
-            let (function, sql) = (self.setting.query_function, self.select(offers[at]));
+            let (function, sql) = (self.setting.query_function, self.select(offers[at], None));
             lines.insert(
                 at.min(1),
                 text![purpose, "use this in a view or in ", function, ": ", sql],
@@ -225,7 +231,8 @@ impl Messages<'_> {
         text![COLUMN_ARGUMENTS[role], " => ", quote_literal(&self.input.columns[column].name)]
     }
 
-    fn select(&self, offer: Offer) -> Text {
+    /// `stand_in` is a column that the call names for another role, and the one to read for it.
+    fn select(&self, offer: Offer, stand_in: Option<(usize, usize)>) -> Text {
         let [source, target] = offer.ends.map(|column| self.input.column_for_hints(column));
         let weight = offer.weight.map_or(text!["1"], |column| self.number(column));
         let is_free = |id: &usize| !offer.ends.contains(id) && offer.weight != Some(*id);
@@ -239,10 +246,8 @@ impl Messages<'_> {
         let names = if ROLES.into_iter().any(is_kept) { OTHER_NAMES } else { ROLES };
         let edge = [source, target, weight].into_iter().zip(names.map(Text::from));
         let others = kept.iter().map(|&column| {
-            (
-                self.input.column_for_hints(column),
-                quote_identifier(&self.input.columns[column].name),
-            )
+            let read = stand_in.filter(|both| both.0 == column).map_or(column, |both| both.1);
+            (self.input.column_for_hints(read), quote_identifier(&self.input.columns[column].name))
         });
         let item =
             |(sql, name): (Text, Text)| if sql == name { sql } else { text![sql, " AS ", name] };

@@ -2,7 +2,7 @@
 
 use super::field::{Field, Kind, Look};
 use super::layout::{Layout, Roles, WEIGHT};
-use super::pairs;
+use super::pairs::{self, Strength};
 use super::reverse::is_reverse;
 
 const MOST_OFFERS: usize = 4;
@@ -19,7 +19,7 @@ pub struct Offer {
 /// Ways to fill the roles that `found` leaves open, with ends other than `unwanted`.
 pub fn best(layout: &Layout, found: Roles, unwanted: Option<[usize; 2]>) -> Vec<Offer> {
     let mut offers = Vec::new();
-    for ends in ends(layout, found).into_iter().filter(|&ends| Some(ends) != unwanted) {
+    for ends in ends(layout, found, unwanted) {
         let weights = weights(layout, [Some(ends[0]), Some(ends[1]), found[WEIGHT]]);
         // Other pairs need room too.
         let room = if found[..2].contains(&None) { MOST_OFFERS / 2 } else { MOST_OFFERS };
@@ -38,23 +38,33 @@ pub fn best(layout: &Layout, found: Roles, unwanted: Option<[usize; 2]>) -> Vec<
 
 /// Whether a cast is likely to make a weight of it.
 pub fn is_castable(field: &Field) -> bool {
-    matches!(field.kind, Kind::Text | Kind::Interval | Kind::Boolean) && field.could_be_weight()
+    matches!(field.kind, Kind::Text | Kind::Interval | Kind::Boolean)
+        && field.could_be_weight()
+        && !field.is_prose()
 }
 
-fn ends(layout: &Layout, found: Roles) -> Vec<[usize; 2]> {
+fn ends(layout: &Layout, found: Roles, unwanted: Option<[usize; 2]>) -> Vec<[usize; 2]> {
     if let [Some(source), Some(target), _] = found {
-        return vec![[source, target]];
+        return Vec::from_iter(Some([source, target]).filter(|&ends| Some(ends) != unwanted));
     }
     let mut named = pairs::plain(layout, found);
     named.retain(|&[source, target]| {
         layout[source].could_be_node() && layout[source].kind.matches(layout[target].kind)
     });
+    // `start` and `end` are as often the limits of a span.
+    let mut first_span = named.iter().position(|ends| layout[ends[0]].name == "start");
     for pair in pairs::by_words(layout, found) {
         if !named.contains(&pair.ends) {
-            named.push(pair.ends);
+            let place = first_span.take_if(|_| pair.strength == Strength::Sure);
+            named.insert(place.unwrap_or(named.len()), pair.ends);
         }
     }
-    if named.is_empty() { unnamed_ends(layout, found) } else { named }
+    let is_wanted = |ends: &[usize; 2]| Some(*ends) != unwanted;
+    if !named.iter().any(is_wanted) {
+        named = unnamed_ends(layout, found);
+    }
+    named.retain(is_wanted);
+    named
 }
 
 fn unnamed_ends(layout: &Layout, found: Roles) -> Vec<[usize; 2]> {

@@ -28,7 +28,7 @@ const SIDES: [Words; 2] = [
 const VAGUE_SIDES: Words = Words("start begin end stop");
 
 /// Two names make a pair if they differ only in a word from each list.
-const MARKERS: [(Strength, [Words; 2]); 24] = {
+const MARKERS: [(Strength, [Words; 2]); 28] = {
     use Strength::{Likely, Numbered, Sure, Unordered};
     [
         (Sure, SIDES),
@@ -36,6 +36,9 @@ const MARKERS: [(Strength, [Words; 2]); 24] = {
         (Likely, [Words("caller"), Words("callee called")]),
         (Likely, [Words("citing"), Words("cited")]),
         (Likely, [Words("lender"), Words("borrower")]),
+        (Likely, [Words("debit"), Words("credit")]),
+        (Likely, [Words("debtor"), Words("creditor")]),
+        (Likely, [Words("input"), Words("output")]),
         (Likely, [Words("rater"), Words("ratee rated")]),
         (Likely, [Words("exporter"), Words("importer")]),
         (Likely, [Words("pickup pu"), Words("dropoff do")]),
@@ -53,6 +56,7 @@ const MARKERS: [(Strength, [Words; 2]); 24] = {
         (Unordered, [Words("left"), Words("right")]),
         (Unordered, [Words("subject"), Words("object")]),
         (Unordered, [Words("winner"), Words("loser")]),
+        (Unordered, [Words("row"), Words("col column")]),
         (Unordered, [Words("i"), Words("j")]),
         (Unordered, [Words("x"), Words("y")]),
     ]
@@ -62,6 +66,8 @@ const BEFORE: Words = Words("from prev previous");
 const AFTER: Words = Words("to next 1 2");
 const RELATIVES: Words =
     Words("parent child other related similar friend neighbor neighbour manager");
+/// Those that a row's own id can have, so that it may be a node.
+const OF_ROWS: Words = Words("parent manager prev previous next");
 
 /// What the rest of a pair's names may say: nothing, that they hold ids, that they hold some
 /// property of the ends, or that they hold no nodes at all.
@@ -72,7 +78,7 @@ const PROPERTIES: Words = Words(
 );
 const NOT_NODES: Words = Words(
     "time date day hour year month timestamp lat lon lng long latitude longitude x y z geom delay \
-     balance oldbalance newbalance amount value pos position offset age",
+     balance oldbalance newbalance amount value pos position offset age valid effective period",
 );
 
 /// How clearly the names say that two columns are the ends, and which is which.
@@ -102,6 +108,8 @@ pub struct Pair {
     pub ends: [usize; 2],
     /// What the nodes are: "station" for both `start_station_id` and `start_station_name`.
     pub subject: String,
+    /// Whether a column without a telling name could as well be one of the ends.
+    pub is_doubtful: bool,
 }
 
 /// The pairs of plain names that the known `roles` allow, unless both ends are known.
@@ -251,10 +259,23 @@ fn marked_on_one_side(layout: &Layout, columns: &[usize]) -> Vec<Pair> {
             (RELATIVES, Strength::Unordered, 1),
         ] {
             for stem in stems(&layout[marked], markers) {
-                let Some(&other) = bare.get(&stem.concat()) else { continue };
-                let ends = if side == 0 { [marked, other] } else { [other, marked] };
+                let Some(&bare) = bare.get(&stem.concat()) else { continue };
+                // In `id, user_id, friend_id` the first only numbers the rows.
+                let beside = if side == 0 { marked + 1 } else { marked.wrapping_sub(1) };
+                let is_better = layout[bare].look == Look::RowNumber
+                    && columns.contains(&beside)
+                    && layout[beside].look == Look::Identifier
+                    && layout[beside].kind.matches(layout[marked].kind);
+                let is_doubtful = is_better && OF_ROWS.has_any(&layout[marked].words);
+                let with = |other| {
+                    let ends = if side == 0 { [marked, other] } else { [other, marked] };
+                    Pair { is_doubtful, ..pair(layout, ends, strength, &stem) }
+                };
                 if !is_series(layout, columns, &stem) {
-                    pairs.push(pair(layout, ends, strength, &stem));
+                    pairs.push(with(if is_better { beside } else { bare }));
+                    pairs.extend(
+                        is_doubtful.then(|| Pair { content: Content::Unknown, ..with(bare) }),
+                    );
                 }
             }
         }
@@ -277,7 +298,9 @@ fn of_unlike_names(layout: &Layout, columns: &[usize]) -> Option<Pair> {
 }
 
 fn pair(layout: &Layout, mut ends: [usize; 2], strength: Strength, stem: &[String]) -> Pair {
-    if strength == Strength::Unordered {
+    // A creditor is paid through its account, but by itself it may be the one who lends.
+    let is_loan = stem.is_empty() && layout[ends[0]].has_word("debtor");
+    if strength == Strength::Unordered || is_loan {
         ends.sort_unstable();
     }
     let [source, target] = ends.map(|column| &layout[column]);
@@ -296,5 +319,20 @@ fn pair(layout: &Layout, mut ends: [usize; 2], strength: Strength, stem: &[Strin
     };
     let whole = stem.concat();
     let subject = ["id", "name", "code"].iter().find_map(|ending| whole.strip_suffix(ending));
-    Pair { content, strength, ends, subject: subject.unwrap_or(&whole).into() }
+    let is_weak =
+        source.look == Look::Label || (strength >= Strength::Numbered && content != Content::Nodes);
+    let is_doubtful = is_weak && has_unnamed_pair_before(layout, ends[0].min(ends[1]));
+    Pair { content, strength, ends, subject: subject.unwrap_or(&whole).into(), is_doubtful }
+}
+
+/// As `customer, merchant` before `address1, address2`: the ends of an edge tend to come first.
+fn has_unnamed_pair_before(layout: &Layout, column: usize) -> bool {
+    let before: Vec<_> = layout.free([None; 3]).take_while(|&other| other < column).collect();
+    let is_node = |field: &Field| {
+        field.could_be_node() && matches!(field.look, Look::Identifier | Look::Unknown)
+    };
+    before.windows(2).any(|both| {
+        let [one, other] = [&layout[both[0]], &layout[both[1]]];
+        is_node(one) && is_node(other) && (one.kind, one.look) == (other.kind, other.look)
+    })
 }

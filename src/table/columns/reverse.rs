@@ -48,7 +48,9 @@ pub fn find(layout: &Layout, columns: [usize; 3]) -> Option<Reverse> {
     }
     let reverses = free.clone().filter(|&column| is_reverse(&layout[column]));
     let column = reverses.min_by_key(|&column| layout[column].words.len())?;
-    Some(match free.clone().find(|&forward| are_twins(forward, column)) {
+    // The call may have named the cost for a budget.
+    let mut costs = layout.all().filter(|other| !columns.contains(other)).filter(is_cost);
+    Some(match costs.find(|&forward| are_twins(forward, column)) {
         None if layout[weight].name == "weight" => {
             Reverse { column, forward: Some(weight), weight: column }
         }

@@ -82,12 +82,17 @@ impl Lookups<'_> {
                 keys.push(self.reader.nodes.adopt(control, &caller.nodes, key, false)?)?;
             }
             let mut reach = Reach::new(control, query, side, &keys, &self.rows)?;
+            let rows_before = self.rows.len();
             for _ in 0..steps {
                 let nodes = reach.step(control, &self.rows)?;
                 for &side in Reach::sides(query, side) {
                     if !nodes.is_empty() && !self.look_up(&nodes, side)? {
                         return Ok(false);
                     }
+                }
+                if self.rows.len() == rows_before {
+                    self.reader.barren_side = Some(side);
+                    return Ok(true);
                 }
             }
         }

@@ -63,7 +63,12 @@ fn scaled(gap: &Decimal, factor: &Decimal) -> Decimal {
 
 /// In microseconds, or as the times' own kind of number.
 fn length(argument: &str, gap: Value, times: &Times) -> Decimal {
-    let (printed, is_text) = (gap.print(), gap.type_().is_text());
+    // A `real` is widened as the times are, which its few printed digits would not show.
+    let widened = gap
+        .as_float()
+        .filter(|_| times.unit == Unit::Floats && gap.type_() == Type::FLOAT4)
+        .map(Value::float);
+    let (printed, is_text) = (widened.unwrap_or(gap).print(), gap.type_().is_text());
     let looks_like_number =
         || str::from_utf8(printed.trim_ascii()).is_ok_and(|text| text.parse::<f64>().is_ok());
     let number = || Decimal::parse(&printed).filter(|_| is_text || gap.type_().is_number());

@@ -4,6 +4,7 @@ mod around;
 mod costs;
 mod gaps;
 mod node_sets;
+mod part;
 mod reader;
 mod roles;
 mod row_ids;
@@ -13,6 +14,7 @@ mod times;
 
 pub use gaps::{GAP_ARGUMENTS, Gaps};
 pub use node_sets::node_set;
+pub use part::Part;
 pub use reader::{RouteReader, Scanned};
 pub use roles::RouteChoice;
 

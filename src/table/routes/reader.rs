@@ -15,7 +15,7 @@ use crate::table::reader::{ROW_WORK, allows_lookups, id_sql, refuse_row_locks};
 use crate::table::source::ReadStats;
 use crate::table::weights;
 use crate::text;
-use hpp_engine::{Control, Result, RouteColumns, RouteRow, RouteRows, Spill, Stop};
+use hpp_engine::{Control, Result, RouteColumns, RouteRow, RouteRows, Side, Spill, Stop};
 use std::time::Instant;
 
 pub enum Scanned {
@@ -44,6 +44,8 @@ pub struct RouteReader {
     pub stats: ReadStats,
     /// Whether a row was left out for a cost that fits no finite budget.
     pub met_infinite_cost: bool,
+    /// The side at whose given nodes a lookup found no edge.
+    pub barren_side: Option<Side>,
     /// The source, the target, the weight, and those that there are of start, arrival, cost and id.
     pub(super) select: Text,
     /// The source and the target in SQL, if rows can be looked up by them.
@@ -78,6 +80,7 @@ impl RouteReader {
             column_names: edge.map(|position| input.columns[position].name.clone()),
             stats: ReadStats::default(),
             met_infinite_cost: false,
+            barren_side: None,
             select: text!["SELECT ", items.join(&b", "[..]), " FROM ", input.from],
             columns: RouteColumns {
                 id: id.is_some(),

@@ -8,17 +8,17 @@ use hpp_engine::{
 
 impl RouteReader {
     /// Moves `rows` to a new spill, if that is a remedy for the `stop` that ended their search.
-    /// The first `lasting_ids` nodes keep their keys.
+    /// All keys of nodes are then forgotten.
     pub fn spill(
         &mut self,
         control: &Control,
         mut rows: RouteRows,
         overflow: &mut Overflow,
-        (sign, lasting_ids): (f64, usize),
+        sign: f64,
         stop: Stop,
     ) -> Result<Spill> {
         if overflow.are_rows_large {
-            let mut to = Destination { rows: &mut rows, overflow, sign, lasting_ids };
+            let mut to = Destination { rows: &mut rows, overflow, sign, lasting_ids: 0 };
             self.make_room(control, &mut to, stop)?;
         }
         overflow.spill.take().ok_or(stop)

@@ -40,8 +40,6 @@ pub struct Passes<'a, T> {
     /// About what a search takes for each row, besides its fields.
     pub bytes_per_row: usize,
     pub search: &'a mut dyn FnMut(Chosen) -> Result<T>,
-    /// Gets a copy of the rows that settle the search.
-    pub settling_rows: Option<&'a mut Spill>,
 }
 
 pub struct Outcome<T> {
@@ -240,9 +238,6 @@ impl<T: Tried> Passes<'_, T> {
         known.is_over = is_settled || !is_complete;
         if is_complete && is_settled {
             known.best = Some(Outcome { found, unsearched: None });
-            if let Some(kept) = self.settling_rows.as_deref_mut() {
-                spill.choose(positions).copy(control, kept)?;
-            }
         } else if (control.deadline().is_some() || !is_complete)
             && known.best.as_ref().is_none_or(|best| best.found.extent(scoring) <= extent)
         {

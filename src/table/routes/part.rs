@@ -1,0 +1,70 @@
+//! Some of a table's rows, with the reader that prints them.
+
+use super::reader::RouteReader;
+use hpp_engine::runtime::Numbering;
+use hpp_engine::{Control, Result, RouteAnswer, RouteRow, RouteRows};
+
+pub struct Part {
+    pub reader: RouteReader,
+    pub rows: RouteRows,
+}
+
+impl Part {
+    /// The `answers` as one, with only the rows that it is made of. `None` stands for an answer of
+    /// which nothing is known. All the rows are of the table that `reader` has read.
+    pub fn gather(
+        control: &Control,
+        reader: &RouteReader,
+        answers: impl IntoIterator<Item = Option<(RouteAnswer, Self)>>,
+        lightest: bool,
+    ) -> Result<(RouteAnswer, Self)> {
+        let mut all = RouteAnswer::none(control);
+        let mut own = Self { reader: reader.another(control), rows: reader.no_rows(control) };
+        control.without_deadline(|| {
+            answers.into_iter().try_for_each(|answer| match answer {
+                Some((answer, part)) => own.take_in(control, &part, (&mut all, &answer), lightest),
+                None => all.append(&RouteAnswer::unfinished(control), lightest, Ok, Ok),
+            })
+        })?;
+        Ok((all, own))
+    }
+
+    fn take_in(
+        &mut self,
+        control: &Control,
+        other: &Self,
+        (all, answer): (&mut RouteAnswer, &RouteAnswer),
+        lightest: bool,
+    ) -> Result<()> {
+        let (first, mut used) = (self.rows.len() as u32, Numbering::new(control));
+        let nodes = &mut self.reader.nodes;
+        all.append(
+            answer,
+            lightest,
+            |key| {
+                control.tick(8).and_then(|()| nodes.adopt(control, &other.reader.nodes, key, true))
+            },
+            |row| control.tick(8).and_then(|()| Ok(first + used.number(control, row.into())?)),
+        )?;
+        used.keys().iter().try_for_each(|&row| self.copy_row(control, other, row as u32))
+    }
+
+    fn copy_row(&mut self, control: &Control, other: &Self, number: u32) -> Result<()> {
+        control.tick(32)?;
+        let (from, to, new_number) = (&other.reader, &mut self.reader, self.rows.len() as u32);
+        let row = other.rows.row(number);
+        let [source, target] = row.ends.map(|key| to.nodes.adopt(control, &from.nodes, key, true));
+        if let (Some(from), Some(to)) = (&from.times, &mut to.times)
+            && let Some(spelling) = from.spellings.image(number)
+        {
+            to.spellings.restore(new_number, spelling)?;
+        }
+        let id = match (&from.row_ids, &mut to.row_ids, row.id) {
+            (Some(from), Some(to), Some(key)) => {
+                Some(to.restore(control, new_number, key, from.image(number, key))?)
+            }
+            _ => None,
+        };
+        self.rows.push(control, &RouteRow { ends: [source?, target?], id, ..row })
+    }
+}
