@@ -38,6 +38,8 @@ techniques! {
     Hubs = "hubs",
     /// Counting the visits to dense sets of nodes, in ng-routes.
     Clusters = "clusters",
+    /// Not trying a failed partial path again in another order, or with its nodes' twins.
+    Transpositions = "transpositions",
     /// Lagrangian relaxation of the visits to nodes, for paths.
     Tolls = "tolls",
     LinearRelaxation = "linear_relaxation",
@@ -177,6 +179,9 @@ pub const ANNEALING_WORK: u64 = 600;
 
 /// A graph is rebuilt without its useless edges once they are one in this many.
 pub const WORTH_DROPPING: usize = 5;
+/// It is rebuilt for a single one once a round's effort is this many times its walks' work. Any
+/// such edge may be all that keeps two nodes from being twins.
+pub const REBUILDS_PER_EFFORT: u64 = 32;
 /// A graph that is this many times smaller starts again at a smaller effort.
 pub const FRESH_START_SHRINKAGE: u64 = 8;
 /// Walks wait until the effort is one part in this many of their cost: a better cutoff may
@@ -217,6 +222,24 @@ pub const MOST_HUBS: usize = 6;
 pub const CLUSTER_EVENNESS: f64 = 2.0;
 /// A smaller cluster has so few subsets that its nodes are better remembered one by one.
 pub const LEAST_CLUSTER: usize = 6;
+
+// Transpositions
+
+/// A partial path that fails sooner is tried again more quickly than it is looked up.
+pub const WORK_WORTH_NOTING: u64 = 48;
+/// So is one that lacks fewer edges than this.
+pub const LEAST_EDGES_AHEAD: usize = 3;
+/// A hit earns the search this much more work. Among ties there is one for every 40 or so, and the
+/// table is then the best bet; elsewhere they are a thirtieth as many.
+pub const WORK_PER_HIT: u64 = 48;
+/// Up to this many times its own work, so that the bounds still get better.
+pub const MOST_HIT_BONUS: u64 = 7;
+/// The table gets an entry for this much of a search's work, which is about what fills one.
+pub const WORK_PER_TRANSPOSITION: u64 = 128;
+/// A larger table takes long to fill, and longer to reach into.
+pub const MOST_TRANSPOSITIONS: usize = 1 << 22;
+/// About what a lane learns in a turn.
+pub const LANE_TRANSPOSITIONS: usize = 1 << 10;
 
 // The linear relaxation
 

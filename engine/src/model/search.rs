@@ -43,6 +43,8 @@ pub struct Search<'a> {
     pub outside: f64,
     incumbents: &'a mut dyn Incumbents,
     least: Option<f64>,
+    /// A cutoff that is taken on trial.
+    aim: f64,
     cutoff: f64,
     ceiling: f64,
     keys: Vec<Key>,
@@ -68,6 +70,7 @@ impl<'a> Search<'a> {
             reports: true,
             outside: f64::NEG_INFINITY,
             least: None,
+            aim: f64::NEG_INFINITY,
             cutoff: scoring.cutoff(incumbents.last_score().map_or(Bar::Anything, Bar::Beat)),
             ceiling: scoring.join_many(scoring.empty(), query.length, scoring.top()),
             incumbents,
@@ -80,7 +83,21 @@ impl<'a> Search<'a> {
     /// Looks only for paths of this score or better.
     pub fn demand(&mut self, score: f64) {
         self.least = Some(score);
-        self.cutoff = self.scoring.cutoff(self.bar());
+        self.update_cutoff();
+    }
+
+    fn update_cutoff(&mut self) {
+        self.cutoff = self.scoring.cutoff(self.bar()).max(self.aim);
+    }
+
+    /// Runs `part`, which then looks only for paths that beat `aim`. `outside` must cover the others.
+    pub fn with_aim<T>(&mut self, aim: f64, part: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.aim, aim);
+        self.update_cutoff();
+        let outcome = part(self);
+        self.aim = outer;
+        self.update_cutoff();
+        outcome
     }
 
     /// Lets the answer have routes of as few as `edges` edges.
@@ -171,7 +188,7 @@ impl<'a> Search<'a> {
             self.top_path.1 = score;
         }
         if entered {
-            self.cutoff = self.scoring.cutoff(self.bar());
+            self.update_cutoff();
             self.publish();
         }
         Ok(entered)

@@ -3,13 +3,14 @@
 //! Sorted access reads a *band* of the best rows, and a heuristic finds paths in it. Once those
 //! beat every path made of lesser rows, the answer must touch the band.
 
+use super::Narrowing;
 use super::frontier::{Frontier, Promise};
 use super::sweep::Sweep;
-use super::{Narrowing, settles};
 use crate::model::query::Algorithm;
 use crate::model::rows::{Row, Side};
 use crate::model::search::Search;
 use crate::runtime::{Buf, Result};
+use crate::search::solve;
 use crate::sources::EdgeSource;
 use crate::tuning;
 
@@ -58,7 +59,11 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
         }
         let rows = self.source.best_rows(self.search.control, depth)?;
         let band = usable_rows(self.search, rows, f64::NEG_INFINITY)?;
-        settles(self.search, band, with_next)
+        // Proving a lesser answer within the band would be of no use, and may take long.
+        let graph = self.graph_of(band)?;
+        self.search.outside = with_next;
+        self.search.with_aim(with_next, |search| solve(search, &graph))?;
+        Ok(self.search.cutoff() >= with_next)
     }
 
     /// Whether the best edge stands well above those of `score`.

@@ -112,10 +112,3 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
         sweep.run(self.search, self.source, frontier, &mut self.limits, rows)
     }
 }
-
-/// Searches `rows`, which hold every path that beats `aim`. Returns whether no other can matter.
-fn settles(search: &mut Search, rows: Buf<Row>, aim: f64) -> Result<bool> {
-    search.outside = aim;
-    solve(search, &Graph::from_rows(search.control, rows, search.layout())?)?;
-    Ok(search.cutoff() >= aim)
-}

@@ -2,11 +2,10 @@
 
 mod anchored;
 mod as_paths;
-
 mod bottleneck;
 mod branch_and_cut;
-
 mod by_relaxation;
+mod fingerprints;
 mod forward;
 mod halves;
 mod lanes;
@@ -17,6 +16,7 @@ mod route_bounds;
 mod route_schedule;
 mod schedule;
 mod starts;
+mod transpositions;
 
 pub use parallel_rows::ParallelRows;
 pub use route_bounds::{RouteBounds, walk_work};

@@ -1,36 +1,75 @@
-//! Depth-first search from each start, pruned by ng-routes.
+//! Depth-first search from each start, pruned by ng-routes, tolled walks and transpositions.
 
+use super::fingerprints::{Fingerprint, Marks, mark_nodes};
 use super::lanes::{Finds, Lanes, Tree, offer_path};
 use super::starts::{StartLane, deal};
+use super::transpositions::Transpositions;
 use crate::bounds::ng_routes::NgRoutes;
+use crate::bounds::walks::Walks;
 use crate::model::granularity::Granularity;
 use crate::model::graph::{Edge, NONE, Node};
 use crate::model::rows::Side;
 use crate::model::search::Search;
-use crate::runtime::{Bits, Result};
+use crate::runtime::{Bits, Buf, Result, if_it_fits};
+use crate::tuning::{self, Technique};
 use std::ops::Range;
 
-/// Returns whether the search was complete within `work`.
+/// Returns whether the search was complete within `work`, or what more its transpositions earn.
 pub fn run(
     search: &mut Search,
-    routes: &NgRoutes,
+    (routes, tolled): (&NgRoutes, Option<&Walks>),
     granularity: Granularity,
+    table: &mut Transpositions,
     work: u64,
 ) -> Result<bool> {
     let starts = routes.starts(search.control, granularity.cutoff(search))?;
     let Some(&(top, _)) = starts.first() else { return Ok(true) };
     search.lower_ceiling(top);
+    let known = if_it_fits(Known::new(search, routes, table, work))?.flatten();
     let stop_at = search.control.work() + work;
-    let mut listing = Listing { routes, starts: &starts, stop_at, is_complete: false };
+    let mut listing =
+        Listing { routes, tolled, starts: &starts, known, stop_at, is_complete: false };
     Lanes::new(search, &listing)?.run(search, granularity, &mut listing)?;
     Ok(listing.is_complete)
 }
 
+/// What the lanes learned before this turn.
+struct Known<'a> {
+    table: &'a mut Transpositions,
+    marks: Buf<Marks>,
+    /// The work that hits may still earn.
+    bonus: u64,
+    work_worth_noting: u64,
+}
+
+impl<'a> Known<'a> {
+    fn new(
+        search: &Search,
+        routes: &NgRoutes,
+        table: &'a mut Transpositions,
+        work: u64,
+    ) -> Result<Option<Self>> {
+        // What a limit allows depends on more of a partial path than its nodes.
+        if !search.query.tuning.uses(Technique::Transpositions) || routes.rules.limits.is_some() {
+            return Ok(None);
+        }
+        let marks = mark_nodes(search.control, routes.graph)?;
+        let affordable = search.control.budget().available() / 4 / Transpositions::ENTRY_BYTES;
+        let is_eager = search.query.tuning.is_eager;
+        let wanted = if is_eager { work } else { work / tuning::WORK_PER_TRANSPOSITION } as usize;
+        table.grow_to(search.control, wanted.min(affordable).min(tuning::MOST_TRANSPOSITIONS))?;
+        let bonus = work.saturating_mul(tuning::MOST_HIT_BONUS);
+        let work_worth_noting = if is_eager { 0 } else { tuning::WORK_WORTH_NOTING };
+        Ok(Some(Self { table, marks, bonus, work_worth_noting }))
+    }
+}
+
 struct Listing<'a> {
     routes: &'a NgRoutes<'a>,
+    tolled: Option<&'a Walks>,
     /// The starts that no lane has been given, best first, with their bounds.
     starts: &'a [(f64, Node)],
-
+    known: Option<Known<'a>>,
     /// At this much work of the call the search gives up.
     stop_at: u64,
     is_complete: bool,
@@ -41,6 +80,11 @@ struct Frame {
     state: u32,
     untried: Range<u32>,
     score: f64,
+    /// The same under the tolls.
+    tolled: f64,
+    nodes: Fingerprint,
+    /// The lane's work when it came here.
+    began: u64,
 }
 
 struct Lane {
@@ -50,13 +94,27 @@ struct Lane {
     nodes: Vec<Node>,
     edges: Vec<Edge>,
     visited: Bits,
+    work: u64,
+    /// What it has learned in this turn.
+    learned: Transpositions,
+    /// How often that, or what was known, has spared it a search in this turn.
+    hits: u64,
+    /// So many of the frames, from the first, have led to a find or are shared with another lane.
+    unknowable: usize,
 }
 
 /// Moves looked at in one step, so that a hub cannot hold up a turn.
 const MOST_MOVES: usize = 256;
 
 impl Listing<'_> {
-    fn enter(&self, lane: &mut Lane, state: u32, node: Node, score: f64, cutoff: f64) {
+    fn enter(
+        &self,
+        lane: &mut Lane,
+        state: u32,
+        node: Node,
+        [score, tolled]: [f64; 2],
+        cutoff: f64,
+    ) {
         let moves = self.routes.states.moves(state);
         let walks = &self.routes.layer(self.routes.length - lane.stack.len())[state as usize];
         let mut untried = 0..moves.len() as u32;
@@ -66,45 +124,76 @@ impl Listing<'_> {
             let index = moves.iter().position(|next| next.node == best);
             untried = index.map_or(0..0, |index| index as u32..index as u32 + 1);
         }
+        let mut nodes = lane.stack.last().map(|frame| frame.nodes).unwrap_or_default();
+        if let Some(Known { table, marks, .. }) = &self.known {
+            nodes += marks[node as usize].visited;
+            let (path, gain) = (nodes + marks[node as usize].last, cutoff - score);
+            if untried.len() > 1
+                && self.routes.length - lane.stack.len() >= tuning::LEAST_EDGES_AHEAD
+            {
+                lane.work += 4;
+                if lane.learned.rules_out(path, gain) || table.rules_out(path, gain) {
+                    (untried, lane.hits) = (0..0, lane.hits + 1);
+                }
+            }
+        }
         lane.visited.toggle(node);
         lane.nodes.push(node);
-        lane.stack.push(Frame { state, untried, score });
+        lane.stack.push(Frame { state, untried, score, tolled, nodes, began: lane.work });
     }
 
-    /// Goes one step down or up. Returns the work done.
+    fn leave(&self, lane: &mut Lane, cutoff: f64) {
+        let Some((frame, node)) = lane.stack.pop().zip(lane.nodes.pop()) else { return };
+        lane.visited.toggle(node);
+        lane.edges.pop();
+        if lane.stack.len() < lane.unknowable {
+            lane.unknowable = lane.stack.len();
+        } else if let Some(known) = &self.known
+            && lane.work - frame.began >= known.work_worth_noting
+        {
+            lane.learned.note(frame.nodes + known.marks[node as usize].last, cutoff - frame.score);
+        }
+    }
+
+    /// Goes one step down or up.
     #[inline]
-    fn step(&self, lane: &mut Lane, cutoff: f64, finds: &mut Finds) -> u64 {
-        let NgRoutes { graph, length, side, .. } = *self.routes;
+    fn step(&self, lane: &mut Lane, cutoff: f64, finds: &mut Finds) {
+        let NgRoutes { graph, rules, length, side, .. } = *self.routes;
         let depth = lane.stack.len();
         let (frame, node) = (&mut lane.stack[depth - 1], lane.nodes[depth - 1]);
         let (moves, ahead) =
             (self.routes.states.moves(frame.state), self.routes.layer(length - depth));
-        let (score, first) = (frame.score, frame.untried.start);
+        let (score, tolled, first) = (frame.score, frame.tolled, frame.untried.start);
+        let tolled_with = |edge: Edge| {
+            self.tolled.map_or(0.0, |walks| tolled + walks.edge_values(graph)[edge as usize])
+        };
         let end = frame.untried.end.min(first + MOST_MOVES as u32);
         let (scores, visited) = (graph.scores(), &lane.visited);
         let found = moves[first as usize..end as usize].iter().position(|next| {
             score + scores[next.edge as usize] + ahead[next.state as usize].avoiding(node) > cutoff
                 && !visited.get(next.node)
+                && self.tolled.is_none_or(|walks| {
+                    tolled_with(next.edge)
+                        + walks.tables.bound(side, length - depth, next.node, node)
+                        > cutoff
+                })
         });
         frame.untried.start = found.map_or(end, |index| first + index as u32 + 1);
-        let mut work = u64::from(frame.untried.start - first) + 6;
+        lane.work += u64::from(frame.untried.start - first) + 6;
         match found.map(|index| moves[first as usize + index]) {
             None if !frame.untried.is_empty() => {}
-            None => {
-                lane.visited.toggle(node);
-                lane.stack.pop();
-                lane.nodes.pop();
-                lane.edges.pop();
-            }
+            None => self.leave(lane, cutoff),
             Some(next) if depth < length => {
                 lane.edges.push(next.edge);
-                if self.routes.rules.allows_part(next.node, &lane.nodes, &lane.edges, &mut work) {
-                    self.enter(lane, next.state, next.node, score + graph.score(next.edge), cutoff);
+                if rules.allows_part(next.node, &lane.nodes, &lane.edges, &mut lane.work) {
+                    let scores = [score + graph.score(next.edge), tolled_with(next.edge)];
+                    self.enter(lane, next.state, next.node, scores, cutoff);
                 } else {
                     lane.edges.pop();
                 }
             }
             Some(next) => {
+                lane.unknowable = depth;
                 let (nodes, edges) =
                     (lane.nodes.iter().chain([&next.node]), lane.edges.iter().chain([&next.edge]));
                 if side == Side::Target {
@@ -114,7 +203,6 @@ impl Listing<'_> {
                 }
             }
         }
-        work
     }
 }
 
@@ -139,6 +227,7 @@ impl StartLane for Lane {
         self.edges.extend_from_slice(&other.edges[..depth]);
         self.nodes.iter().for_each(|&node| self.visited.toggle(node));
         other.stack[depth].untried = 0..0;
+        (self.unknowable, other.unknowable) = (depth + 1, other.unknowable.max(depth + 1));
     }
 }
 
@@ -146,13 +235,20 @@ impl Tree for Listing<'_> {
     type Lane = Lane;
 
     fn new_lane(&self, search: &Search) -> Result<Lane> {
-        let length = search.length();
+        let (length, mut learned) = (search.length(), Transpositions::new(search.control));
+        if self.known.is_some() {
+            learned.grow_to(search.control, tuning::LANE_TRANSPOSITIONS)?;
+        }
         Ok(Lane {
             starts: Vec::new(),
             stack: Vec::with_capacity(length),
             nodes: Vec::with_capacity(length),
             edges: Vec::with_capacity(length),
             visited: Bits::new(search.control, self.routes.graph.node_count())?,
+            work: 0,
+            learned,
+            hits: 0,
+            unknowable: 0,
         })
     }
 
@@ -170,21 +266,31 @@ impl Tree for Listing<'_> {
         lanes: &mut [&mut Lane],
         cutoff: f64,
     ) -> Result<bool> {
+        if let Some(known) = &mut self.known {
+            for lane in lanes.iter_mut() {
+                known.table.absorb(search.control, &mut lane.learned)?;
+                let earned = known.bonus.min(std::mem::take(&mut lane.hits) * tuning::WORK_PER_HIT);
+                (known.bonus, self.stop_at) = (known.bonus - earned, self.stop_at + earned);
+            }
+        }
         self.is_complete = !deal(&mut self.starts, cutoff, lanes);
         Ok(search.control.work() < self.stop_at)
     }
 
     fn advance(&self, lane: &mut Lane, cutoff: f64, quantum: u64, finds: &mut Finds) -> u64 {
-        let mut work = 0;
-        while work < quantum && !finds.is_full() {
+        let began = lane.work;
+        while lane.work - began < quantum && !finds.is_full() {
             if !lane.stack.is_empty() {
-                work += self.step(lane, cutoff, finds);
+                self.step(lane, cutoff, finds);
             } else if let Some((_, start)) = lane.starts.pop() {
-                self.enter(lane, start, start, 0.0, cutoff);
+                let tolled = self.tolled.map_or(0.0, |walks| {
+                    walks.offset + walks.tables.bound(self.routes.side.opposite(), 0, start, NONE)
+                });
+                self.enter(lane, start, start, [0.0, tolled], cutoff);
             } else {
                 break;
             }
         }
-        work
+        lane.work - began
     }
 }

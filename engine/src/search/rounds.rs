@@ -2,10 +2,9 @@
 
 use super::anchored::Anchored;
 use super::ng_search;
+use super::transpositions::Transpositions;
 use crate::bounds::Bound;
-use crate::bounds::ng_routes::Lessons;
-use crate::bounds::ng_routes::NgRoutes;
-
+use crate::bounds::ng_routes::{Lessons, NgRoutes};
 use crate::bounds::prices::Prices;
 use crate::bounds::tolls::tolled_walks;
 use crate::bounds::walks::Walks;
@@ -16,7 +15,6 @@ use crate::model::graph::{Edge, Graph};
 use crate::model::rows::Side;
 use crate::model::rules::Rules;
 use crate::model::search::Search;
-
 use crate::runtime::{Buf, Control, Result, Stop, if_it_fits, sort_by};
 use crate::tuning::{self, Technique};
 
@@ -73,14 +71,25 @@ struct LastEfforts {
     tolls: u64,
 }
 
-pub struct Rounds<'a> {
-    round: fn(&mut Rounds, &mut Search) -> Step,
+struct Graphs<'a> {
     original: (&'a Graph, &'a Rules),
     shrunk: Option<(Graph, Rules)>,
+}
+
+impl Graphs<'_> {
+    fn present(&self) -> (&Graph, &Rules) {
+        self.shrunk.as_ref().map_or(self.original, |shrunk| (&shrunk.0, &shrunk.1))
+    }
+}
+
+pub struct Rounds<'a> {
+    round: fn(&mut Rounds, &mut Search) -> Step,
+    graphs: Graphs<'a>,
     stage: Stage,
     pub effort: u64,
     last_efforts: LastEfforts,
     lessons: Lessons,
+    transpositions: Transpositions,
     tolls: Prices,
     /// Whether the tolls gained enough when they were last tuned.
     pub do_tolls_pay: bool,
@@ -99,12 +108,12 @@ impl<'a> Rounds<'a> {
     ) -> Result<Self> {
         Ok(Self {
             round,
-            original: (graph, rules),
-            shrunk: None,
+            graphs: Graphs { original: (graph, rules), shrunk: None },
             stage: Stage::new(search, graph)?,
             effort: search.query.tuning.first_effort + listing_work(search),
             last_efforts: LastEfforts::default(),
             lessons: Lessons::new(search.control),
+            transpositions: Transpositions::new(search.control),
             has_ng_routes: false,
             tolls: Prices::new(search.control),
             do_tolls_pay: false,
@@ -113,11 +122,11 @@ impl<'a> Rounds<'a> {
     }
 
     pub fn graph(&self) -> &Graph {
-        self.shrunk.as_ref().map_or(self.original.0, |shrunk| &shrunk.0)
+        self.graphs.present().0
     }
 
     fn rules(&self) -> &Rules {
-        self.shrunk.as_ref().map_or(self.original.1, |shrunk| &shrunk.1)
+        self.graphs.present().1
     }
 
     fn cutoff(&self, search: &Search) -> f64 {
@@ -145,7 +154,7 @@ impl<'a> Rounds<'a> {
             self.last_efforts = LastEfforts::default();
         }
         self.stage = Stage::new(search, &graph)?;
-        self.shrunk = Some((graph, rules));
+        self.graphs.shrunk = Some((graph, rules));
         Ok(false)
     }
 
@@ -153,7 +162,14 @@ impl<'a> Rounds<'a> {
         self.end_if_unbeatable(search)?;
         (self.round)(self, search)?;
         self.effort = self.effort.saturating_mul(2);
-        self.shrink_if(self.stage.finished > 0, search, |_| true)
+        let (bounds, cutoff) =
+            (self.stage.bounds.as_deref().unwrap_or_default(), self.cutoff(search));
+        let is_cheap = self.effort / tuning::REBUILDS_PER_EFFORT >= self.walk_work(search);
+        let is_wanted = self.stage.finished > 0
+            || (is_cheap && count_useless(search.control, bounds, cutoff)? > 0);
+        self.shrink_if(is_wanted, search, |edge| {
+            bounds.get(edge as usize).is_none_or(|&bound| bound > cutoff)
+        })
     }
 
     fn end_if_unbeatable(&self, search: &Search) -> Step {
@@ -225,10 +241,7 @@ impl<'a> Rounds<'a> {
         let work = if is_due { self.effort.saturating_mul(tuning::TOLL_SHARE) } else { 0 };
         self.last_efforts.tolls = if is_due { self.effort } else { self.last_efforts.tolls };
         self.stage.tolled_walks = None;
-        let (cutoff, problem) = (
-            self.cutoff(search),
-            self.shrunk.as_ref().map_or(self.original, |shrunk| (&shrunk.0, &shrunk.1)),
-        );
+        let (cutoff, problem) = (self.cutoff(search), self.graphs.present());
         let Some(walks) = if_it_fits(tolled_walks(search, problem, &mut self.tolls, cutoff, work))?
         else {
             return Ok(());
@@ -304,10 +317,7 @@ impl<'a> Rounds<'a> {
         let work = self.effort.saturating_mul(2);
         if std::mem::replace(&mut self.last_efforts.learning, self.effort) < self.effort {
             if search.query.tuning.uses(Technique::Clusters) {
-                let (cutoff, graph) = (
-                    self.cutoff(search),
-                    self.shrunk.as_ref().map_or(self.original.0, |shrunk| &shrunk.0),
-                );
+                let (cutoff, graph) = (self.cutoff(search), self.graphs.present().0);
                 if_it_fits(self.lessons.clusters.find(
                     search.control,
                     graph,
@@ -318,18 +328,20 @@ impl<'a> Rounds<'a> {
             }
             if_it_fits(self.learn_on_core(search, work.saturating_mul(2)))?;
         }
-        let (began, graph) = (search.control.work(), self.graph());
+        let (graph, rules) = self.graphs.present();
+        let began = search.control.work();
         let most_moves = 4 * work as usize / search.length() + 4 * graph.edge_count();
-        let routes = if_it_fits(self.lessons.routes(search, graph, self.rules(), most_moves))?;
+        let routes = if_it_fits(self.lessons.routes(search, graph, rules, most_moves))?;
         let mut bounds = None;
         if let Some(routes) = routes.flatten() {
             let work = 2 * work.max(search.control.work() - began);
             if search.query.tuning.uses(Technique::LocalSearch) {
                 if_it_fits(self.improve_best_walks(search, &routes))?;
             }
-            if if_it_fits(ng_search::run(search, &routes, self.stage.granularity, work))?
-                == Some(true)
-            {
+            let (walks, table) =
+                ((&routes, self.stage.tolled_walks.as_ref()), &mut self.transpositions);
+            let outcome = ng_search::run(search, walks, self.stage.granularity, table, work);
+            if if_it_fits(outcome)? == Some(true) {
                 return Err(Exit::Solved);
             }
             bounds = self.bounds_by(search, &routes)?;
@@ -380,7 +392,7 @@ impl<'a> Rounds<'a> {
         })?;
         let (cutoff, rules) = (self.cutoff(search), Rules::new(search, &core)?);
         // Among ties the core may miss what leads from a given end.
-        let whole = self.shrunk.as_ref().map_or(self.original, |shrunk| (&shrunk.0, &shrunk.1));
+        let whole = self.graphs.present();
         let (graph, rules) = rules.as_ref().map_or(whole, |rules| (&core, rules));
         self.lessons.learn(search, graph, rules, cutoff, work)
     }
@@ -407,11 +419,15 @@ pub fn listing_work(search: &Search) -> u64 {
 /// Whether so many of the `bounds` are not above `cutoff` that a graph without them is worth
 /// building.
 pub fn are_worth_dropping(control: &Control, bounds: &[f64], cutoff: f64) -> Result<bool> {
+    Ok(count_useless(control, bounds, cutoff)? > bounds.len() / tuning::WORTH_DROPPING)
+}
+
+fn count_useless(control: &Control, bounds: &[f64], cutoff: f64) -> Result<usize> {
     let mut useless = 0;
     for block in control.blocks(bounds.len()) {
         useless += bounds[block?].iter().filter(|&&bound| bound <= cutoff).count();
     }
-    Ok(useless > bounds.len() / tuning::WORTH_DROPPING)
+    Ok(useless)
 }
 
 /// The bounds, best first.

@@ -49,6 +49,31 @@ impl Case {
         Self { rows: rows.collect(), query }
     }
 
+    /// The same with twins for three nodes. They may know each other, or differ in a row.
+    pub fn with_twins(mut self, seed: u64) -> Self {
+        let (mut rng, mut new) = (Rng::with_seed(seed), 1000);
+        for _ in 0..3 {
+            let Some(&(node, _, weight)) = rng.choice(&self.rows) else { break };
+            let know_each_other = rng.bool();
+            for _ in 0..rng.u32(1..=2) {
+                new += 1;
+                let swap = |end| if end == node { new } else { end };
+                let own = self.rows.iter().filter(|row| (row.0 == node) != (row.1 == node));
+                let mut copies: Vec<_> = own.map(|row| (swap(row.0), swap(row.1), row.2)).collect();
+                match (rng.u32(..8), copies.last_mut()) {
+                    (0, _) => drop(copies.pop()),
+                    (1..=3, Some(row)) => row.2 = self.rows[rng.usize(..self.rows.len())].2,
+                    _ => {}
+                }
+                self.rows.extend(copies);
+                if know_each_other {
+                    self.rows.extend([(node, new, weight), (new, node, weight)]);
+                }
+            }
+        }
+        self
+    }
+
     pub fn with(&self, algorithm: Algorithm, tuning: Tuning) -> Self {
         Self { rows: self.rows.clone(), query: Query { algorithm, tuning, ..self.query } }
     }

@@ -57,6 +57,18 @@ fn bounds_lose_no_long_path_in_sparse_graphs() {
 }
 
 #[test]
+fn transpositions_lose_no_path_among_twins() {
+    let tuning = NO_SHORTCUTS.without(Technique::LinearRelaxation);
+    for seed in seeds(700) {
+        let mut case = Case::draw(seed, 7, 4, 9).with_twins(seed);
+        // Twins make more ties than `disjoint` chooses the first of.
+        case.query.disjoint = false;
+        Oracle::new(&case)
+            .check(&case.with(Algorithm::Auto, tuning).run(), &format!("seed {seed}"));
+    }
+}
+
+#[test]
 fn narrowing_loses_no_path() {
     seeds(500).for_each(|seed| check_auto(seed, &Case::draw(seed, 500, 4, 4)));
 }
