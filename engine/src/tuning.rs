@@ -38,6 +38,8 @@ techniques! {
     Hubs = "hubs",
     /// Counting the visits to dense sets of nodes, in ng-routes.
     Clusters = "clusters",
+    /// Searching by ng-routes for much better paths first.
+    Aspiration = "aspiration",
     /// Not trying a failed partial path again in another order, or with its nodes' twins.
     Transpositions = "transpositions",
     /// Lagrangian relaxation of the visits to nodes, for paths.
@@ -170,6 +172,8 @@ pub const REDUCED_COST_BEAM_WIDTH: usize = 64;
 /// A local search takes moves that lose about this share of what its path's best edge has over the
 /// mean. With more it would forget where it began.
 pub const ANNEALING_HEAT: f64 = 0.3;
+/// It gets one part in this many of a round's effort, unless a deadline may cut the proof short.
+pub const ANNEALING_SHARE: u64 = 4;
 /// Detours of more edges seldom find their way back.
 pub const LONGEST_DETOUR: usize = 6;
 /// Work for one local search, for each edge of the path squared: some hundred moves for each edge.
@@ -210,7 +214,9 @@ pub const TOLL_PAUSE: u64 = 8;
 /// Learning takes about this much work for each edge of its core and each edge of a path.
 pub const NG_WORK_PER_CORE_EDGE: u64 = 640;
 /// Learning stops when the states are so many that its work allows fewer steps than this.
-pub const NG_LEAST_STEPS: u64 = 4;
+pub const NG_LEAST_STEPS: u64 = 8;
+/// The search lowers its aim from the best bound to the cutoff in this many steps. More gain nothing.
+pub const AIMS: u32 = 4;
 /// Walks whose cycles are forbidden in one step. More would add states that are not needed.
 pub const NG_LESSONS_PER_STEP: usize = 8;
 /// A node that this many others have had to remember, for each edge of a path, is a hub.

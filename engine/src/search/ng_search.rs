@@ -27,9 +27,27 @@ pub fn run(
     search.lower_ceiling(top);
     let known = if_it_fits(Known::new(search, routes, table, work))?.flatten();
     let stop_at = search.control.work() + work;
-    let mut listing =
-        Listing { routes, tolled, starts: &starts, known, stop_at, is_complete: false };
-    Lanes::new(search, &listing)?.run(search, granularity, &mut listing)?;
+    let mut listing = Listing {
+        routes,
+        tolled,
+        starts: &starts,
+        known,
+        aim: top.min(search.ceiling()),
+        stop_at,
+        is_complete: false,
+    };
+    // Aiming high first finds the best paths soon, and they make the last pass cheap.
+    let aims = if search.query.tuning.uses(Technique::Aspiration) { tuning::AIMS } else { 1 };
+    let step = (top - granularity.cutoff(search)) / f64::from(aims);
+    for aims_left in (0..aims).rev() {
+        listing.aim = if aims_left > 0 { listing.aim - step } else { f64::NEG_INFINITY };
+        listing.starts = &starts;
+        Lanes::new(search, &listing)?.run(search, granularity, &mut listing)?;
+        if !listing.is_complete || listing.aim <= granularity.cutoff(search) {
+            break;
+        }
+        search.lower_ceiling(listing.aim);
+    }
     Ok(listing.is_complete)
 }
 
@@ -70,6 +88,8 @@ struct Listing<'a> {
     /// The starts that no lane has been given, best first, with their bounds.
     starts: &'a [(f64, Node)],
     known: Option<Known<'a>>,
+    /// Paths that are bounded by this are passed over, even if they beat the cutoff.
+    aim: f64,
     /// At this much work of the call the search gives up.
     stop_at: u64,
     is_complete: bool,
@@ -273,12 +293,12 @@ impl Tree for Listing<'_> {
                 (known.bonus, self.stop_at) = (known.bonus - earned, self.stop_at + earned);
             }
         }
-        self.is_complete = !deal(&mut self.starts, cutoff, lanes);
+        self.is_complete = !deal(&mut self.starts, cutoff.max(self.aim), lanes);
         Ok(search.control.work() < self.stop_at)
     }
 
     fn advance(&self, lane: &mut Lane, cutoff: f64, quantum: u64, finds: &mut Finds) -> u64 {
-        let began = lane.work;
+        let (began, cutoff) = (lane.work, cutoff.max(self.aim));
         while lane.work - began < quantum && !finds.is_full() {
             if !lane.stack.is_empty() {
                 self.step(lane, cutoff, finds);
