@@ -116,6 +116,8 @@ pub const MOST_LOOKUPS: usize = 48;
 pub const PASSES_WORTH_LISTS: usize = 32;
 /// Narrowing stops paying at about one part in this many of the table.
 pub const TABLE_SHARE: usize = 6;
+/// Indexes give one search less than one part in this many of the table, each row for two links.
+pub const INDEX_SHARE: usize = 100;
 /// So few rows are gathered from a table of any size.
 pub const LEAST_GATHERED: usize = 16;
 /// Most links of a sweep lead nowhere and are dropped, so this many are allowed for each row.

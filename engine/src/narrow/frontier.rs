@@ -71,8 +71,8 @@ impl Frontier {
         self.reached.len()
     }
 
-    pub fn has_fresh(&self) -> bool {
-        !self.fresh.is_empty()
+    pub fn fresh_count(&self) -> usize {
+        self.fresh.len()
     }
 
     /// The keys of the `width` most promising fresh nodes, and for each its number and promise.

@@ -57,6 +57,13 @@ impl Limits {
             && (depth <= rows_worth_a_sieve(search, rows) || !self.has_sieve(search, rows)?))
     }
 
+    /// Whether more has been gathered than indexes would have given, so that a guess may end it.
+    /// `disjoint` may spend on one search what indexes allow for all of its rows.
+    pub fn has_outdone_indexes(&self, search: &Search, all: Option<&[Row]>) -> bool {
+        let most = |all: &[Row]| search.query.tuning.small_table + all.len() / tuning::INDEX_SHARE;
+        !search.query.disjoint && all.is_some_and(|all| self.links > 2 * most(all))
+    }
+
     /// The most links that all sweeps together may gather.
     pub fn most_links(&mut self, search: &Search, all: Option<&[Row]>) -> Result<usize> {
         Ok(match all {

@@ -40,7 +40,6 @@ impl Sweep {
         rows: &mut Buf<Row>,
     ) -> Result<bool> {
         let control = search.control;
-
         let links_per_row = if self.drops_dead_ends { tuning::LINKS_PER_ROW } else { 1 };
         let links_before = limits.links;
         let spare_links = |limits: &mut Limits, all: Option<&[Row]>| {
@@ -50,14 +49,20 @@ impl Sweep {
             Ok(most.saturating_sub(limits.links))
         };
         // For each step, its links and the size of the frontier that they start from.
-        let mut steps = Vec::new();
+        let (mut steps, mut links_per_node) = (Vec::new(), 0);
         while steps.len() < self.steps {
-            let size = frontier.len();
-            limits.lookups += usize::from(frontier.has_fresh());
+            let (size, fresh) = (frontier.len(), frontier.fresh_count().min(self.width));
+            limits.lookups += usize::from(fresh > 0);
             if limits.lookups > tuning::MOST_LOOKUPS {
                 return Ok(false);
             }
             let room = spare_links(limits, source.in_memory())?;
+            // A step that fails costs more than all those before it.
+            let likely_links = fresh * links_per_node * (self.steps - steps.len()).min(2);
+            if likely_links / 2 > room && limits.has_outdone_indexes(search, source.in_memory()) {
+                limits.links += room;
+                return Ok(false);
+            }
             let links = self.step(search, source, &mut frontier, room)?;
             // The step may have brought the rows into memory, and with them the limits.
             let room = spare_links(limits, source.in_memory())?;
@@ -66,6 +71,7 @@ impl Sweep {
                 return Ok(false);
             };
             limits.links += links.len();
+            links_per_node = links.len() / fresh.max(1);
             steps.push((links, size));
         }
         let mut leads_on: Option<Bits> = None;

@@ -7,9 +7,12 @@ use crate::model::query::Query;
 use crate::model::rows::{Key, Row, Side};
 use crate::model::search::Search;
 use crate::runtime::{Buf, Numbering, Result};
-use std::hint::select_unpredictable;
+use crate::tuning;
+use std::hint::{black_box, select_unpredictable};
 
 const NO_WALK: f64 = f64::NEG_INFINITY;
+/// The walks at this many links stay in the processor's first cache.
+const FETCHED_LINKS: usize = 64;
 
 /// The rows between numbered nodes, pointing the way that walks go.
 pub struct Links {
@@ -38,6 +41,12 @@ impl Onward {
     #[inline]
     pub fn avoiding(&self, previous: Node) -> f64 {
         self.values[usize::from(self.via == previous)]
+    }
+
+    /// Reads both its ends, which may lie in different lines of the cache.
+    #[inline]
+    fn touch(&self) -> u64 {
+        self.values[0].to_bits() ^ u64::from(self.via)
     }
 
     /// The best two walks, one of each, that leave the node by different ways.
@@ -169,9 +178,26 @@ fn lengthen(
     };
     for block in search.control.blocks(links.ends.len()) {
         let block = block?;
-        pass(&links.ends[block.clone()], &links.scores[block], shorter, layer);
+        let (ends, scores) = (&links.ends[block.clone()], &links.scores[block]);
+        for (ends, scores) in ends.chunks(FETCHED_LINKS).zip(scores.chunks(FETCHED_LINKS)) {
+            if layer.len() >= tuning::SIEVE_NODES {
+                fetch(ends, [shorter, layer], search.query.directed);
+            }
+            pass(ends, scores, shorter, layer);
+        }
     }
     Ok(())
+}
+
+/// Brings the links' walks into the cache. A loop that does nothing else has many such fetches
+/// under way at once.
+fn fetch(ends: &[[Node; 2]], [shorter, layer]: [&[Onward]; 2], is_directed: bool) {
+    let of_step =
+        |from: Node, to: Node| layer[from as usize].touch() ^ shorter[to as usize].touch();
+    let of_link = |&[from, to]: &[Node; 2]| {
+        of_step(from, to) ^ if is_directed { 0 } else { of_step(to, from) }
+    };
+    black_box(ends.iter().map(of_link).fold(0, |all, each| all ^ each));
 }
 
 fn lengthen_by<const ADDITIVE: bool, const DIRECTED: bool>(
