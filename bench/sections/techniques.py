@@ -4,11 +4,10 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from itertools import product
 from typing import NamedTuple
 
 from bench.extension import ask_once
-from bench.graphs import WEIGHT_FROM_UNIFORM, large_graph
+from bench.graphs import large_graph
 from bench.hard_graphs import UNISWAP, create_known_shapes, family
 from bench.question import Answer, Outcome, Question
 from bench.report import Report, Table, duration, figure, target
@@ -17,6 +16,7 @@ from bench.routes.run import RouteRun, ask_routes
 from bench.run import Run
 from bench.sections.cliffs import GRAPHS, SHORT_SEARCHES
 from bench.sections.options import hub_and_ordinary_node
+from bench.sections.spilling import BYTES_PER_ROW
 from bench.timing import PATIENCE_SECONDS, fastest
 from harness.graphs import load_graph, routes_folder
 
@@ -26,7 +26,7 @@ WANTED = 2
 MOST_SLOWDOWN = 10
 # Slower queries would make the section long, and chance alone doubles the time of quicker ones.
 SLOWEST_YARDSTICKS, LEAST_LOSS_SECONDS = 0.3, 0.003
-LARGE_ROWS, CRAMPED_MEMORY = 1_000_000, "6MB"
+LARGE_ROWS = 1_000_000
 ROUTES = [
     RouteQuestion("aml", 6, directed=True, time_column="time", cycle=True),
     RouteQuestion("flights", 10, directed=True, time_column="time"),
@@ -76,18 +76,20 @@ def _path_questions(run: Run) -> list[Question]:
     questions += [Question(family(run.db, *shape), 20) for shape in shapes.items()]
     questions += [Question(family(run.db, "grid", "tied"), 1000, k=1, aggregate="bottleneck")]
     large = Question(large_graph(run.db, "pareto", LARGE_ROWS), 4)
-    questions += [large, replace(large, start_node="1")]
+    questions += [large, replace(large, l=8), replace(large, start_node="1")]
     if routes_folder() and create_known_shapes(run.db):
         questions += [*SHORT_SEARCHES, Question(GRAPHS["road_bay"], 100)]
-        questions += [Question(GRAPHS["lastfm_dice"], 18), Question(GRAPHS["hospital"], 40)]
+        questions += [Question(GRAPHS["lastfm_dice"], 20), Question(GRAPHS["hospital"], 40)]
         questions += [Question(UNISWAP, 16, start_node="4193"), Question(GRAPHS["yeast"], 100)]
-        questions += [Question(replace(GRAPHS["eat"], lightest=True), 10)]
+        questions += [Question(GRAPHS["road_bay"], 40, aggregate="bottleneck")]
+        questions += [Question(GRAPHS["eat"], 45), Question(GRAPHS["condmat"], 5)]
     return questions
 
 
 def _askers(run: Run) -> dict[str, Ask]:
     """A way to time each query, within a limit. Every answer is checked."""
-    routes = RouteRun(run)
+    routes, rows = RouteRun(run), run.form.large_rows
+    little_memory = f"{int(BYTES_PER_ROW * rows) >> 20}MB"
 
     def ask_for_paths(question: Question, limit: float) -> Outcome:
         load_graph(run.db, question.graph.table)
@@ -98,15 +100,14 @@ def _askers(run: Run) -> dict[str, Ask]:
         return routes.measure("auto", question, partial(ask_routes, run.db, question, limit), 0)
 
     def ask_in_little_memory(question: Question, limit: float) -> Outcome:
-        run.db.set("hpp.max_memory", CRAMPED_MEMORY)
+        run.db.set("hpp.max_memory", little_memory)
         outcome = ask_for_paths(question, limit)
         run.db.execute("RESET hpp.max_memory")
         return outcome
 
     askers: dict[str, Ask] = {str(q): partial(ask_for_paths, q) for q in _path_questions(run)}
-    for shape, l in product(WEIGHT_FROM_UNIFORM, (3, 4)):
-        cramped = Question(large_graph(run.db, shape, LARGE_ROWS), l)
-        askers[f"{cramped}, in {CRAMPED_MEMORY}"] = partial(ask_in_little_memory, cramped)
+    cramped = Question(large_graph(run.db, "exponential", rows), 4)
+    askers[f"{cramped}, in {little_memory}"] = partial(ask_in_little_memory, cramped)
     return askers | {f"`{q}`": partial(ask_for_routes, q) for q in ROUTES if routes_folder()}
 
 
