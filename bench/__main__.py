@@ -140,15 +140,15 @@ def measure_sections(run: Run, sections: list[str], save_in: Path | None) -> Non
 
 
 def write_docs() -> None:
-    page = ROOT / "docs" / "benchmark.md"
-    try:
-        saved = results.load(RESULTS / FULL.name, sections_on(page))
-    except FileNotFoundError as error:
-        sys.exit(f"{error}; measure them with --full and HPP_GRAPHS set")
-    write_page(page, saved)
-    for plot in (plot for result in saved.values() for plot in result["report"].get("plots", [])):
-        if (image := f"images/{plot['name']}.svg") in page.read_text():
-            draw(plot, page.parent / image)
+    for page in (ROOT / "docs" / name for name in ("benchmark.md", "design.md")):
+        try:
+            saved = results.load(RESULTS / FULL.name, sections_on(page))
+        except FileNotFoundError as error:
+            sys.exit(f"{error}; measure them with --full and HPP_GRAPHS set")
+        write_page(page, saved)
+        for plot in (plot for each in saved.values() for plot in each["report"].get("plots", [])):
+            if (image := f"images/{plot['name']}.svg") in page.read_text():
+                draw(plot, page.parent / image)
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-"""Writes saved results into the benchmark's page, between its markers.
+"""Writes saved results into a page of the manual, between its markers.
 
 A marker names `setting`, `losses`, or a section and the number of one of its tables.
 """

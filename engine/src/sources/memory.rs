@@ -28,7 +28,7 @@ pub struct MemoryRows {
 enum Lookups {
     /// By a pass over the rows, so many times so far.
     Passes(usize),
-    Listed(RowsByNode),
+    Listed(Box<RowsByNode>),
 }
 
 impl MemoryRows {
@@ -127,7 +127,7 @@ impl EdgeSource for MemoryRows {
         let lookups = self.lookups.as_mut().filter(|_| self.rows.len() <= i32::MAX as usize);
         if let Some(lookups) = lookups.map(|both| &mut both[side.map_or(0, |side| side as usize)]) {
             if let Lookups::Passes(tuning::PASSES_WORTH_LISTS) = lookups {
-                *lookups = Lookups::Listed(RowsByNode::new(control, &self.rows, side)?);
+                *lookups = Lookups::Listed(Box::new(RowsByNode::new(control, &self.rows, side)?));
             }
             match lookups {
                 Lookups::Passes(passes) => *passes += 1,
