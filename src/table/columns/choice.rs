@@ -199,10 +199,13 @@ impl Chooser<'_> {
 
 /// Whether a reader could take `other` for the ends, although `best` ranks higher.
 fn rivals(layout: &Layout, other: &Pair, best: &Pair) -> bool {
+    // As `preferredName_A` does beside `stringId_A`.
+    let only_names_them =
+        other.strength == Strength::Numbered && layout[other.ends[0]].has_word("name");
     other.strength < best.strength
         || (other.strength == best.strength
             && best.content != Content::Nodes
             && other.content != Content::Property
             && other.subject != best.subject
-            && !layout[other.ends[0]].has_word("name"))
+            && !only_names_them)
 }
