@@ -143,6 +143,10 @@ pub const LONGEST_SPILLED_PATH: usize = 32;
 /// One row in this many is above the usual. With fewer, usual edges alone would beat the answer
 /// where weights fall off exponentially.
 pub const UNUSUAL_SHARE: usize = 1024;
+/// Few nodes then have better walks, so a bucket for this many rows keeps most of those apart.
+pub const ROWS_PER_USUAL_BUCKET: usize = 16;
+/// The bits that tell which buckets have them stay in the processor's cache up to this many.
+pub const CHEAP_BUCKETS: usize = 1 << 22;
 /// Of so many of the heaviest rows, at least one is likely to lie on a path.
 pub const OUTLIERS_PER_PATH: usize = 4;
 /// The list of a spill's best rows takes one part in this many of the memory. It then names about

@@ -57,6 +57,11 @@ impl Granularity {
         Ok(Self { step: None, integral: false, below_all })
     }
 
+    /// How many scores a path can have within so wide a range, at the most.
+    pub fn scores_within(&self, width: f64) -> u32 {
+        self.step.map_or(u32::MAX, |step| (width / step).ceil() as u32)
+    }
+
     pub fn cutoff(&self, search: &Search) -> f64 {
         let cutoff = search.cutoff().max(self.below_all);
         let Some(step) = self.step else { return cutoff };

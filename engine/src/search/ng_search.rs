@@ -38,7 +38,10 @@ pub fn run(
     };
     // Aiming high first finds the best paths soon, and they make the last pass cheap.
     let aims = if search.query.tuning.uses(Technique::Aspiration) { tuning::AIMS } else { 1 };
-    let step = (top - granularity.cutoff(search)) / f64::from(aims);
+    let gap = top - granularity.cutoff(search);
+    // Aims with no score between them would only repeat a search.
+    let aims = aims.min(granularity.scores_within(gap)).max(1);
+    let step = gap / f64::from(aims);
     for aims_left in (0..aims).rev() {
         listing.aim = if aims_left > 0 { listing.aim - step } else { f64::NEG_INFINITY };
         listing.starts = &starts;

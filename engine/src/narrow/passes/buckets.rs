@@ -12,6 +12,7 @@ use crate::model::rows::{Key, Row};
 use crate::model::score::Scoring;
 use crate::runtime::{Bits, Buf, Control, Result, mix};
 use crate::sources::{Filter, Spill};
+use crate::tuning;
 use std::hint::{black_box, select_unpredictable};
 
 const NO_WALK: f64 = f64::NEG_INFINITY;
@@ -139,7 +140,9 @@ impl BucketWalks {
             halves[usize::from(is_symmetric)..].iter().flat_map(|half| &half.granted[1..]);
         let granted: Vec<_> = granted.map(|&value| Cell::worth(value)).collect();
         let affordable = bytes.min(control.budget().available()) / (size_of_val(&granted[..]) + 1);
-        let buckets = affordable.min(BUCKETS_PER_ROW * spill.len()).clamp(1, u32::MAX as usize);
+        let for_unusual = (spill.len() / tuning::ROWS_PER_USUAL_BUCKET).max(tuning::CHEAP_BUCKETS);
+        let wanted = (BUCKETS_PER_ROW * spill.len()).min(usual.map_or(usize::MAX, |_| for_unusual));
+        let buckets = affordable.min(wanted).clamp(1, u32::MAX as usize);
         let mut cells = Buf::with_capacity(control.budget(), buckets * granted.len())?;
         for block in control.blocks(buckets) {
             block?.try_for_each(|_| cells.extend_from_slice(&granted))?;
