@@ -9,7 +9,6 @@
 
 use super::Bound;
 use crate::model::graph::{Edge, Graph, NONE, Node};
-use crate::model::rows::Side;
 use crate::model::rules::Rules;
 use crate::model::score::UNDERFLOW_MARGIN;
 use crate::model::search::Search;
@@ -193,7 +192,7 @@ impl Growth<'_> {
         time: f64,
     ) -> Result<()> {
         let graph = self.graph;
-        let sides = &[Side::Target, Side::Source][..1 + usize::from(graph.is_directed())];
+        let sides = graph.sides();
         regions.for_members(self.control, reached, |regions, node| {
             regions.members[node as usize].load -= time;
             let load = regions.members[node as usize].load;

@@ -227,6 +227,11 @@ impl Graph {
         self.signed_weights.as_ref().unwrap_or(&self.scores)[edge as usize]
     }
 
+    /// The sides whose arcs together are all that a node has.
+    pub fn sides(&self) -> &'static [Side] {
+        &[Side::Target, Side::Source][..1 + usize::from(self.is_directed())]
+    }
+
     /// The arcs by which a path grows at its `side`.
     #[inline]
     pub fn growing(&self, side: Side) -> &Adjacency {

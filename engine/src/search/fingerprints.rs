@@ -45,7 +45,7 @@ pub fn mark_nodes(control: &Control, graph: &Graph) -> Result<Buf<Marks>> {
 /// Twins have the same arcs but for those between them. With one more to itself, of the score that
 /// such an arc has, each has just the same.
 fn signatures(control: &Control, graph: &Graph) -> Result<Buf<(Fingerprint, Node)>> {
-    let sides = &[Side::Target, Side::Source][..1 + usize::from(graph.is_directed())];
+    let sides = graph.sides();
     let of_arc = |side: Side, to: Node, score: f64| {
         hash(u128::from(score.to_bits()) << 64 | u128::from(to) << 1 | side as u128, 3)
     };

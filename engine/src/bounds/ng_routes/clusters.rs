@@ -109,7 +109,7 @@ impl Growth<'_> {
 
     /// Adds to `seed` the node that is most linked to the set, for as long as one is to half of it.
     fn grow(&mut self, control: &Control, seed: [Node; 2], most: usize) -> Result<Vec<Node>> {
-        let sides = &[Side::Target, Side::Source][..1 + usize::from(self.graph.is_directed())];
+        let sides = self.graph.sides();
         let (mut set, mut next) = (Vec::new(), seed[0]);
         loop {
             set.push(next);

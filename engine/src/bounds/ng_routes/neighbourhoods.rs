@@ -2,7 +2,7 @@
 
 use super::clusters::Clusters;
 use crate::model::graph::{Graph, NONE, Node};
-use crate::model::rows::{Key, Side};
+use crate::model::rows::Key;
 use crate::runtime::{Buf, Control, Numbering, Result};
 
 /// A state has this many bits for all that its node can remember.
@@ -87,7 +87,7 @@ impl Neighbourhoods {
             }
         }
         let neighbours = |node| {
-            let sides = &[Side::Target, Side::Source][..1 + usize::from(graph.is_directed())];
+            let sides = graph.sides();
             sides.iter().flat_map(move |&side| graph.growing(side).of(node)).map(|arc| arc.to)
         };
         let mut near = control.buf();

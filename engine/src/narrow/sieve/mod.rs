@@ -19,7 +19,7 @@ use shortlist::{Shortlist, Step};
 use std::iter::successors;
 use std::mem::take;
 use std::slice::Iter;
-use walks::{Layers, Onward, edges_behind, given_nodes};
+use walks::{Layers, Onward, edges_followed, given_nodes};
 
 /// A shortlist this wide is trimmed, without a poll, in a few milliseconds.
 const MOST_WIDTH: usize = 1 << 18;
@@ -49,7 +49,7 @@ pub fn suits(search: &Search, rows: &[Row], nodes: &mut Option<usize>) -> Result
     }
     let nodes = *nodes.insert(nodes.map_or_else(|| estimate_nodes(search.control, rows), Ok)?);
     let is_dense = 2 * nodes <= rows.len() || query.tuning.is_eager;
-    let layers = query.length - edges_behind(&query) + 2;
+    let layers = edges_followed(&query) + 2;
     let bytes = rows.len() * BYTES_PER_LINK + nodes * layers * size_of::<Onward>();
     Ok(is_dense && (nodes < tuning::SIEVE_NODES || bytes < search.control.budget().available()))
 }
@@ -143,8 +143,8 @@ fn follow_best_walks(
         shortlist.offer(Step { bound, so_far: scoring.empty(), from: NONE, to, row: NONE })
     };
     let origin = given_nodes(&search.query).0.map(|key| layers.nodes.get(key));
-    let edges_behind = edges_behind(&search.query);
-    let (followed, other_halves) = (search.length() - edges_behind, &layers.walks[edges_behind]);
+    let followed = edges_followed(&search.query);
+    let other_halves = &layers.walks[search.length() - followed];
     match origin {
         Some(node) => node.into_iter().for_each(|node| begin_at(node, f64::INFINITY)),
         None => {
@@ -166,7 +166,7 @@ fn follow_best_walks(
         }
         control.tick(4 * steps.len())?;
         for step in steps.iter() {
-            if step.from == NONE && edges_behind > 0 {
+            if step.from == NONE && followed < search.length() {
                 behind[step.to as usize] = other_halves[step.to as usize];
             } else {
                 behind[step.to as usize].add(step.so_far, step.from);

@@ -81,11 +81,11 @@ pub fn given_nodes(query: &Query) -> (Option<Key>, Option<Key>, Side) {
     }
 }
 
-/// How many edges of a walk lie behind the node from which it is followed.
+/// For how many of its edges a walk is followed. The others lie behind the node where that begins.
 ///
 /// A walk that reads the same both ways is followed from its middle, and so takes half the layers.
-pub fn edges_behind(query: &Query) -> usize {
-    if query.is_symmetric() { query.length / 2 } else { 0 }
+pub fn edges_followed(query: &Query) -> usize {
+    if query.is_symmetric() { query.length.div_ceil(2) } else { query.length }
 }
 
 pub struct Layers {
@@ -117,7 +117,7 @@ impl Layers {
             self.walks.clear();
         }
         let banned = search.banned.map_or(&[][..], Numbering::keys);
-        let followed = search.length() - edges_behind(&search.query);
+        let followed = edges_followed(&search.query);
         for edges in self.walks.len()..followed + usize::from(origin.is_none()) {
             let only_if = |holds| if holds { empty } else { Onward::EMPTY };
             let mut layer =
