@@ -50,7 +50,7 @@ test-tools:
 	scripts/build.sh
 
 test-engine: test-tools
-	cargo test --locked -p hpp-engine
+	cargo test --locked -p hpp-engine -p hpp-analysis
 
 test-sql: test-tools
 	@scripts/install-cargo-pgrx.sh
@@ -78,7 +78,7 @@ lint:
 	@scripts/venv.sh requirements/lint.txt
 	cargo fmt --all --check
 	scripts/cargo.sh clippy --workspace --all-targets -- -D warnings
-	$(PYTHON) -m scripts.check_imports src engine/src
+	$(PYTHON) -m scripts.check_imports src engine/src analysis/src
 	shellcheck --external-sources $$(find scripts examples -name '*.sh') .ci/run
 	$(PYTHON) -m ruff check
 	$(PYTHON) -m ruff format --check

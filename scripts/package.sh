@@ -19,7 +19,7 @@ mkdir -p "$tree/usr/share/doc/$name"
 {
     cat LICENSE
     printf '\nThe library embeds d3-force and the modules that it needs, under this licence:\n\n'
-    cat engine/src/pictures/vendor/LICENSE
+    cat analysis/src/pictures/vendor/LICENSE
 } >"$tree/usr/share/doc/$name/copyright"
 cp -r README.md docs examples "$tree/usr/share/doc/$name"
 

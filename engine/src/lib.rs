@@ -25,24 +25,19 @@ mod narrow;
 
 mod solve;
 
-// What is made of answers, and edges made of memberships.
-pub mod communities;
-pub mod cooccurrence;
-pub mod pictures;
-
 pub use model::answer::{Answer, Path};
 pub use model::query::{Aggregate, Algorithm, Query};
 pub use model::route_answer::{Route, RouteAnswer};
 pub use model::route_query::{Per, RouteQuery};
 pub use model::route_rows::{RouteColumns, RouteRow, RouteRows};
-pub use model::rows::{Key, Reading, Row, Side};
+pub use model::rows::{Key, KeyOrder, Reading, Row, Side};
 pub use model::search::Counters;
 pub use model::time::{Clock, Time, Timing};
-pub use model::weight::exact_sum;
+pub use model::weight::{Weight, exact_sum};
 pub use narrow::reach::Reach;
 pub use runtime::{Buf, Control, Host, Progress, Result, Spilling, Stop, Store};
 pub use solve::{
     Orders, heavy_paths, heavy_paths_in_spill, heavy_routes, heavy_routes_in_spill, may_spill,
 };
 pub use sources::{Chosen, EdgeSource, Edges, Fields, MemoryRows, RouteTable, Spill};
-pub use tuning::{Technique, Tuning};
+pub use tuning::{INDEX_SHARE, Technique, Tuning};

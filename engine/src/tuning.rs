@@ -3,6 +3,8 @@
 //! Nothing here changes the weights of an answer. *Work* is counted in units of a few
 //! nanoseconds, and a round's *effort* is the work that each of its techniques may do.
 
+use crate::runtime::Control;
+
 macro_rules! techniques {
     ($($(#[$doc:meta])* $technique:ident = $name:literal,)*) => {
         /// What `auto` can do without. The benchmark switches each off in turn.
@@ -43,7 +45,7 @@ techniques! {
     /// Not trying a failed partial path again in another order, or with its nodes' twins.
     Transpositions = "transpositions",
     /// Lagrangian relaxation of the visits to nodes, for paths.
-    Tolls = "tolls",
+    NodePrices = "tolls",
     LinearRelaxation = "linear_relaxation",
     /// Solving the problem on its most promising edges first.
     Cores = "cores",
@@ -61,35 +63,97 @@ techniques! {
     SharedWalks = "shared_walks",
 }
 
+impl Technique {
+    /// Called where the technique does its work, and not where its switch is read, so that tests
+    /// can tell whether the two agree.
+    pub fn record(self, control: &Control) {
+        control.raise_flag(self as u32);
+    }
+
+    pub fn has_run(self, control: &Control) -> bool {
+        control.has_flag(self as u32)
+    }
+}
+
 /// The switches, and the values that tests lower to reach every technique on small graphs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Tuning {
     /// A bit for each technique that is off.
     pub off: u32,
-    /// Whether techniques run even where they cost more than they can save.
-    pub is_eager: bool,
     /// A table of at most this many rows becomes a graph sooner than it could be narrowed.
     pub small_table: usize,
     /// Work for RSA: enough for easy searches, and less than the walks of a small graph cost.
     pub rsa_work: u64,
     /// The first round's effort, a fraction of a millisecond. Each round doubles it.
     pub first_effort: u64,
-    /// The effort from which ng-routes repay their learning.
+    /// The effort from which ng-routes repay their augmentation.
     pub hard_effort: u64,
     /// The effort that a first solving of a small linear relaxation takes.
     pub relaxation_effort: u64,
+    /// One row in this many is above the usual. With fewer, usual edges alone would beat the answer
+    /// where weights fall off exponentially.
+    pub unusual_share: usize,
+    /// With fewer rows than this for each node, the sieve is no quicker than building the graph.
+    pub sieve_rows_per_node: usize,
+    /// Walks wait until the effort is one part in this many of their cost: a better cutoff may
+    /// shrink the graph first.
+    pub walk_patience: u64,
+    /// The same for node prices, which wait longer, as each of their steps computes the walks anew.
+    pub price_patience: u64,
+    /// Regions take about this much work for each edge, and are tried where walks would take more.
+    pub region_work: u64,
+    /// Collecting the answer takes about this much work for each of its edges.
+    pub listing_work_per_edge: u64,
+    /// A partial path that fails sooner is tried again more quickly than it is looked up.
+    pub work_worth_noting: u64,
+    /// The table gets an entry for this much of a search's work, which is about what fills one.
+    pub work_per_transposition: u64,
+    /// It joins in when the effort is this much for each edge, a small part of solving it once.
+    pub relaxation_work_per_edge: u64,
+    /// A route through more than one in this many of the nodes is a case for the linear relaxation.
+    pub tour_share: usize,
+    /// The most arcs in the first core of a network.
+    pub largest_first_route_core: usize,
 }
 
 impl Tuning {
     pub const DEFAULT: Self = Self {
         off: 0,
-        is_eager: false,
         small_table: 2048,
         rsa_work: 4_000,
         first_effort: 1 << 16,
         hard_effort: 1 << 20,
         relaxation_effort: 1 << 19,
+        unusual_share: 1024,
+        sieve_rows_per_node: 2,
+        walk_patience: 16,
+        price_patience: 1,
+        region_work: 40,
+        listing_work_per_edge: 32,
+        work_worth_noting: 48,
+        work_per_transposition: 128,
+        relaxation_work_per_edge: 150,
+        tour_share: 3,
+        largest_first_route_core: usize::MAX,
     };
+
+    /// With values under which techniques run even where they cost more than they can save.
+    pub const fn eager(self) -> Self {
+        Self {
+            unusual_share: 8,
+            sieve_rows_per_node: 0,
+            walk_patience: u64::MAX,
+            price_patience: u64::MAX,
+            region_work: 0,
+            listing_work_per_edge: 0,
+            work_worth_noting: 0,
+            work_per_transposition: 1,
+            relaxation_work_per_edge: 0,
+            tour_share: 0,
+            largest_first_route_core: 1,
+            ..self
+        }
+    }
 
     pub const fn without(self, technique: Technique) -> Self {
         Self { off: self.off | 1 << technique as u32, ..self }
@@ -140,20 +204,17 @@ pub const SIEVE_LONGEST_PATH: usize = 12;
 pub const SIEVE_GROWTH: usize = 8;
 /// Each edge of a path costs a pass over a spill, and longer walks rule out next to nothing.
 pub const LONGEST_SPILLED_PATH: usize = 32;
-/// One row in this many is above the usual. With fewer, usual edges alone would beat the answer
-/// where weights fall off exponentially.
-pub const UNUSUAL_SHARE: usize = 1024;
 /// Few nodes then have better walks, so a bucket for this many rows keeps most of those apart.
 pub const ROWS_PER_USUAL_BUCKET: usize = 16;
 /// The bits that tell which buckets have them stay in the processor's cache up to this many.
 pub const CHEAP_BUCKETS: usize = 1 << 22;
 /// Of so many of the heaviest rows, at least one is likely to lie on a path.
 pub const OUTLIERS_PER_PATH: usize = 4;
-/// The list of a spill's best rows takes one part in this many of the memory. It then names about
+/// The list of a spill's candidates takes one part in this many of the memory. It then names about
 /// as many as can be searched.
-pub const LEADER_SHARE: usize = 8;
+pub const CANDIDATE_SHARE: usize = 8;
 /// Each search of those rows is this many times the last, as each may cost a pass to fetch them.
-pub const LEADER_GROWTH: usize = 8;
+pub const CANDIDATE_GROWTH: usize = 8;
 /// A round of passes that drops less than one part in this many of the rows is the last.
 pub const LEAST_SHRINKAGE: usize = 8;
 /// Only greedy answers, whose last row may get worse, could go on for longer.
@@ -194,37 +255,32 @@ pub const WORTH_DROPPING: usize = 5;
 pub const REBUILDS_PER_EFFORT: u64 = 32;
 /// A graph that is this many times smaller starts again at a smaller effort.
 pub const FRESH_START_SHRINKAGE: u64 = 8;
-/// Walks wait until the effort is one part in this many of their cost: a better cutoff may
-/// shrink the graph first.
-pub const WALK_PATIENCE: u64 = 16;
 /// Larger walk tables take longer to fill than their precision is worth.
 pub const MOST_WALK_BYTES: usize = 1 << 28;
-/// Regions take about this much work for each edge, and are tried where walks would take more.
-pub const REGION_WORK: u64 = 40;
 /// Moats that look at more arcs than this for each edge are about to swallow the graph.
 pub const MOAT_ARCS_PER_EDGE: usize = 2;
 /// A region of over one part in this many of the nodes would cost much and rule out little.
 pub const LARGEST_REGION_SHARE: usize = 8;
 
-// Tolls
+// Node prices
 
 /// Tuning them gets this many times a round's effort, and begins when that is a few steps.
-pub const TOLL_SHARE: u64 = 4;
+pub const NODE_PRICE_SHARE: u64 = 4;
 /// They are in use while they close this share of the gap between the walks and the cutoff.
-pub const LEAST_TOLL_GAIN: f64 = 0.6;
+pub const LEAST_NODE_PRICE_GAIN: f64 = 0.6;
 /// Otherwise they wait until the effort is this many times as large.
-pub const TOLL_PAUSE: u64 = 8;
+pub const NODE_PRICE_PAUSE: u64 = 8;
 
 // ng-routes
 
-/// Learning takes about this much work for each edge of its core and each edge of a path.
+/// Augmenting the neighbourhoods takes about this much work for each edge of its core and each edge of a path.
 pub const NG_WORK_PER_CORE_EDGE: u64 = 640;
-/// Learning stops when the states are so many that its work allows fewer steps than this.
+/// It stops when the states are so many that its work allows fewer steps than this.
 pub const NG_LEAST_STEPS: u64 = 8;
 /// The search lowers its aim from the best bound to the cutoff in this many steps. More gain nothing.
 pub const AIMS: u32 = 4;
 /// Walks whose cycles are forbidden in one step. More would add states that are not needed.
-pub const NG_LESSONS_PER_STEP: usize = 8;
+pub const NG_WALKS_PER_STEP: usize = 8;
 /// A node that this many others have had to remember, for each edge of a path, is a hub.
 pub const HUB_HOLDERS: usize = 2;
 /// All nodes remember a hub, so each doubles the states.
@@ -237,8 +293,6 @@ pub const LEAST_CLUSTER: usize = 6;
 
 // Transpositions
 
-/// A partial path that fails sooner is tried again more quickly than it is looked up.
-pub const WORK_WORTH_NOTING: u64 = 48;
 /// So is one that lacks fewer edges than this.
 pub const LEAST_EDGES_AHEAD: usize = 3;
 /// A hit earns the search this much more work. Among ties there is one for every 40 or so, and the
@@ -246,8 +300,6 @@ pub const LEAST_EDGES_AHEAD: usize = 3;
 pub const WORK_PER_HIT: u64 = 48;
 /// Up to this many times its own work, so that the bounds still get better.
 pub const MOST_HIT_BONUS: u64 = 7;
-/// The table gets an entry for this much of a search's work, which is about what fills one.
-pub const WORK_PER_TRANSPOSITION: u64 = 128;
 /// A larger table takes long to fill, and longer to reach into.
 pub const MOST_TRANSPOSITIONS: usize = 1 << 22;
 /// About what a lane learns in a turn.
@@ -255,8 +307,6 @@ pub const LANE_TRANSPOSITIONS: usize = 1 << 10;
 
 // The linear relaxation
 
-/// It joins in when the effort is this much for each edge, a small part of solving it once.
-pub const RELAXATION_WORK_PER_EDGE: u64 = 150;
 /// The inverse is dense, so with more rows than this a pivot takes milliseconds.
 pub const RELAXATION_ROWS: usize = 1500;
 /// Each route above takes a dense row, and the first few hold the nodes that paths want most.
@@ -300,8 +350,6 @@ pub const WINDOW_PASSES: u32 = 4;
 pub const FIRST_ROUTE_CORE: usize = 16;
 /// Each core is this many times the last, which bounds how far the last one overshoots.
 pub const CORE_GROWTH: usize = 3;
-/// A route through more than one in this many of the nodes is a case for the linear relaxation.
-pub const TOUR_SHARE: usize = 3;
 /// Aims are taken from a sample of this many bounds, which is sorted in a millisecond.
 pub const BOUND_SAMPLE: usize = 1 << 14;
 /// First times are halved down to one part in this many of the span. Beyond that walks gain little.

@@ -12,7 +12,7 @@ use crate::pg::types::Value;
 use crate::request::{Request, check_range};
 use crate::session::fail;
 use crate::table::{Input, NodeIds};
-use hpp_engine::communities::{Community, Core, Cores, PathGraph, Ranking, Zooms};
+use hpp_analysis::communities::{Community, Core, Cores, PathGraph, Ranking, Zooms};
 use hpp_engine::{Control, Path, Result};
 
 const DEFAULT_SUPPORT: i32 = 10;
@@ -47,7 +47,8 @@ fn push_communities(
     let answer = searcher.search(&query);
     let ids = searcher.ids();
     let graph = PathGraph::of(control, query.directed, answer.paths(), &|a, b| ids.order(a, b))?;
-    let ranking = Ranking::new(control, &graph, query.length, answer.paths())?;
+    let ranking =
+        Ranking::new(control, &graph, query.length, answer.paths().map(|path| path.nodes))?;
     drop(answer);
     let cores = Cores::find(control, &ranking, Zooms::One { support }, &query)?;
     let writer = RowWriter { control, ids: &ids, graph: &graph };

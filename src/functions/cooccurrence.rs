@@ -10,7 +10,7 @@ use crate::request::{check_range, choose};
 use crate::session::{Session, fail};
 use crate::table::{Input, NodeIds};
 use crate::text;
-use hpp_engine::cooccurrence::{Measure, Memberships, Roster, Weighting};
+use hpp_analysis::cooccurrence::{Measure, Memberships, Roster, Weighting};
 use hpp_engine::{Control, Result, Stop};
 
 const MEASURES: [(&str, Measure); 4] = [

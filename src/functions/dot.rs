@@ -2,8 +2,8 @@
 
 use super::drawing::{Names, Picture, add, finish};
 use crate::pg::types::Value;
-use hpp_engine::communities::PathUnion;
-use hpp_engine::pictures::dot;
+use hpp_analysis::communities::PathUnion;
+use hpp_analysis::pictures::dot;
 use hpp_engine::{Buf, Control, Key, Result};
 
 crate::sql_function!(hpp_paths_dot_add, pg_finfo_hpp_paths_dot_add, add::<PathUnion>);

@@ -9,7 +9,7 @@ use crate::pg::text::{Text, abbreviate};
 use crate::pg::types::Value;
 use crate::session::{Session, fail};
 use crate::text;
-use hpp_engine::pictures::Labels;
+use hpp_analysis::pictures::Labels;
 use hpp_engine::runtime::Reservation;
 use hpp_engine::{Buf, Control, Key, Result};
 use std::rc::Rc;

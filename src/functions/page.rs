@@ -12,8 +12,8 @@ use crate::request::Request;
 use crate::session::fail;
 use crate::table::{Input, NodeIds};
 use crate::text;
-use hpp_engine::communities::PathGraph;
-use hpp_engine::pictures::{Labels, Page};
+use hpp_analysis::communities::PathGraph;
+use hpp_analysis::pictures::{Labels, Page};
 use hpp_engine::{Answer, Control, Query, Result};
 
 crate::sql_function!(hpp_heavy_paths_html, pg_finfo_hpp_heavy_paths_html, heavy_paths_html);

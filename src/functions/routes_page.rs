@@ -5,7 +5,7 @@ use super::picture_text::read_utf8;
 use super::printed_times::moment_of;
 use crate::pg::report::{Code, Report};
 use crate::pg::types::{Type, Value};
-use hpp_engine::pictures::{Heading, RoutesPage};
+use hpp_analysis::pictures::{Heading, RoutesPage};
 use hpp_engine::{Buf, Control, Key, Result};
 
 crate::sql_function!(hpp_routes_html_add, pg_finfo_hpp_routes_html_add, add::<RoutesPage>);

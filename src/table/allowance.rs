@@ -6,9 +6,9 @@ use crate::pg::backend;
 use crate::pg::cost::Estimate;
 use crate::pg::spi::Statement;
 
-/// The share of a scan that may be lost on index access that does not settle the search. The rows
-/// that it buys must stay within the engine's limits on narrowing.
-const SCAN_SHARE: f64 = 0.3;
+/// The share of a scan that may be lost on index access that does not settle the search. It buys as
+/// many rows as the engine's narrowing allows for.
+const SCAN_SHARE: f64 = ROW_COST / hpp_engine::INDEX_SHARE as f64;
 /// Each search of the scanned rows takes about such a share too, so several get one each.
 const MOST_SHARES: usize = 10;
 /// On top of that, a few milliseconds' worth of scanned rows.

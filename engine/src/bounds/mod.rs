@@ -4,9 +4,9 @@ pub mod arc_prices;
 pub mod arc_walks;
 pub mod linear;
 pub mod ng_routes;
+pub mod node_prices;
 pub mod prices;
 pub mod regions;
-pub mod tolls;
 pub mod walks;
 
 use crate::model::graph::Graph;

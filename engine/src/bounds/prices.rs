@@ -1,8 +1,9 @@
 //! Lagrangian relaxation: walks pay for what paths may not do.
 //!
-//! Each *item*, such as a visit to some node, has a price, and a valid path uses no more of it than
-//! an allowance. Every walk pays for what it uses and is refunded the allowances, so it bounds the
-//! valid paths under any prices. Subgradient steps raise the prices of what the best walk overuses.
+//! Each *item*, such as a visit to some node, has a *price*, its Lagrange multiplier, and a valid
+//! path uses no more of it than an allowance. Every walk pays for what it uses and is refunded the
+//! allowances, so it bounds the valid paths under any prices.
+//! Subgradient steps raise the prices of what the best walk overuses.
 
 use crate::runtime::{Buf, Control, Numbering, Result};
 use crate::tuning;

@@ -13,7 +13,7 @@ use crate::model::rules::Rules;
 use crate::model::score::UNDERFLOW_MARGIN;
 use crate::model::search::Search;
 use crate::runtime::{Buf, Control, Heap, Result};
-use crate::tuning;
+use crate::tuning::{self, Technique};
 use ordered_float::OrderedFloat;
 use std::cmp::Reverse;
 
@@ -38,6 +38,7 @@ impl Regions {
     /// `None` if the moats swallow so much of the graph that they tell little.
     pub fn find(search: &Search, graph: &Graph, _: &Rules, cutoff: f64) -> Result<Option<Self>> {
         let (control, length) = (search.control, search.length());
+        Technique::Regions.record(control);
         // Lowering the mean covers the rounding in the sums below.
         let magnitude = (cutoff / length as f64).abs().max(graph.score(0).abs());
         let mean = cutoff / length as f64 - 1e-9 * magnitude - UNDERFLOW_MARGIN;

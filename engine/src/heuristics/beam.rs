@@ -43,6 +43,7 @@ pub fn run(
         return Ok(());
     }
     let control = search.control;
+    Technique::Beam.record(control);
     let (tree, seen) = (Partials::new(control, graph)?, Table::new(control));
     let mut beam = Beam {
         graph,

@@ -8,6 +8,7 @@ use crate::model::rows::Side;
 use crate::model::rules::Rules;
 use crate::model::search::Search;
 use crate::runtime::{Bits, Result};
+use crate::tuning::Technique;
 
 #[derive(Clone, Copy)]
 struct Frame {
@@ -20,6 +21,7 @@ struct Frame {
 
 pub fn run(search: &mut Search, graph: &Graph, rules: &Rules) -> Result<()> {
     let (control, length) = (search.control, search.length());
+    Technique::Dive.record(control);
     let mut visited = Bits::new(control, graph.node_count())?;
     let mut stack = control.buf();
     let (origins, side) = rules.origins(graph);

@@ -9,7 +9,7 @@ use crate::model::rows::Side;
 use crate::model::rules::Rules;
 use crate::model::search::Search;
 use crate::runtime::{Buf, Result, mix};
-use crate::tuning;
+use crate::tuning::{self, Technique};
 
 #[derive(Default, Clone)]
 struct Path {
@@ -84,6 +84,7 @@ impl<'a> LocalSearch<'a> {
         side: Side,
         work: u64,
     ) -> Result<()> {
+        Technique::LocalSearch.record(search.control);
         self.side = side;
         self.erase_loops(walk);
         let (began, mut score, mut heat) = (search.control.work(), f64::NEG_INFINITY, 0.0);

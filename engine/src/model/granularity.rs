@@ -49,6 +49,7 @@ impl Granularity {
                 break;
             }
             if let Some(divisor) = common_divisor(control, scores, scale)? {
+                Technique::Granularity.record(control);
                 let step = Some(divisor.max(1) as f64 / scale)
                     .filter(|step| magnitude / step < MOST_STEPS);
                 return Ok(Self { step, integral: decimals == 0, below_all });

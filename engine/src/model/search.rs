@@ -92,7 +92,8 @@ impl<'a> Search<'a> {
 
     /// Runs `part`, which then looks only for paths that beat `aim`. `outside` must cover the others.
     pub fn with_aim<T>(&mut self, aim: f64, part: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = std::mem::replace(&mut self.aim, aim);
+        let outer = self.aim;
+        self.aim = outer.max(aim);
         self.update_cutoff();
         let outcome = part(self);
         self.aim = outer;

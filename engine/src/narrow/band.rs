@@ -12,14 +12,15 @@ use crate::model::search::Search;
 use crate::runtime::{Buf, Result};
 use crate::search::solve;
 use crate::sources::EdgeSource;
-use crate::tuning;
+use crate::tuning::{self, Technique};
 
 impl<S: EdgeSource> Narrowing<'_, '_, S> {
     pub fn around_best_rows(&mut self) -> Result<Option<Buf<Row>>> {
         let (control, scoring, length) =
             (self.search.control, self.search.scoring, self.search.length());
+        Technique::Band.record(control);
         let mut depth = (self.search.query.tuning.small_table / 256).max(2);
-        while self.limits.allows_band(self.search, self.source.in_memory(), depth)? {
+        while self.quota.allows_band(self.search, self.source.in_memory(), depth)? {
             let rows = self.source.best_rows(control, depth + 1)?;
             let band = usable_rows(self.search, &rows[..depth.min(rows.len())], f64::NEG_INFINITY)?;
             let Some(next) = rows.get(depth).map(|row| scoring.score(row.signed_weight)) else {

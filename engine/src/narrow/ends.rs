@@ -10,6 +10,7 @@ use crate::tuning::{self, Technique};
 
 impl<S: EdgeSource> Narrowing<'_, '_, S> {
     pub fn around_ends(&mut self) -> Result<Option<Buf<Row>>> {
+        Technique::EndNarrowing.record(self.search.control);
         let query = self.search.query;
         if query.length > 2
             && query.tuning.uses(Technique::Beam)

@@ -7,8 +7,8 @@
 mod band;
 mod ends;
 mod frontier;
-mod limits;
 pub mod passes;
+mod quota;
 pub mod reach;
 mod sieve;
 mod sweep;
@@ -22,7 +22,7 @@ use crate::search::{find_good_paths, solve};
 use crate::sources::{EdgeSource, Edges};
 use crate::tuning::{self, Technique};
 use frontier::Frontier;
-use limits::Limits;
+use quota::Quota;
 use sweep::Sweep;
 
 pub fn run(search: &mut Search, edges: &mut Edges<impl EdgeSource>) -> Result<()> {
@@ -43,9 +43,9 @@ pub fn run(search: &mut Search, edges: &mut Edges<impl EdgeSource>) -> Result<()
             query.start.or(query.end)?;
             notes.get_or_insert_with(|| Box::new(sieve::Kept::default())).downcast_mut()
         });
-        let limits =
-            Limits::with_nodes(notes.as_ref().and_then(|kept: &&mut sieve::Kept| kept.nodes));
-        let narrowed = Narrowing { search, source, limits, kept: notes }.run();
+        let quota =
+            Quota::with_nodes(notes.as_ref().and_then(|kept: &&mut sieve::Kept| kept.nodes));
+        let narrowed = Narrowing { search, source, quota, kept: notes }.run();
         search.outside = f64::NEG_INFINITY;
         if let Some(graph) = if_it_fits(narrowed)?.flatten() {
             // The whole graph can replace the rows, so it may fit where this one has no room.
@@ -60,7 +60,7 @@ pub fn run(search: &mut Search, edges: &mut Edges<impl EdgeSource>) -> Result<()
 struct Narrowing<'a, 'search, S> {
     search: &'a mut Search<'search>,
     source: &'a mut S,
-    limits: Limits,
+    quota: Quota,
     kept: Option<&'a mut sieve::Kept>,
 }
 
@@ -70,20 +70,20 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
         let mut rows = self.gather()?;
         if rows.is_none() {
             let all = self.source.load(self.search.control)?;
-            if self.limits.has_sieve(self.search, all)? {
+            if self.quota.has_sieve(self.search, all)? {
                 rows = match if_it_fits(sieve::run(self.search, all, self.kept.as_deref_mut()))? {
                     Some(sifted) => sifted,
                     None => {
-                        self.limits = Limits::without_sieve();
+                        self.quota = Quota::without_sieve();
                         self.gather()?
                     }
                 };
-            } else if sieve::suits(self.search, all, &mut self.limits.nodes)? {
+            } else if sieve::suits(self.search, all, &mut self.quota.nodes)? {
                 rows = sieve::run(self.search, all, self.kept.as_deref_mut())?;
             }
         }
         if let Some(kept) = &mut self.kept {
-            kept.nodes = kept.nodes.or(self.limits.nodes);
+            kept.nodes = kept.nodes.or(self.quota.nodes);
         }
         rows.map(|rows| self.graph_of(rows)).transpose()
     }
@@ -109,6 +109,6 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
     }
 
     fn sweep(&mut self, frontier: Frontier, sweep: Sweep, rows: &mut Buf<Row>) -> Result<bool> {
-        sweep.run(self.search, self.source, frontier, &mut self.limits, rows)
+        sweep.run(self.search, self.source, frontier, &mut self.quota, rows)
     }
 }

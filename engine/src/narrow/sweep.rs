@@ -1,7 +1,7 @@
 //! Gathers, by random access, the rows with which paths could grow from a frontier.
 
 use super::frontier::{Frontier, Promise};
-use super::limits::Limits;
+use super::quota::Quota;
 use crate::model::rows::{Row, Side};
 use crate::model::search::Search;
 use crate::runtime::{Bits, Buf, Result, Stop};
@@ -30,47 +30,47 @@ struct Link {
 }
 
 impl Sweep {
-    /// Adds to `rows`. Returns false if that would break the limits.
+    /// Adds to `rows`. Returns false if that would break the quota.
     pub fn run(
         &self,
         search: &Search,
         source: &mut impl EdgeSource,
         mut frontier: Frontier,
-        limits: &mut Limits,
+        quota: &mut Quota,
         rows: &mut Buf<Row>,
     ) -> Result<bool> {
         let control = search.control;
         let links_per_row = if self.drops_dead_ends { tuning::LINKS_PER_ROW } else { 1 };
-        let links_before = limits.links;
-        let spare_links = |limits: &mut Limits, all: Option<&[Row]>| {
+        let links_before = quota.links;
+        let spare_links = |quota: &mut Quota, all: Option<&[Row]>| {
             let own =
-                Limits::most_rows(all).saturating_mul(links_per_row).saturating_sub(rows.len());
-            let most = limits.most_links(search, all)?.min(own.saturating_add(links_before));
-            Ok(most.saturating_sub(limits.links))
+                Quota::most_rows(all).saturating_mul(links_per_row).saturating_sub(rows.len());
+            let most = quota.most_links(search, all)?.min(own.saturating_add(links_before));
+            Ok(most.saturating_sub(quota.links))
         };
         // For each step, its links and the size of the frontier that they start from.
         let (mut steps, mut links_per_node) = (Vec::new(), 0);
         while steps.len() < self.steps {
             let (size, fresh) = (frontier.len(), frontier.fresh_count().min(self.width));
-            limits.lookups += usize::from(fresh > 0);
-            if limits.lookups > tuning::MOST_LOOKUPS {
+            quota.lookups += usize::from(fresh > 0);
+            if quota.lookups > tuning::MOST_LOOKUPS {
                 return Ok(false);
             }
-            let room = spare_links(limits, source.in_memory())?;
+            let room = spare_links(quota, source.in_memory())?;
             // A step that fails costs more than all those before it.
             let likely_links = fresh * links_per_node * (self.steps - steps.len()).min(2);
-            if likely_links / 2 > room && limits.has_outdone_indexes(search, source.in_memory()) {
-                limits.links += room;
+            if likely_links / 2 > room && quota.has_outdone_indexes(search, source.in_memory()) {
+                quota.links += room;
                 return Ok(false);
             }
             let links = self.step(search, source, &mut frontier, room)?;
-            // The step may have brought the rows into memory, and with them the limits.
-            let room = spare_links(limits, source.in_memory())?;
+            // The step may have brought the rows into memory, and with them the quota.
+            let room = spare_links(quota, source.in_memory())?;
             let Some(links) = links.filter(|links| links.len() <= room) else {
-                limits.links += room;
+                quota.links += room;
                 return Ok(false);
             };
-            limits.links += links.len();
+            quota.links += links.len();
             links_per_node = links.len() / fresh.max(1);
             steps.push((links, size));
         }
@@ -88,7 +88,7 @@ impl Sweep {
             }
             leads_on = self.drops_dead_ends.then_some(is_left);
         }
-        Ok(rows.len() <= Limits::most_rows(source.in_memory()))
+        Ok(rows.len() <= Quota::most_rows(source.in_memory()))
     }
 
     /// Moves the frontier on by one edge. `None` if that takes more than `room` links.

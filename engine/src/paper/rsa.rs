@@ -12,6 +12,7 @@ use crate::model::rows::Side;
 use crate::model::rules::Rules;
 use crate::model::search::Search;
 use crate::runtime::{Heap, Result};
+use crate::tuning::Technique;
 use ordered_float::OrderedFloat;
 use std::cmp::Reverse;
 
@@ -46,6 +47,7 @@ struct Rsa<'a, 'search> {
 /// Returns whether the search was complete within `work`.
 pub fn run(search: &mut Search, graph: &Graph, rules: &Rules, work: u64) -> Result<bool> {
     let (control, length, scoring) = (search.control, search.length(), search.scoring);
+    Technique::Rsa.record(control);
     let limit = control.work().saturating_add(work);
     let mut rsa = Rsa {
         graph,

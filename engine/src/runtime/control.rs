@@ -4,7 +4,6 @@ use super::workers::Workers;
 use super::{Budget, Buf, Result, Stop};
 use std::cell::{Cell, RefCell, RefMut};
 use std::ops::Range;
-
 use std::time::{Duration, Instant};
 
 /// Units of work between two looks at the clock and the host. A unit is a few nanoseconds.
@@ -64,6 +63,7 @@ pub struct Control<'host> {
     /// An earlier deadline, for the part of the call that is now running.
     share: Cell<Option<Instant>>,
     work: Cell<u64>,
+    flags: Cell<u64>,
     next_poll: Cell<u64>,
     report_interval: Option<Duration>,
     last_report: Cell<Duration>,
@@ -84,6 +84,7 @@ impl<'host> Control<'host> {
             deadline: Cell::new(None),
             share: Cell::new(None),
             work: Cell::new(0),
+            flags: Cell::new(0),
             next_poll: Cell::new(0),
             report_interval: None,
             last_report: Cell::new(Duration::ZERO),
@@ -167,6 +168,15 @@ impl<'host> Control<'host> {
     /// Work done so far. Unlike time it is the same on every run, so decisions may rest on it.
     pub fn work(&self) -> u64 {
         self.work.get()
+    }
+
+    /// Notes that the event with this number, below 64, has happened during the call.
+    pub(crate) fn raise_flag(&self, flag: u32) {
+        self.flags.set(self.flags.get() | 1 << flag);
+    }
+
+    pub(crate) fn has_flag(&self, flag: u32) -> bool {
+        self.flags.get() >> flag & 1 == 1
     }
 
     pub fn set_progress(&self, best: Option<f64>, bound: Option<f64>) {

@@ -15,6 +15,7 @@ use crate::model::rows::{Key, Row};
 use crate::model::rules::{Roles, RouteRules};
 use crate::model::search::Search;
 use crate::runtime::{Buf, Control, Result};
+use crate::tuning::Technique;
 
 /// The keys of the extra nodes. Those of the others are their numbers in the whole network.
 const BEFORE_FIRST: Key = NONE as Key - 2;
@@ -28,6 +29,7 @@ pub fn run(
     network: &Network,
     roles: &Roles,
 ) -> Result<()> {
+    Technique::AsPaths.record(search.control);
     let (control, parallel) = (search.control, ParallelRows::new(search.control, rules, network)?);
     let Some(first) = roles.starts.first().map(|start| network.whole_node(start.0)) else {
         return Ok(());

@@ -7,12 +7,14 @@ use crate::model::rows::Key;
 use crate::model::score::Scoring;
 use crate::model::search::Search;
 use crate::runtime::{Control, Result};
+use crate::tuning::Technique;
 
 /// Offers a search every path of a graph that improves its answer.
 type Solve = fn(&mut Search, &Graph) -> Result<()>;
 
 /// `solve` is given searches for any paths at all, whose edges all score one.
 pub fn run(search: &mut Search, graph: &Graph, solve: Solve) -> Result<()> {
+    Technique::Bisection.record(search.control);
     // Every path within this many edges has been offered.
     let mut exhausted = 0;
     loop {

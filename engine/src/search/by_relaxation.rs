@@ -30,6 +30,7 @@ pub fn solve(search: &mut Search, rounds: &mut Rounds) -> Result<bool> {
     let Some(rules) = Rules::new(search, &graph)? else { return Ok(true) };
     let root = Relaxation::new(search.control, &graph, &rules, search.length(), room_for(&graph))?;
 
+    Technique::LinearRelaxation.record(search.control);
     let due_at = search.control.work() + tuning::RELAXATION_HEAD_START * rounds.effort;
 
     let mut turns = Turns {
@@ -60,7 +61,6 @@ struct Turns<'a, 'graph> {
     outside: f64,
     /// The relaxation's bound, once it has been solved.
     own_bound: Option<f64>,
-
     is_solved: bool,
     /// The edges of the relaxation's graph, not counting what a core leaves out.
     edges: usize,
@@ -194,6 +194,7 @@ impl Problem {
         least: f64,
         stop_at: u64,
     ) -> Result<bool> {
+        Technique::Cores.record(search.control);
         let Some(mut core) = self.restricted(search, bounds, least)? else { return Ok(true) };
         search.with_outside(least, |search| match core.settle_root(search, turns, stop_at)? {
             Verdict::Settled => core.solve(search, turns, stop_at),
@@ -250,7 +251,7 @@ impl Problem {
                     graph,
                     rules,
                     search.length(),
-                    [Some(&plain), Some(priced)],
+                    [plain.as_ref(), Some(priced)],
                     finished,
                 );
                 if depth_first.run(search, granularity, u64::MAX, effort)? {

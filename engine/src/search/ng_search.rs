@@ -1,4 +1,4 @@
-//! Depth-first search from each start, pruned by ng-routes, tolled walks and transpositions.
+//! Depth-first search from each start, pruned by ng-routes, priced walks and transpositions.
 
 use super::fingerprints::{Fingerprint, Marks, mark_nodes};
 use super::lanes::{Finds, Lanes, Tree, offer_path};
@@ -17,7 +17,7 @@ use std::ops::Range;
 /// Returns whether the search was complete within `work`, or what more its transpositions earn.
 pub fn run(
     search: &mut Search,
-    (routes, tolled): (&NgRoutes, Option<&Walks>),
+    (routes, priced): (&NgRoutes, Option<&Walks>),
     granularity: Granularity,
     table: &mut Transpositions,
     work: u64,
@@ -27,31 +27,28 @@ pub fn run(
     search.lower_ceiling(top);
     let known = if_it_fits(Known::new(search, routes, table, work))?.flatten();
     let stop_at = search.control.work() + work;
-    let mut listing = Listing {
-        routes,
-        tolled,
-        starts: &starts,
-        known,
-        aim: top.min(search.ceiling()),
-        stop_at,
-        is_complete: false,
-    };
+    let mut tree = NgSearch { routes, priced, starts: &starts, known, stop_at, is_complete: false };
     // Aiming high first finds the best paths soon, and they make the last pass cheap.
     let aims = if search.query.tuning.uses(Technique::Aspiration) { tuning::AIMS } else { 1 };
     let gap = top - granularity.cutoff(search);
     // Aims with no score between them would only repeat a search.
     let aims = aims.min(granularity.scores_within(gap)).max(1);
-    let step = gap / f64::from(aims);
+    let (mut aim, step) = (top.min(search.ceiling()), gap / f64::from(aims));
+    if aims > 1 {
+        Technique::Aspiration.record(search.control);
+    }
     for aims_left in (0..aims).rev() {
-        listing.aim = if aims_left > 0 { listing.aim - step } else { f64::NEG_INFINITY };
-        listing.starts = &starts;
-        Lanes::new(search, &listing)?.run(search, granularity, &mut listing)?;
-        if !listing.is_complete || listing.aim <= granularity.cutoff(search) {
+        aim = if aims_left > 0 { aim - step } else { f64::NEG_INFINITY };
+        tree.starts = &starts;
+        search.with_aim(aim, |search| {
+            Lanes::new(search, &tree)?.run(search, granularity, &mut tree)
+        })?;
+        if !tree.is_complete || aim <= granularity.cutoff(search) {
             break;
         }
-        search.lower_ceiling(listing.aim);
+        search.lower_ceiling(aim);
     }
-    Ok(listing.is_complete)
+    Ok(tree.is_complete)
 }
 
 /// What the lanes learned before this turn.
@@ -76,23 +73,20 @@ impl<'a> Known<'a> {
         }
         let marks = mark_nodes(search.control, routes.graph)?;
         let affordable = search.control.budget().available() / 4 / Transpositions::ENTRY_BYTES;
-        let is_eager = search.query.tuning.is_eager;
-        let wanted = if is_eager { work } else { work / tuning::WORK_PER_TRANSPOSITION } as usize;
+        let wanted = (work / search.query.tuning.work_per_transposition) as usize;
         table.grow_to(search.control, wanted.min(affordable).min(tuning::MOST_TRANSPOSITIONS))?;
         let bonus = work.saturating_mul(tuning::MOST_HIT_BONUS);
-        let work_worth_noting = if is_eager { 0 } else { tuning::WORK_WORTH_NOTING };
+        let work_worth_noting = search.query.tuning.work_worth_noting;
         Ok(Some(Self { table, marks, bonus, work_worth_noting }))
     }
 }
 
-struct Listing<'a> {
+struct NgSearch<'a> {
     routes: &'a NgRoutes<'a>,
-    tolled: Option<&'a Walks>,
+    priced: Option<&'a Walks>,
     /// The starts that no lane has been given, best first, with their bounds.
     starts: &'a [(f64, Node)],
     known: Option<Known<'a>>,
-    /// Paths that are bounded by this are passed over, even if they beat the cutoff.
-    aim: f64,
     /// At this much work of the call the search gives up.
     stop_at: u64,
     is_complete: bool,
@@ -103,8 +97,8 @@ struct Frame {
     state: u32,
     untried: Range<u32>,
     score: f64,
-    /// The same under the tolls.
-    tolled: f64,
+    /// The same under the prices.
+    priced: f64,
     nodes: Fingerprint,
     /// The lane's work when it came here.
     began: u64,
@@ -129,13 +123,13 @@ struct Lane {
 /// Moves looked at in one step, so that a hub cannot hold up a turn.
 const MOST_MOVES: usize = 256;
 
-impl Listing<'_> {
+impl NgSearch<'_> {
     fn enter(
         &self,
         lane: &mut Lane,
         state: u32,
         node: Node,
-        [score, tolled]: [f64; 2],
+        [score, priced]: [f64; 2],
         cutoff: f64,
     ) {
         let moves = self.routes.states.moves(state);
@@ -162,7 +156,7 @@ impl Listing<'_> {
         }
         lane.visited.toggle(node);
         lane.nodes.push(node);
-        lane.stack.push(Frame { state, untried, score, tolled, nodes, began: lane.work });
+        lane.stack.push(Frame { state, untried, score, priced, nodes, began: lane.work });
     }
 
     fn leave(&self, lane: &mut Lane, cutoff: f64) {
@@ -186,17 +180,17 @@ impl Listing<'_> {
         let (frame, node) = (&mut lane.stack[depth - 1], lane.nodes[depth - 1]);
         let (moves, ahead) =
             (self.routes.states.moves(frame.state), self.routes.layer(length - depth));
-        let (score, tolled, first) = (frame.score, frame.tolled, frame.untried.start);
-        let tolled_with = |edge: Edge| {
-            self.tolled.map_or(0.0, |walks| tolled + walks.edge_values(graph)[edge as usize])
+        let (score, priced, first) = (frame.score, frame.priced, frame.untried.start);
+        let priced_with = |edge: Edge| {
+            self.priced.map_or(0.0, |walks| priced + walks.edge_values(graph)[edge as usize])
         };
         let end = frame.untried.end.min(first + MOST_MOVES as u32);
         let (scores, visited) = (graph.scores(), &lane.visited);
         let found = moves[first as usize..end as usize].iter().position(|next| {
             score + scores[next.edge as usize] + ahead[next.state as usize].avoiding(node) > cutoff
                 && !visited.get(next.node)
-                && self.tolled.is_none_or(|walks| {
-                    tolled_with(next.edge)
+                && self.priced.is_none_or(|walks| {
+                    priced_with(next.edge)
                         + walks.tables.bound(side, length - depth, next.node, node)
                         > cutoff
                 })
@@ -209,7 +203,7 @@ impl Listing<'_> {
             Some(next) if depth < length => {
                 lane.edges.push(next.edge);
                 if rules.allows_part(next.node, &lane.nodes, &lane.edges, &mut lane.work) {
-                    let scores = [score + graph.score(next.edge), tolled_with(next.edge)];
+                    let scores = [score + graph.score(next.edge), priced_with(next.edge)];
                     self.enter(lane, next.state, next.node, scores, cutoff);
                 } else {
                     lane.edges.pop();
@@ -254,7 +248,7 @@ impl StartLane for Lane {
     }
 }
 
-impl Tree for Listing<'_> {
+impl Tree for NgSearch<'_> {
     type Lane = Lane;
 
     fn new_lane(&self, search: &Search) -> Result<Lane> {
@@ -291,25 +285,28 @@ impl Tree for Listing<'_> {
     ) -> Result<bool> {
         if let Some(known) = &mut self.known {
             for lane in lanes.iter_mut() {
+                if lane.hits > 0 {
+                    Technique::Transpositions.record(search.control);
+                }
                 known.table.absorb(search.control, &mut lane.learned)?;
                 let earned = known.bonus.min(std::mem::take(&mut lane.hits) * tuning::WORK_PER_HIT);
                 (known.bonus, self.stop_at) = (known.bonus - earned, self.stop_at + earned);
             }
         }
-        self.is_complete = !deal(&mut self.starts, cutoff.max(self.aim), lanes);
+        self.is_complete = !deal(&mut self.starts, cutoff, lanes);
         Ok(search.control.work() < self.stop_at)
     }
 
     fn advance(&self, lane: &mut Lane, cutoff: f64, quantum: u64, finds: &mut Finds) -> u64 {
-        let (began, cutoff) = (lane.work, cutoff.max(self.aim));
+        let began = lane.work;
         while lane.work - began < quantum && !finds.is_full() {
             if !lane.stack.is_empty() {
                 self.step(lane, cutoff, finds);
             } else if let Some((_, start)) = lane.starts.pop() {
-                let tolled = self.tolled.map_or(0.0, |walks| {
+                let priced = self.priced.map_or(0.0, |walks| {
                     walks.offset + walks.tables.bound(self.routes.side.opposite(), 0, start, NONE)
                 });
-                self.enter(lane, start, start, [0.0, tolled], cutoff);
+                self.enter(lane, start, start, [0.0, priced], cutoff);
             } else {
                 break;
             }

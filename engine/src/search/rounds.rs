@@ -4,9 +4,9 @@ use super::anchored::Anchored;
 use super::ng_search;
 use super::transpositions::Transpositions;
 use crate::bounds::Bound;
-use crate::bounds::ng_routes::{Lessons, NgRoutes};
+use crate::bounds::ng_routes::{Augmentation, NgRoutes};
+use crate::bounds::node_prices::priced_walks;
 use crate::bounds::prices::Prices;
-use crate::bounds::tolls::tolled_walks;
 use crate::bounds::walks::Walks;
 use crate::heuristics::beam;
 use crate::heuristics::local_search::LocalSearch;
@@ -42,7 +42,7 @@ struct Stage {
     walks: Option<Walks>,
     /// The best of those walks.
     walk_bound: f64,
-    tolled_walks: Option<Walks>,
+    priced_walks: Option<Walks>,
     /// For each edge, the least of its bounds.
     bounds: Option<Buf<f64>>,
 }
@@ -56,7 +56,7 @@ impl Stage {
             seen_cutoff: None,
             walks: None,
             walk_bound: f64::INFINITY,
-            tolled_walks: None,
+            priced_walks: None,
             bounds: None,
         })
     }
@@ -66,9 +66,9 @@ impl Stage {
 #[derive(Default)]
 struct LastEfforts {
     beams: [u64; 2],
-    learning: u64,
+    augmentation: u64,
     local_search: u64,
-    tolls: u64,
+    prices: u64,
 }
 
 struct Graphs<'a> {
@@ -88,11 +88,11 @@ pub struct Rounds<'a> {
     stage: Stage,
     pub effort: u64,
     last_efforts: LastEfforts,
-    lessons: Lessons,
+    augmentation: Augmentation,
     transpositions: Transpositions,
-    tolls: Prices,
-    /// Whether the tolls gained enough when they were last tuned.
-    pub do_tolls_pay: bool,
+    prices: Prices,
+    /// Whether the prices gained enough when they were last tuned.
+    pub do_prices_pay: bool,
     /// Whether the ng-routes could be computed last time.
     has_ng_routes: bool,
     /// The least upper bound that the rounds have found.
@@ -112,11 +112,11 @@ impl<'a> Rounds<'a> {
             stage: Stage::new(search, graph)?,
             effort: search.query.tuning.first_effort + listing_work(search),
             last_efforts: LastEfforts::default(),
-            lessons: Lessons::new(search.control),
+            augmentation: Augmentation::new(search.control),
             transpositions: Transpositions::new(search.control),
             has_ng_routes: false,
-            tolls: Prices::new(search.control),
-            do_tolls_pay: false,
+            prices: Prices::new(search.control),
+            do_prices_pay: false,
             bound: f64::INFINITY,
         })
     }
@@ -222,7 +222,8 @@ impl<'a> Rounds<'a> {
 
     pub fn compute_walks(&mut self, search: &mut Search) -> Step {
         if self.stage.walks.is_none()
-            && let Some(walks) = if_it_fits(Walks::by_scores(search, self.graph(), self.rules()))?
+            && let Some(walks) =
+                if_it_fits(Walks::by_scores(search, self.graph(), self.rules()))?.flatten()
         {
             let bounds = self.bounds_by(search, &walks)?;
             self.stage.walk_bound = self.tighten(search, bounds)?;
@@ -231,18 +232,19 @@ impl<'a> Rounds<'a> {
         Ok(())
     }
 
-    /// Tunes the tolls if that is due, and looks for paths by the walks under them.
-    pub fn compute_tolled_walks(&mut self, search: &mut Search) -> Step {
-        let pause = if self.do_tolls_pay { 2 } else { tuning::TOLL_PAUSE };
-        let is_due = self.effort >= self.last_efforts.tolls.saturating_mul(pause);
-        if !is_due && (!self.do_tolls_pay || self.stage.tolled_walks.is_some()) {
+    /// Tunes the prices if that is due, and looks for paths by the walks under them.
+    pub fn compute_priced_walks(&mut self, search: &mut Search) -> Step {
+        let pause = if self.do_prices_pay { 2 } else { tuning::NODE_PRICE_PAUSE };
+        let is_due = self.effort >= self.last_efforts.prices.saturating_mul(pause);
+        if !is_due && (!self.do_prices_pay || self.stage.priced_walks.is_some()) {
             return Ok(());
         }
-        let work = if is_due { self.effort.saturating_mul(tuning::TOLL_SHARE) } else { 0 };
-        self.last_efforts.tolls = if is_due { self.effort } else { self.last_efforts.tolls };
-        self.stage.tolled_walks = None;
+        let work = if is_due { self.effort.saturating_mul(tuning::NODE_PRICE_SHARE) } else { 0 };
+        self.last_efforts.prices = if is_due { self.effort } else { self.last_efforts.prices };
+        self.stage.priced_walks = None;
         let (cutoff, problem) = (self.cutoff(search), self.graphs.present());
-        let Some(walks) = if_it_fits(tolled_walks(search, problem, &mut self.tolls, cutoff, work))?
+        let Some(walks) =
+            if_it_fits(priced_walks(search, problem, &mut self.prices, cutoff, work))?
         else {
             return Ok(());
         };
@@ -256,8 +258,9 @@ impl<'a> Rounds<'a> {
             Some(&walks),
         ))?;
         let gap = self.stage.walk_bound - self.cutoff(search);
-        self.do_tolls_pay = !is_due || self.stage.walk_bound - top >= tuning::LEAST_TOLL_GAIN * gap;
-        self.stage.tolled_walks = Some(walks);
+        self.do_prices_pay =
+            !is_due || self.stage.walk_bound - top >= tuning::LEAST_NODE_PRICE_GAIN * gap;
+        self.stage.priced_walks = Some(walks);
         Ok(())
     }
 
@@ -290,9 +293,9 @@ impl<'a> Rounds<'a> {
     }
 
     pub fn search_from_anchors(&mut self, search: &mut Search) -> Step {
-        let (Stage { granularity, finished, walks, tolled_walks, .. }, tuning) =
+        let (Stage { granularity, finished, walks, priced_walks, .. }, tuning) =
             (&self.stage, search.query.tuning);
-        let (graph, walks) = (self.graph(), [walks.as_ref(), tolled_walks.as_ref()]);
+        let (graph, walks) = (self.graph(), [walks.as_ref(), priced_walks.as_ref()]);
         let mut tree = Anchored::new(graph, self.rules(), search.length(), walks, *finished);
         // Once anchors are finished, new walks without them are tighter.
         let renewal = match finished {
@@ -312,13 +315,13 @@ impl<'a> Rounds<'a> {
         self.shrink_if(renews, search, |_| true)
     }
 
-    /// Learns more neighbourhoods, searches with their ng-routes, and drops edges by them.
+    /// Augments the neighbourhoods, searches with their ng-routes, and drops edges by them.
     pub fn search_by_ng_routes(&mut self, search: &mut Search) -> Step {
         let work = self.effort.saturating_mul(2);
-        if std::mem::replace(&mut self.last_efforts.learning, self.effort) < self.effort {
+        if std::mem::replace(&mut self.last_efforts.augmentation, self.effort) < self.effort {
             if search.query.tuning.uses(Technique::Clusters) {
                 let (cutoff, graph) = (self.cutoff(search), self.graphs.present().0);
-                if_it_fits(self.lessons.clusters.find(
+                if_it_fits(self.augmentation.clusters.find(
                     search.control,
                     graph,
                     search.length(),
@@ -326,12 +329,12 @@ impl<'a> Rounds<'a> {
                     work / 4,
                 ))?;
             }
-            if_it_fits(self.learn_on_core(search, work.saturating_mul(2)))?;
+            if_it_fits(self.augment_on_core(search, work.saturating_mul(2)))?;
         }
         let (graph, rules) = self.graphs.present();
         let began = search.control.work();
         let most_moves = 4 * work as usize / search.length() + 4 * graph.edge_count();
-        let routes = if_it_fits(self.lessons.routes(search, graph, rules, most_moves))?;
+        let routes = if_it_fits(self.augmentation.routes(search, graph, rules, most_moves))?;
         let mut bounds = None;
         if let Some(routes) = routes.flatten() {
             let work = 2 * work.max(search.control.work() - began);
@@ -339,7 +342,7 @@ impl<'a> Rounds<'a> {
                 if_it_fits(self.improve_best_walks(search, &routes))?;
             }
             let (walks, table) =
-                ((&routes, self.stage.tolled_walks.as_ref()), &mut self.transpositions);
+                ((&routes, self.stage.priced_walks.as_ref()), &mut self.transpositions);
             let outcome = ng_search::run(search, walks, self.stage.granularity, table, work);
             if if_it_fits(outcome)? == Some(true) {
                 return Err(Exit::Solved);
@@ -386,7 +389,7 @@ impl<'a> Rounds<'a> {
     }
 
     /// The cycles that matter lie among the best edges and those of the best walks.
-    fn learn_on_core(&mut self, search: &mut Search, work: u64) -> Result<()> {
+    fn augment_on_core(&mut self, search: &mut Search, work: u64) -> Result<()> {
         let (control, graph, length) = (search.control, self.graph(), search.length());
         let Some(bounds) = &self.stage.bounds else { return Ok(()) };
         let size = ((work / tuning::NG_WORK_PER_CORE_EDGE) as usize / length).max(4 * length);
@@ -398,7 +401,7 @@ impl<'a> Rounds<'a> {
         // Among ties the core may miss what leads from a given end.
         let whole = self.graphs.present();
         let (graph, rules) = rules.as_ref().map_or(whole, |rules| (&core, rules));
-        self.lessons.learn(search, graph, rules, cutoff, work)
+        self.augmentation.augment(search, graph, rules, cutoff, work)
     }
 
     /// Ends the round with the graph of the unfinished edges that `keep` accepts, if that fits.
@@ -416,8 +419,9 @@ impl<'a> Rounds<'a> {
 
 /// About the work that just collecting the answer takes. A search is not hard for taking that long.
 pub fn listing_work(search: &Search) -> u64 {
-    let paths = if search.query.tuning.is_eager { 0 } else { search.query.count as u64 };
-    paths * (64 + 32 * search.length() as u64)
+    search.query.tuning.listing_work_per_edge
+        * search.query.count as u64
+        * (search.length() as u64 + 2)
 }
 
 /// Whether so many of the `bounds` are not above `cutoff` that a graph without them is worth

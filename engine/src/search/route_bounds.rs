@@ -9,7 +9,7 @@ use crate::model::network::Network;
 use crate::model::rules::{Roles, RouteRules};
 use crate::model::search::Search;
 use crate::runtime::{Buf, Result};
-use crate::tuning;
+use crate::tuning::{self, Technique};
 
 /// About the work that computing one kind of walks takes.
 pub fn walk_work(search: &Search, network: &Network) -> u64 {
@@ -60,6 +60,7 @@ impl<'a> RouteBounds<'a> {
         floor: f64,
         work: u64,
     ) -> Result<()> {
+        Technique::Prices.record(search.control);
         let (network, roles, bytes) = (self.network, self.roles, self.bytes);
         let pricing = Pricing { control: search.control, rules, network, roles, bytes };
         if work > 0 {

@@ -108,9 +108,7 @@ impl Piece<'_> {
         let work = effort.saturating_mul(walk_work(search, network).max(tuning.first_effort));
         let roles = Roles::new(search.control, self.rules, network, self.scope)?;
         let may_be_paths = tuning.uses(Technique::AsPaths) && query.timing.is_none();
-        let is_tour = may_be_paths
-            && tuning::TOUR_SHARE * query.paths.length > roles.usable_nodes
-            && !tuning.is_eager;
+        let is_tour = may_be_paths && tuning.tour_share * query.paths.length > roles.usable_nodes;
         let may_split = tuning.uses(Technique::Splitting) && self.depth < tuning::MOST_HALVINGS;
         let has_limits = query.budget.is_some() || self.rules.overlaps.route_count() > 0;
         let has_prices = tuning.uses(Technique::Prices) && search.scoring.is_additive();
@@ -189,13 +187,14 @@ impl Piece<'_> {
         let mut size = tuning::FIRST_ROUTE_CORE * search.length() + search.query.count;
         let mut last_aim =
             sample.first().map_or(f64::NEG_INFINITY, |top| top.min(search.ceiling()));
-        size = if search.query.tuning.is_eager { 1 } else { size };
+        size = size.min(search.query.tuning.largest_first_route_core);
         while let Some(&aim) = sample.get(size / stride).filter(|&&aim| aim > self.floor(search)) {
             size *= tuning::CORE_GROWTH;
             if aim >= last_aim {
                 continue;
             }
             last_aim = aim;
+            Technique::Cores.record(control);
             let core = network
                 .part(control, |arc| bounds[network.exits[arc as usize].entry as usize] > aim)?;
             if !search.with_outside(aim, |search| {
@@ -236,6 +235,7 @@ impl Piece<'_> {
         halves: &Halves,
         prices: &mut Prices,
     ) -> Result<Outcome> {
+        Technique::Splitting.record(search.control);
         for (half, outside) in [(true, f64::INFINITY), (false, f64::NEG_INFINITY)] {
             let (scope, part) = halves.get(search.control, half)?;
             let (piece, network) = (

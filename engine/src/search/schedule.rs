@@ -53,10 +53,11 @@ fn auto(search: &mut Search, graph: &Graph, rules: &Rules) -> Result<()> {
 fn round(rounds: &mut Rounds, search: &mut Search) -> Step {
     let (tuning, effort) = (search.query.tuning, rounds.effort);
     let (edges, walk_work) = (rounds.graph().edge_count() as u64, rounds.walk_work(search));
-    let regions_pay = tuning.is_eager || tuning::REGION_WORK * edges < walk_work;
-    let walks_pay = tuning.is_eager || tuning::WALK_PATIENCE.saturating_mul(effort) >= walk_work;
+    let regions_pay = tuning.region_work * edges < walk_work;
+    let walks_pay = tuning.walk_patience.saturating_mul(effort) >= walk_work;
     let is_hard = effort.saturating_sub(8 * listing_work(search)) >= tuning.hard_effort;
-    let tolls_pay = tuning.is_eager || rounds.do_tolls_pay || (is_hard && effort >= walk_work);
+    let prices_pay = rounds.do_prices_pay
+        || (is_hard && tuning.price_patience.saturating_mul(effort) >= walk_work);
     // In a search that may run to its end, the exact methods soon outdo a wider beam.
     let beam_pays = |search: &Search| {
         effort <= walk_work.max(tuning.hard_effort)
@@ -78,15 +79,13 @@ fn round(rounds: &mut Rounds, search: &mut Search) -> Step {
         rounds.effort *= 2;
         return Ok(());
     }
-    if tuning.uses(Technique::Walks) {
-        rounds.compute_walks(search)?;
-    }
+    rounds.compute_walks(search)?;
     if beam_pays(search) {
         rounds.beam_by_walks(search)?;
     }
     rounds.eliminate(search)?;
-    if tuning.uses(Technique::Tolls) && tolls_pay {
-        rounds.compute_tolled_walks(search)?;
+    if tuning.uses(Technique::NodePrices) && prices_pay {
+        rounds.compute_priced_walks(search)?;
         rounds.eliminate(search)?;
     }
     rounds.search_from_anchors(search)?;
@@ -103,9 +102,8 @@ fn run_rounds(search: &mut Search, graph: &Graph, rules: &Rules) -> Result<()> {
     let mut most_edges = if tuning.uses(Technique::LinearRelaxation) { usize::MAX } else { 0 };
     loop {
         let edges = rounds.graph().edge_count();
-        let per_edge = if tuning.is_eager { 0 } else { tuning::RELAXATION_WORK_PER_EDGE };
-        let price = tuning.relaxation_effort.max(per_edge * edges as u64);
-        if edges <= most_edges && rounds.effort >= price.max(16 * listing_work(search)) {
+        let due = tuning.relaxation_effort.max(tuning.relaxation_work_per_edge * edges as u64);
+        if edges <= most_edges && rounds.effort >= due.max(16 * listing_work(search)) {
             if if_it_fits(by_relaxation::solve(search, &mut rounds))? == Some(true) {
                 return Ok(());
             }
@@ -166,9 +164,8 @@ fn fill_answer(search: &mut Search, graph: &Graph, rules: &Rules) -> Result<()> 
 /// Returns whether `work` was enough to complete the search.
 fn search_briefly(search: &mut Search, graph: &Graph, rules: &Rules, work: u64) -> Result<bool> {
     if !search.scoring.is_additive() {
-        return rsa::run(search, graph, rules, work);
+        return try_rsa(search, graph, rules, work);
     }
-    let uses_walks = search.query.tuning.uses(Technique::Walks);
-    let walks = uses_walks.then(|| Walks::by_scores(search, graph, rules)).transpose()?;
+    let walks = Walks::by_scores(search, graph, rules)?;
     anchored::run(search, graph, rules, walks.as_ref(), work)
 }

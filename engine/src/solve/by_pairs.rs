@@ -42,6 +42,7 @@ pub fn solve(
     query: &RouteQuery,
     orders: Orders,
 ) -> Result<RouteAnswer> {
+    Technique::AsPaths.record(control);
     let scoring = table.scoring(control, &query.paths)?;
     let (found, counters) = find_paths(control, table, query, scoring)?;
     control.without_deadline(|| {

@@ -87,6 +87,7 @@ impl EachStart<'_> {
         starts: &[Node],
     ) -> Result<(Buf<Node>, Option<Network>)> {
         let (control, rules, scoring) = (self.control, self.rules, self.scoring);
+        Technique::SharedWalks.record(control);
         let mut no_routes = Best::of_routes(control, rules.query.paths.length, 1);
         let all = Search::new(control, rules.query.paths, scoring, &mut no_routes);
         let roles = Roles::new(control, rules, network, Scope::from(starts))?;

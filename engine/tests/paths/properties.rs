@@ -2,7 +2,7 @@
 
 use crate::case::{ALGORITHMS, Case};
 use crate::oracle::Oracle;
-use crate::support::{NO_SHORTCUTS, PLENTY, interrupted_at_poll, seeds};
+use crate::support::{NO_SHORTCUTS, PLENTY, SMALL_EFFORTS, interrupted_at_poll, seeds};
 use hpp_engine::runtime::Quiet;
 use hpp_engine::{Algorithm, Control, Stop, Technique, Tuning};
 
@@ -13,7 +13,7 @@ fn tunings() -> [Tuning; 7] {
     [
         Tuning::default(),
         NO_SHORTCUTS,
-        Tuning { off: 0, is_eager: false, ..NO_SHORTCUTS }.without(Technique::Sieve),
+        SMALL_EFFORTS.without(Technique::Sieve),
         without_relaxation,
         plain_walks,
         Tuning {

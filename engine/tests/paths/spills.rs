@@ -20,7 +20,7 @@ fn found(answer: &Answer) -> Vec<Found> {
 }
 
 fn draw(seed: u64) -> (Case, Cramped) {
-    let tuning = Tuning { is_eager: seed.is_multiple_of(2), ..SMALL_STEPS };
+    let tuning = if seed.is_multiple_of(2) { SMALL_STEPS.eager() } else { SMALL_STEPS };
     let case = Case::draw(seed, 150, 4, 4).with(Algorithm::Auto, tuning);
     let sets = case.query.start.iter().chain(&case.query.end).count();
     let cramped = Cramped::draw(seed, case.rows.len(), sets);
@@ -79,7 +79,7 @@ fn a_deadline_in_the_passes_leaves_honest_flags() {
 #[test]
 fn calls_that_share_a_table_find_the_ties_that_they_find_alone() {
     for seed in seeds(60) {
-        let tuning = Tuning { is_eager: true, ..SMALL_STEPS };
+        let tuning = SMALL_STEPS.eager();
         let mut case = Case::draw(seed, 200, 10, 6).with(Algorithm::Auto, tuning);
         let control = Control::new(&Quiet, PLENTY);
         let mut rows = MemoryRows::new(&control, case.query.reading());

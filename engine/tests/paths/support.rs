@@ -7,19 +7,22 @@ use std::time::{Duration, Instant};
 
 pub const PLENTY: usize = 1 << 30;
 
-/// No shortcuts: small graphs go through narrowing, every bound and many lanes.
-pub const NO_SHORTCUTS: Tuning = Tuning {
-    off: 0,
-    is_eager: true,
+/// Even the smallest table is narrowed, and every search counts as hard.
+pub const SMALL_EFFORTS: Tuning = Tuning {
     small_table: 0,
     rsa_work: 0,
     first_effort: 16,
     hard_effort: 0,
     relaxation_effort: 0,
-}
-.without(Technique::Sieve)
-.without(Technique::Beam)
-.without(Technique::Dive);
+    ..Tuning::DEFAULT
+};
+
+/// No shortcuts: small graphs go through narrowing, every bound and many lanes.
+pub const NO_SHORTCUTS: Tuning = SMALL_EFFORTS
+    .eager()
+    .without(Technique::Sieve)
+    .without(Technique::Beam)
+    .without(Technique::Dive);
 
 /// `HPP_SEEDS` multiplies how many cases are drawn.
 pub fn seeds(count: u64) -> std::ops::Range<u64> {

@@ -48,7 +48,8 @@ fn run_spilled(case: &Case, cramped: &Cramped) -> Result<Vec<Found>> {
 fn a_spill_gives_the_answer_or_an_error() {
     let mut answers = 0;
     for seed in seeds(1200) {
-        let tuning = Tuning { small_table: 0, is_eager: seed.is_multiple_of(2), ..Tuning::DEFAULT };
+        let tuning = Tuning { small_table: 0, ..Tuning::DEFAULT };
+        let tuning = if seed.is_multiple_of(2) { tuning.eager() } else { tuning };
         let case = Case::draw(seed, 60, 3, 4).with(Algorithm::Auto, tuning);
         let sets = if case.query.cycle { 2 } else { case.starts.iter().chain(&case.ends).count() };
         if let Ok(rows) = run_spilled(&case, &Cramped::draw(seed, case.rows.len(), sets)) {

@@ -6,7 +6,7 @@
 use crate::model::graph::{Edge, Graph, Node};
 use crate::model::rows::{Key, Side};
 use crate::runtime::{Buf, Control, Lists, Result};
-use crate::tuning;
+use crate::tuning::{self, Technique};
 
 pub struct Clusters {
     /// The clusters of each node, by its key.
@@ -66,6 +66,7 @@ impl Clusters {
                 && 2 * new >= set.len()
                 && growth.is_even(control, &set, least)?
             {
+                Technique::Clusters.record(control);
                 let cluster = self.sizes.len() as u32;
                 self.sizes.push(set.len() as u16)?;
                 set.iter()

@@ -6,12 +6,12 @@
 //! empty, and grow just where the best walks go round in circles. Beside single nodes they hold
 //! clusters, whose visits are counted.
 
+mod augmentation;
 mod clusters;
 mod edge_bounds;
-mod lessons;
 mod neighbourhoods;
 mod states;
 mod tables;
 
-pub use lessons::Lessons;
+pub use augmentation::Augmentation;
 pub use tables::NgRoutes;

@@ -10,7 +10,7 @@ const MEMORY_BITS: usize = u32::BITS as usize;
 
 /// What a node is to remember. It names nodes by key, and so outlasts the graph that taught it.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Lesson {
+pub enum Member {
     Node { holder: Key, remembered: Key },
     Cluster { holder: Key, cluster: u32 },
 }
@@ -52,20 +52,20 @@ pub struct Neighbourhoods {
 }
 
 impl Neighbourhoods {
-    /// Lessons about nodes that are not in `graph` are left out. A cluster is remembered by its
+    /// Members that are not in `graph` are left out. A cluster is remembered by its
     /// members and by the nodes with two edges to it, and each of the `hubs` by all nodes.
     pub fn new(
         control: &Control,
         graph: &Graph,
-        lessons: &[Lesson],
+        members: &[Member],
         clusters: &Clusters,
         hubs: &[Key],
     ) -> Result<Self> {
         let mut keys = Numbering::new(control);
-        for lesson in lessons {
-            let named = match *lesson {
-                Lesson::Node { holder, remembered } => [holder, remembered],
-                Lesson::Cluster { holder, .. } => [holder; 2],
+        for member in members {
+            let named = match *member {
+                Member::Node { holder, remembered } => [holder, remembered],
+                Member::Cluster { holder, .. } => [holder; 2],
             };
             named.iter().try_for_each(|&key| keys.number(control, key).map(drop))?;
         }
@@ -106,16 +106,16 @@ impl Neighbourhoods {
         }
         let node_of =
             |key| keys.get(key).map(|key| nodes[key as usize]).filter(|&node| node != NONE);
-        for &lesson in lessons {
+        for &member in members {
             control.tick(16)?;
-            match lesson {
-                Lesson::Node { holder, remembered } => {
+            match member {
+                Member::Node { holder, remembered } => {
                     let Some((holder, node)) = node_of(holder).zip(node_of(remembered)) else {
                         continue;
                     };
                     neighbourhoods.add_node(holder, node)?
                 }
-                Lesson::Cluster { holder, cluster } => {
+                Member::Cluster { holder, cluster } => {
                     let Some(holder) = node_of(holder) else { continue };
                     neighbourhoods.add_cluster(graph, holder, cluster, clusters)?
                 }

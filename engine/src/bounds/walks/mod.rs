@@ -13,7 +13,7 @@ use crate::model::rows::Side;
 use crate::model::rules::Rules;
 use crate::model::search::Search;
 use crate::runtime::{Buf, Control, Result};
-use crate::tuning;
+use crate::tuning::{self, Technique};
 use tables::Values;
 
 pub struct Walks {
@@ -29,13 +29,17 @@ pub struct Walks {
 
 impl Walks {
     /// The best walks by the edges' own scores.
-    pub fn by_scores(search: &Search, graph: &Graph, rules: &Rules) -> Result<Self> {
+    pub fn by_scores(search: &Search, graph: &Graph, rules: &Rules) -> Result<Option<Self>> {
+        if !search.query.tuning.uses(Technique::Walks) {
+            return Ok(None);
+        }
+        Technique::Walks.record(search.control);
         let mut walks = Self::new(search, graph, rules, 0)?;
         walks.ends_count = [false; 2];
         let typical = graph.score(search.length() as Edge - 1);
         let slope = search.last_score().map_or(typical, |last| last / search.length() as f64);
         walks.compute(search.control, graph, rules, slope)?;
-        Ok(walks)
+        Ok(Some(walks))
     }
 
     /// Walks whose values are yet to be set, and whose tables are yet to be computed.

@@ -6,7 +6,7 @@
 //! fewer nodes share a bucket, and the next round begins.
 
 mod buckets;
-mod leaders;
+mod candidates;
 
 use crate::model::query::Aggregate;
 use crate::model::route_query::RouteQuery;
@@ -15,7 +15,7 @@ use crate::runtime::{Control, Result, Stop};
 use crate::sources::{Chosen, Spill};
 use crate::tuning::{self, Technique};
 use buckets::{BLOCK, BucketWalks};
-use leaders::{Leader, Leaders};
+use candidates::{Candidate, Candidates};
 
 const NOTHING: f64 = f64::NEG_INFINITY;
 
@@ -82,12 +82,12 @@ impl<T: Tried> Passes<'_, T> {
             let usual = is_rough.then(|| self.usual_signed_weight(spill)).transpose()?;
             let (before, may_shrink) = (spill.len(), aim > NOTHING || left < spill.len());
             let mut copy = may_shrink.then(|| spill.another());
-            let leaders;
-            (leaders, left) = self.select(spill, aim, (round, usual), copy.as_mut())?;
-            self.search_leaders(spill, &leaders, aim, known)?;
-            drop(leaders);
+            let candidates;
+            (candidates, left) = self.select(spill, aim, (round, usual), copy.as_mut())?;
+            self.search_candidates(spill, &candidates, aim, known)?;
+            drop(candidates);
             let is_stuck = left >= before - before / tuning::LEAST_SHRINKAGE;
-            let may_fit = left * size_of::<Leader>() < self.control.budget().available();
+            let may_fit = left * size_of::<Candidate>() < self.control.budget().available();
             if !known.is_over && may_fit && left < known.too_many.0 && (is_stuck || may_shrink) {
                 match &mut copy {
                     Some(copy) => self.attempt(copy, None, [aim; 2], known)?,
@@ -112,16 +112,16 @@ impl<T: Tried> Passes<'_, T> {
     /// One that only a few rows are above.
     fn usual_signed_weight(&self, spill: &mut Spill) -> Result<f64> {
         let control = self.control;
-        let affordable = control.budget().available() / 2 / Leaders::BYTES_PER_ROW;
-        let few =
-            spill.len() / if self.query.paths.tuning.is_eager { 8 } else { tuning::UNUSUAL_SHARE };
-        let mut best = Leaders::new(control, few.min(affordable))?;
+        Technique::UsualWalks.record(control);
+        let affordable = control.budget().available() / 2 / Candidates::BYTES_PER_ROW;
+        let few = spill.len() / self.query.paths.tuning.unusual_share;
+        let mut best = Candidates::new(control, few.min(affordable))?;
         spill.pass(control, BLOCK, None, |_, rows, _| {
             control.tick(4 * rows.len())?;
             rows.iter().try_for_each(|row| {
                 best.offer(
                     control,
-                    Leader { bound: row.signed_weight + 0.0, tie_break: 0, position: 0 },
+                    Candidate { bound: row.signed_weight + 0.0, tie_break: 0, position: 0 },
                 )
             })
         })?;
@@ -143,15 +143,15 @@ impl<T: Tried> Passes<'_, T> {
         &self,
         spill: &mut Spill,
         aim: f64,
-        manner: (u64, Option<f64>),
+        (round, usual): (u64, Option<f64>),
         copy: Option<&mut Spill>,
-    ) -> Result<(Leaders, usize)> {
+    ) -> Result<(Candidates, usize)> {
         let (control, scoring, query) = (self.control, self.scoring, &self.query);
         let room = control.budget().available();
-        let width = (room / tuning::LEADER_SHARE / Leaders::BYTES_PER_ROW).min(spill.len());
-        let mut leaders = Leaders::new(control, width)?;
-        let bytes = room - room / tuning::LEADER_SHARE - room / 16;
-        let walks = BucketWalks::new(control, spill, (query, scoring), bytes, manner)?;
+        let width = (room / tuning::CANDIDATE_SHARE / Candidates::BYTES_PER_ROW).min(spill.len());
+        let mut candidates = Candidates::new(control, width)?;
+        let bytes = room - room / tuning::CANDIDATE_SHARE - room / 16;
+        let walks = BucketWalks::new(control, spill, (query, scoring), bytes, (round, usual))?;
         // Rounding must not lift a bound above paths whose edges are all the best there are.
         let best_case = |edges| scoring.join_many(scoring.empty(), edges, scoring.top());
         let ceiling = best_case(query.min_length).max(best_case(query.paths.length));
@@ -165,10 +165,10 @@ impl<T: Tried> Passes<'_, T> {
                 if bound > aim {
                     count += 1;
                     kept.push(position);
-                    if bound >= leaders.floor() {
-                        leaders.offer(
+                    if bound >= candidates.floor() {
+                        candidates.offer(
                             control,
-                            Leader { bound, tie_break: walks.tie_break(row), position },
+                            Candidate { bound, tie_break: walks.tie_break(row), position },
                         )?;
                     }
                 }
@@ -176,35 +176,35 @@ impl<T: Tried> Passes<'_, T> {
             Ok(())
         })?;
         drop(walks);
-        leaders.sort(control)?;
-        Ok((leaders, count))
+        candidates.sort(control)?;
+        Ok((candidates, count))
     }
 
-    /// Searches more and more of the leaders, until that settles the search or they do not fit.
-    fn search_leaders(
+    /// Searches more and more of the candidates, until that settles the search or they do not fit.
+    fn search_candidates(
         &mut self,
         spill: &mut Spill,
-        leaders: &Leaders,
+        candidates: &Candidates,
         aim: f64,
         known: &mut Known<T>,
     ) -> Result<()> {
         let paths = self.query.paths;
         let least = 1 + paths.tuning.small_table / 4 + paths.count * paths.length;
-        let (mut fitted, mut count) = (0, least.min(leaders.len()));
+        let (mut fitted, mut count) = (0, least.min(candidates.len()));
         loop {
-            let (positions, floor) = leaders.first(self.control, count)?;
-            let floors = [floor, leaders.floor()].map(|floor| floor.max(aim));
+            let (positions, floor) = candidates.first(self.control, count)?;
+            let floors = [floor, candidates.floor()].map(|floor| floor.max(aim));
             if self.attempt(spill, Some(&positions), floors, known)? {
                 fitted = count;
             }
             let reach = known.last.map(|last| self.scoring.cutoff(Bar::Reach(last)));
-            let enough = reach.map_or(leaders.len(), |reach| leaders.count_above(reach));
+            let enough = reach.map_or(candidates.len(), |reach| candidates.count_above(reach));
             let most = enough.min(fitted.midpoint(known.too_many.0));
             let is_worth_it = most > fitted && (most == enough || most > fitted + fitted / 4);
             if known.is_over || fitted == 0 || !is_worth_it {
                 return Ok(());
             }
-            count = most.min(fitted * tuning::LEADER_GROWTH);
+            count = most.min(fitted * tuning::CANDIDATE_GROWTH);
         }
     }
 

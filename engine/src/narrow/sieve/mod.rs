@@ -48,7 +48,7 @@ pub fn suits(search: &Search, rows: &[Row], nodes: &mut Option<usize>) -> Result
         return Ok(false);
     }
     let nodes = *nodes.insert(nodes.map_or_else(|| estimate_nodes(search.control, rows), Ok)?);
-    let is_dense = 2 * nodes <= rows.len() || query.tuning.is_eager;
+    let is_dense = query.tuning.sieve_rows_per_node * nodes <= rows.len();
     let layers = edges_followed(&query) + 2;
     let bytes = rows.len() * BYTES_PER_LINK + nodes * layers * size_of::<Onward>();
     Ok(is_dense && (nodes < tuning::SIEVE_NODES || bytes < search.control.budget().available()))
@@ -78,6 +78,7 @@ fn estimate_nodes(control: &Control, rows: &[Row]) -> Result<usize> {
 
 /// The rows of every path that can still improve the answer, unless they are too many.
 pub fn run(search: &mut Search, rows: &[Row], kept: Option<&mut Kept>) -> Result<Option<Buf<Row>>> {
+    Technique::Sieve.record(search.control);
     let Some(kept) = kept else { return sift(search, rows, &Layers::new(search, rows)?, None) };
     let (layers, leaving) = match kept.layers.take().filter(|kept| kept.0.has_links_of(search)) {
         Some((layers, leaving)) => (layers.for_search(search)?, leaving),

@@ -1,9 +1,9 @@
 //! Cores and communities against their definitions, at every k and support.
 
 use fastrand::Rng;
-use hpp_engine::communities::{Core, Cores, PathGraph, Ranking, Sighting, Zooms};
+use hpp_analysis::communities::{Core, Cores, PathUnion, Ranking, Sighting, Zooms};
 use hpp_engine::runtime::Quiet;
-use hpp_engine::{Control, Key, Path, Query};
+use hpp_engine::{Control, Key, Query};
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -94,16 +94,12 @@ impl Case {
     /// Each core among the top `k` paths, with the zooms at which it is one.
     fn by_engine(&self, k: u32, zooms: Zooms) -> Vec<(Found, Vec<Sighting>)> {
         let control = Control::new(&Quiet, 1 << 24);
-        let weights: Vec<_> = self.paths.iter().map(|path| self.weights(path)).collect();
-        let paths = self.paths.iter().zip(&weights);
-        let paths = paths.map(|(nodes, edge_weights)| Path {
-            weight: 0.0,
-            nodes,
-            edge_weights,
-            exact: true,
-        });
-        let order = |a, b| id(&a).cmp(&id(&b));
-        let graph = PathGraph::of(&control, self.query.directed, paths.clone(), &order).unwrap();
+        let mut union = PathUnion::new(&control, self.query.directed);
+        for path in &self.paths {
+            union.add(&control, path, &self.weights(path)).unwrap();
+        }
+        let graph = union.graph(&control, &|a, b| id(&a).cmp(&id(&b))).unwrap();
+        let paths = self.paths.iter().map(Vec::as_slice);
         let ranking =
             Ranking::new(&control, &graph, self.query.length, paths.take(k as usize)).unwrap();
         let keys = |nodes: &[u32]| nodes.iter().map(|&node| graph.keys()[node as usize]).collect();

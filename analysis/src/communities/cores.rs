@@ -5,9 +5,8 @@
 //! holds the sub-path. So one pass down the ranking finds the cores of every k and every `support`.
 
 use super::{Ranking, pair_key};
-use crate::model::query::Query;
-use crate::model::weight::Weight;
-use crate::runtime::{Buf, Control, Numbering, Result, sort_by};
+use hpp_engine::runtime::{Buf, Control, Numbering, Result, sort_by};
+use hpp_engine::{Query, Weight};
 use std::ops::Range;
 
 /// A zoom is a choice of how many of the top paths count, and of how many a core must exceed.

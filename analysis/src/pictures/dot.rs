@@ -3,8 +3,8 @@
 use super::document::Document;
 use super::line_widths;
 use crate::communities::{Link, PathGraph};
-use crate::model::rows::Key;
-use crate::runtime::{Buf, Control, Result};
+use hpp_engine::Key;
+use hpp_engine::runtime::{Buf, Control, Result};
 
 const STYLE: &str = r##"  graph [rankdir=LR, overlap=false];
   node [shape=box, style="rounded,filled", color="#4269d0", fillcolor="#eef2fc", fontname="Helvetica"];

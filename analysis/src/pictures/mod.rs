@@ -13,7 +13,7 @@ pub use page::Page;
 pub use routes_page::{Heading, RoutesPage};
 
 use crate::communities::Link;
-use crate::runtime::{Control, Result};
+use hpp_engine::runtime::{Control, Result};
 
 /// Maps a weight of these links to a line's width, from 1 for the lightest to 7 for the heaviest.
 fn line_widths(control: &Control, links: &[Link]) -> Result<impl Fn(f64) -> f64 + use<>> {

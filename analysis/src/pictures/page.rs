@@ -4,9 +4,8 @@ use super::document::Document;
 use super::frame::Frame;
 use super::{Labels, line_widths};
 use crate::communities::{Core, Cores, Link, PathGraph, Ranking, Zooms};
-use crate::model::answer::Answer;
-use crate::model::query::{Aggregate, Query};
-use crate::runtime::{Buf, Control, Result};
+use hpp_engine::runtime::{Buf, Control, Result};
+use hpp_engine::{Aggregate, Answer, Query};
 use serde::Serialize;
 
 const FRAME: Frame = Frame {
@@ -103,7 +102,8 @@ impl Page<'_> {
         length: usize,
         answer: &Answer,
     ) -> Result<()> {
-        let ranking = Ranking::new(control, self.graph, length, answer.paths())?;
+        let ranking =
+            Ranking::new(control, self.graph, length, answer.paths().map(|path| path.nodes))?;
         json.push(r#"{"paths":"#)?;
         json.push_array(answer.paths().zip(ranking.paths()), |json, (path, (nodes, edges))| {
             json.push_json(&PathData { weight: path.weight, nodes, edges })

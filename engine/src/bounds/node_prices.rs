@@ -1,4 +1,4 @@
-//! Prices for the walks of a graph: a toll on each visit to a node, whose key is the item.
+//! Lagrange multipliers for the walks of a graph: a price on each visit to a node.
 //!
 //! They keep walks from passing a hub again and again, however many ways round there are.
 
@@ -8,41 +8,43 @@ use crate::model::graph::{Edge, Graph, NONE, Node};
 use crate::model::rules::Rules;
 use crate::model::search::Search;
 use crate::runtime::Result;
+use crate::tuning::Technique;
 
-/// Tunes `tolls` for about `work`, and returns the walks under them. It is enough that those fall
+/// Tunes `prices` for about `work`, and returns the walks under them. It is enough that those fall
 /// to `cutoff`.
-pub fn tolled_walks(
+pub fn priced_walks(
     search: &Search,
     (graph, rules): (&Graph, &Rules),
-    tolls: &mut Prices,
+    prices: &mut Prices,
     cutoff: f64,
     work: u64,
 ) -> Result<Walks> {
     let (control, mut walks) = (search.control, Walks::blank(search, graph, rules)?);
+    Technique::NodePrices.record(control);
     let slope = cutoff / search.length() as f64;
     if work > 0 {
-        tolls.tune(
+        prices.tune(
             control,
             (cutoff, work),
             |_| 1.0,
-            |tolls| {
-                charge(search, graph, tolls, &mut walks)?;
+            |prices| {
+                charge(search, graph, prices, &mut walks)?;
                 walks.compute_onward(control, graph, rules, slope)?;
                 best_walk(search, graph, rules, &walks)
             },
         )?;
     }
-    charge(search, graph, tolls, &mut walks)?;
+    charge(search, graph, prices, &mut walks)?;
     walks.compute(control, graph, rules, slope).map(|()| walks)
 }
 
-/// A visit's toll is paid in halves: by each of the node's two edges, or by ending there.
-fn charge(search: &Search, graph: &Graph, tolls: &Prices, walks: &mut Walks) -> Result<()> {
+/// A visit's price is paid in halves: by each of the node's two edges, or by ending there.
+fn charge(search: &Search, graph: &Graph, prices: &Prices, walks: &mut Walks) -> Result<()> {
     let ((edges, ends), mut refund) = (walks.values_mut(), 0.0);
     for block in search.control.blocks(ends.len()) {
         for node in block? {
-            let toll = tolls.of(graph.key(node as Node));
-            (ends[node], refund) = (-toll / 2.0, refund + toll);
+            let price = prices.of(graph.key(node as Node));
+            (ends[node], refund) = (-price / 2.0, refund + price);
         }
     }
     for block in search.control.blocks(edges.len()) {
@@ -51,7 +53,7 @@ fn charge(search: &Search, graph: &Graph, tolls: &Prices, walks: &mut Walks) -> 
             edges[edge] = graph.score(edge as Edge) + (source + target);
         }
     }
-    walks.offset = tolls.with_rounding(refund, search.length());
+    walks.offset = prices.with_rounding(refund, search.length());
     Ok(())
 }
 

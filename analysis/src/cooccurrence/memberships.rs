@@ -1,7 +1,7 @@
 //! (group, member) rows, and their arrangement for finding pairs.
 
-use crate::model::rows::{Key, KeyOrder};
-use crate::runtime::{Buf, Control, Numbering, Result, sort_by, sort_distinct};
+use hpp_engine::runtime::{Buf, Control, Numbering, Result, sort_by, sort_distinct};
+use hpp_engine::{Key, KeyOrder};
 
 /// Collects rows in any order, repeats included.
 pub struct Memberships {

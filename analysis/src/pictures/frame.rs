@@ -1,7 +1,7 @@
 //! What all pages have in common: one file with their style, data and scripts.
 
 use super::document::Document;
-use crate::runtime::{Buf, Control, Result};
+use hpp_engine::runtime::{Buf, Control, Result};
 
 const MARKUP: &str = include_str!("assets/page.html");
 const STYLE: &str = include_str!("assets/page.css");

@@ -1,8 +1,8 @@
 //! The top paths of one length.
 
 use super::PathGraph;
-use crate::model::answer::Path;
-use crate::runtime::{Buf, Control, Result, sort_by};
+use hpp_engine::Key;
+use hpp_engine::runtime::{Buf, Control, Result, sort_by};
 
 /// Paths of `length` edges, best first, as the nodes and links of a graph that holds them.
 pub struct Ranking<'graph> {
@@ -20,11 +20,11 @@ impl<'graph> Ranking<'graph> {
         control: &Control,
         graph: &'graph PathGraph,
         length: usize,
-        paths: impl Iterator<Item = Path<'path>>,
+        paths: impl Iterator<Item = &'path [Key]>,
     ) -> Result<Self> {
         let (mut nodes, mut links, mut touches) = (control.buf(), control.buf(), control.buf());
         let mut used = control.filled(graph.links().len(), false)?;
-        for Path { nodes: keys, .. } in paths {
+        for keys in paths {
             control.tick(keys.len() * 32)?;
             let start = nodes.len();
             nodes.extend(keys.iter().map(|&key| graph.node(key)))?;

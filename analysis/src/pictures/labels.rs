@@ -1,7 +1,7 @@
 //! The text that a picture shows for each node.
 
-use crate::model::rows::Key;
-use crate::runtime::{Buf, Control, Numbering, Result};
+use hpp_engine::Key;
+use hpp_engine::runtime::{Buf, Control, Numbering, Result};
 
 /// Labels by node key. They should be UTF-8: a picture shows U+FFFD for bytes that are not.
 pub struct Labels {

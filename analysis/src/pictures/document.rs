@@ -1,6 +1,6 @@
 //! Text that is being written, charged to a budget.
 
-use crate::runtime::{Buf, Control, Result, Stop};
+use hpp_engine::runtime::{Buf, Control, Result, Stop};
 use serde::Serialize;
 use serde_json::ser::{Formatter, Serializer};
 use std::{fmt, io};

@@ -1,7 +1,7 @@
 //! The community that the top paths give a core.
 
 use super::{Core, Ranking};
-use crate::runtime::{Buf, Control, Result, sort_distinct};
+use hpp_engine::runtime::{Buf, Control, Result, sort_distinct};
 
 pub struct Community {
     /// The core's nodes in its order, then the others in theirs.

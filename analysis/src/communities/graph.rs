@@ -1,9 +1,8 @@
 //! The graph that a set of paths adds up to.
 
 use super::pair_key;
-use crate::model::answer::Path;
-use crate::model::rows::{Key, KeyOrder};
-use crate::runtime::{Buf, Control, Numbering, Result, sort_by};
+use hpp_engine::runtime::{Buf, Control, Numbering, Result, sort_by};
+use hpp_engine::{Key, KeyOrder, Path};
 
 /// Collects the distinct nodes and edges of paths.
 pub struct PathUnion {

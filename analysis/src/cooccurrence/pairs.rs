@@ -1,7 +1,7 @@
 //! The pairs of members that share groups, and their weights.
 
 use super::{Group, Roster};
-use crate::runtime::{Buf, Control, Result, sort_by};
+use hpp_engine::runtime::{Buf, Control, Result, sort_by};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Measure {

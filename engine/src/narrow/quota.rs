@@ -1,7 +1,7 @@
 //! How much narrowing may gather before something else is quicker.
 //!
 //! Whether a table is read by its indexes can depend on the order of its rows, and which ties are
-//! returned must not. So nothing is limited while indexes are in use, and in memory the limits are
+//! returned must not. So nothing is limited while indexes are in use, and in memory the quota is
 //! above all that the indexes would have given: both ways take the same steps.
 
 use super::sieve;
@@ -12,7 +12,7 @@ use crate::tuning;
 
 /// Each method takes all the rows, if they are in memory.
 #[derive(Default)]
-pub struct Limits {
+pub struct Quota {
     /// What has been used so far.
     pub lookups: usize,
     pub links: usize,
@@ -22,7 +22,7 @@ pub struct Limits {
     pub nodes: Option<usize>,
 }
 
-impl Limits {
+impl Quota {
     pub fn with_nodes(nodes: Option<usize>) -> Self {
         Self { nodes, ..Self::default() }
     }

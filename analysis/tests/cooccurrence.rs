@@ -1,7 +1,7 @@
 //! Co-occurrence weights against their definitions.
 
 use fastrand::Rng;
-use hpp_engine::cooccurrence::{Group, Measure, Memberships, Roster, Weighting};
+use hpp_analysis::cooccurrence::{Group, Measure, Memberships, Roster, Weighting};
 use hpp_engine::runtime::Quiet;
 use hpp_engine::{Control, Key, Stop};
 use std::collections::BTreeSet;

@@ -6,31 +6,31 @@ use std::cmp::Ordering;
 const PIVOT_SAMPLE: usize = 1024;
 
 #[derive(Clone, Copy)]
-pub struct Leader {
+pub struct Candidate {
     pub bound: f64,
     pub tie_break: u32,
     pub position: u32,
 }
 
-impl Leader {
+impl Candidate {
     /// Best first. The position plays no part, and so neither does the order of the table.
     fn order(&self, other: &Self) -> Ordering {
         other.bound.total_cmp(&self.bound).then(self.tie_break.cmp(&other.tie_break))
     }
 }
 
-pub struct Leaders {
-    rows: Buf<Leader>,
+pub struct Candidates {
+    rows: Buf<Candidate>,
     width: usize,
     /// The best row that was left out.
-    bar: Leader,
+    bar: Candidate,
 }
 
-impl Leaders {
-    pub const BYTES_PER_ROW: usize = 3 * size_of::<Leader>() / 2;
+impl Candidates {
+    pub const BYTES_PER_ROW: usize = 3 * size_of::<Candidate>() / 2;
 
     pub fn new(control: &Control, width: usize) -> Result<Self> {
-        let bar = Leader { bound: f64::NEG_INFINITY, tie_break: 0, position: 0 };
+        let bar = Candidate { bound: f64::NEG_INFINITY, tie_break: 0, position: 0 };
         Ok(Self { rows: Buf::with_capacity(control.budget(), width + width / 2 + 2)?, width, bar })
     }
 
@@ -41,7 +41,7 @@ impl Leaders {
     }
 
     #[inline]
-    pub fn offer(&mut self, control: &Control, row: Leader) -> Result<()> {
+    pub fn offer(&mut self, control: &Control, row: Candidate) -> Result<()> {
         if row.order(&self.bar).is_lt() {
             self.rows.push_reserved(row);
             if self.rows.len() == self.rows.capacity() {
@@ -55,9 +55,9 @@ impl Leaders {
     #[cold]
     fn trim(&mut self, control: &Control) -> Result<()> {
         let rows = &mut self.rows;
-        let mut sample: [Leader; PIVOT_SAMPLE] =
+        let mut sample: [Candidate; PIVOT_SAMPLE] =
             std::array::from_fn(|i| rows[mix(i as u64) as usize % rows.len()]);
-        self.bar = *sample.select_nth_unstable_by(PIVOT_SAMPLE * 4 / 5, Leader::order).1;
+        self.bar = *sample.select_nth_unstable_by(PIVOT_SAMPLE * 4 / 5, Candidate::order).1;
         let mut kept = 0;
         for block in control.blocks(rows.len()) {
             for place in block? {
@@ -71,7 +71,7 @@ impl Leaders {
 
     /// Ends the pass.
     pub fn sort(&mut self, control: &Control) -> Result<()> {
-        sort_by(control, &mut self.rows, &Leader::order)?;
+        sort_by(control, &mut self.rows, &Candidate::order)?;
         if let Some(&bar) = self.rows.get(self.width) {
             let count = self.rows.partition_point(|row| row.order(&bar).is_lt());
             self.rows.truncate(count);

@@ -3,8 +3,8 @@
 use super::frame::Frame;
 use super::line_widths;
 use crate::communities::Link;
-use crate::model::rows::Key;
-use crate::runtime::{Buf, Control, Numbering, Result};
+use hpp_engine::Key;
+use hpp_engine::runtime::{Buf, Control, Numbering, Result};
 use serde::Serialize;
 use std::borrow::Cow;
 use std::ops::Range;
