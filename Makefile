@@ -25,7 +25,7 @@ package: build
 	scripts/package.sh
 
 # These reach the demo as typed, through the environment: make would expand a $ in them.
-DEMO_NAMES := EDGES SOURCE_COLUMN TARGET_COLUMN WEIGHT_COLUMN TIME_COLUMN
+DEMO_NAMES := EDGES SOURCE_COLUMN TARGET_COLUMN WEIGHT_COLUMN TIME_COLUMN ARRIVAL_COLUMN
 $(foreach name,$(DEMO_NAMES),$(eval override export $(name) := $$(value $(name))))
 
 demo:

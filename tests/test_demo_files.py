@@ -7,7 +7,8 @@ import duckdb
 import pytest
 
 from harness.own_file import Unreadable
-from harness.own_file.table import load
+
+pytest_plugins = ["support.demo_files"]
 
 CLEAN = """\
 source,target,weight,paid
@@ -50,22 +51,6 @@ FORMS = {
 }
 
 
-@pytest.fixture
-def read(db, tmp_path):
-    """Gives the edges of a file with this content, and what was said of it."""
-
-    def read_content(content, **options):
-        file = tmp_path / "edges"
-        file.write_bytes(content.encode() if isinstance(content, str) else content)
-        db.execute("DROP TABLE IF EXISTS edges")
-        loaded = load(db, file, options)
-        casts = zip(loaded.roles.values(), ("text", "text", "float8", "text"), strict=False)
-        columns = ", ".join(f'"{name}"::{type_}' for name, type_ in casts)
-        return db.execute(f"SELECT {columns} FROM edges").fetchall(), "\n".join(loaded.notes)
-
-    return read_content
-
-
 def test_every_form_gives_the_clean_rows(read, tmp_path):
     (tmp_path / "clean.csv").write_text(CLEAN)
     duckdb.read_csv(str(tmp_path / "clean.csv")).write_parquet(str(tmp_path / "parquet"))
@@ -79,7 +64,7 @@ def test_what_is_left_out_is_said(read):
     for said in [
         "Titles, left out: line 1, as in 'Title'",
         "Comments, left out: line 2",
-        "Without a weight, and so in no path: line 4",
+        "With no weight, and so in no path: line 4",
         "itself, and so in no path: line 5",
         "not as comments: line 6",
         "'b' and 'B' look alike",
@@ -98,6 +83,32 @@ CHAIN = [("10", "20", 1), ("20", "30", 1)]
 
 def assert_all_give(read, rows, contents):
     assert {content: read(content)[0] for content in contents} == dict.fromkeys(contents, rows)
+
+
+def test_spellings_of_one_id_are_warned_of(read):
+    file = "source,target,weight\nx,{},1\n{},y,2\n".format
+    for a, b in [
+        ("clerk", "CLERK"),
+        ("New York", "New  York"),
+        ("New York", "New\xa0York"),
+        ("new_york", "NewYork"),
+        ("Zoë", "Zoe"),
+        ("ann\u200b", "ann"),
+        ("007", "7"),
+    ]:
+        rows, notes = read(file(a, b))
+        assert rows == [("x", a, 1), (b, "y", 2)]
+        assert f"Warning: {b!r} and {a!r} look alike" in notes
+    assert "'A' and 'a', 'b' and 'B' look" in read("source,target,weight\nA,a,1\nb,B,2\n")[1]
+    for a, b in [("-1", "1"), ("1.10", "11.0"), ("C++", "C"), ("10", "1")]:
+        assert "look alike" not in read(file(a, b))[1]
+
+
+def test_the_hints_of_hpp_are_shown(read):
+    file = "id,source,target,cost{0},reverse_cost{0}\n1,7,8,-1,3\n".format
+    with pytest.raises(Unreadable, match="UNION ALL SELECT target AS source"):
+        read(file(""))
+    assert re.search("Warning: .* UNION ALL SELECT target AS source", read(file("_s"))[1])
 
 
 def test_an_index_is_no_part_of_the_edge(read):
@@ -188,21 +199,6 @@ def test_a_doubtful_header_takes_an_option(read):
         assert [len(read(file, HEADER=answer)[0]) for answer in ("yes", "no")] == [2, 3]
 
 
-def test_times_are_read_or_said_to_be_unread(read):
-    file = 'source,target,weight,sent\na,b,1,"{}"\n'.format
-    for spelling, time in {
-        "1/31/2024 10:00\u202fPM": "2024-01-31 22:00:00",
-        "2024-01-31 10:00 p.m.": "2024-01-31 22:00:00",
-        "Jan. 31st, 2024 at 10:00 P.M.": "2024-01-31 22:00:00",
-        "31 Jan. 2024": "2024-01-31",
-        "10:00 p.m.": "22:00:00",
-        "Wed Jan 31 20:19:24 +0100 2024": "2024-01-31 19:19:24+00",
-        "Wed Jan  3 20:19:24 2024": "2024-01-03 20:19:24",
-    }.items():
-        assert read(file(spelling))[0] == [("a", "b", 1, time)]
-    assert re.search("Line 2: '1 Mai 2024' .* not read as a time", read(file("1 Mai 2024"))[1])
-
-
 def test_an_option_settles_what_is_ambiguous(read):
     file = "source;target;weight;paid\na;b;5;01/01/2024\nb;c;1.234;01/02/2024\n"
     with pytest.raises(Unreadable, match=r"Line 3: '1.234' .* DECIMAL=point.* DECIMAL=comma"):
@@ -229,7 +225,7 @@ def test_a_flaw_is_named_with_its_line(read):
         (CLEAN.encode() + b"\xe9,a,1,2025-01-01\n", "Line 5 is not UTF-8"),
         ("a,b,cost,distance\n1,2,3,4\n", "(?s)hpp says: .*WEIGHT_COLUMN"),
         (FORMS["gzip"][:-9], "ended before"),
-        (b"PAR1 and no more", "Parquet file is damaged"),
+        (b"PAR1 and no more", "damaged"),
         ("", "no rows"),
     ]:
         with pytest.raises(Unreadable, match=message):

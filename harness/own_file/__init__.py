@@ -1,8 +1,7 @@
 """`make demo EDGES=file`: reads a file as people save them, and shows its paths.
 
-`sheet` finds the rows, `header` their names, `columns` their types, `roles` the edge among them,
-and `table` loads them. What they leave out they report, and what could be read in two ways they
-refuse.
+`sheet` and `formats` find the rows, `header` their names, `columns` their types, `roles` the edge,
+and `table` loads them. They report what they leave out, and refuse what could be read in two ways.
 """
 
 from collections.abc import Sequence
@@ -12,9 +11,8 @@ class Unreadable(Exception):
     """Its text gives the cause, and the line where there is one."""
 
 
-def places(unit: str, numbers: Sequence[int]) -> str:
-    """Such as "lines 1, 2"."""
-    return f"{unit}{'s' * (len(numbers) > 1)} {some(numbers)}"
+def places(numbers: Sequence[int]) -> str:
+    return f"line{'s' * (len(numbers) > 1)} {some(numbers)}"
 
 
 def some(items: Sequence[object]) -> str:

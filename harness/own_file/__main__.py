@@ -12,19 +12,17 @@ from harness.demo import PAGE, offer_psql, write_page
 from harness.installation import private_installation
 from harness.own_file import Unreadable
 from harness.own_file.columns import DATE_ORDERS, NUMBERS
-from harness.own_file.roles import EDGE, arguments
+from harness.own_file.roles import EDGE, TIMES, arguments
 from harness.own_file.table import load
 
-NUMBER = ("[1-9][0-9]{0,6}", "a whole number from 1")
 # For each, a pattern and what it means.
 OPTIONS = {
-    "L": NUMBER,
-    "K": NUMBER,
+    **dict.fromkeys("LK", ("[1-9][0-9]{0,6}", "a whole number from 1")),
     "DIRECTED": ("true|false", "true or false"),
     "HEADER": ("yes|no", "yes or no"),
     "DECIMAL": ("|".join(NUMBERS), " or ".join(NUMBERS)),
     "DATES": ("|".join(DATE_ORDERS), " or ".join(DATE_ORDERS)),
-    **{role.upper(): (".+", "a column's name") for role in (*EDGE, "time_column")},
+    **{role.upper(): (".+", "a column's name") for role in EDGE + TIMES},
 }
 
 
@@ -52,27 +50,28 @@ def main() -> None:
 
 def show(cluster: Cluster, database: str, path: Path, options: Mapping[str, str]) -> None:
     with client.connect(cluster, database) as db:
-        loaded = load(db, path, options)
-    print(f"\nRead {path}.", *loaded.notes, sep="\n  ")
+        roles, sheet = load(db, path, options)
+    print(f"\nRead {path}.", *sheet.notes, sep="\n  ")
 
     def run(comment: str, query: str) -> None:
         print(f"\n-- {comment}\n{query}\n", flush=True)
-        print(cluster.psql(query, database=database), end="")
+        done = cluster.run("psql", "-Xq", "--set=ON_ERROR_STOP=1", database=database, stdin=query)
+        print(done.stderr, done.stdout, sep="", end="")
 
-    time = loaded.roles.get("time_column")
+    time = arguments({role: roles[role] for role in TIMES if role in roles})[2:]
     l, k = options.get("L", "3"), options.get("K", "10")
-    directed = options.get("DIRECTED", "true" if time else "false")
-    start = f"'edges', {l}, {k}, directed => {directed}"
-    edge = named({role: loaded.roles[role] for role in EDGE})
+    directed = options.get("DIRECTED", "true" if time or sheet.directed else "false")
     limit = "time_limit => '20 seconds'"
+    start = f"'edges', {l}, {k}, directed => {directed}"
+    edge = arguments({role: roles[role] for role in EDGE})[2:]
     run(
         "The heaviest paths. L, K and DIRECTED change the first arguments.",
         f"SELECT * FROM heavy_paths({start}, {limit},\n    {edge});",
     )
     if time:
-        routes = f"heavy_routes({start}, {limit},\n    {edge},\n    {named({'time_column': time})})"
+        routes = f"heavy_routes({start}, {limit},\n    {edge},\n    {time})"
         run(
-            "The heaviest routes whose rows follow each other in time.",
+            "The heaviest routes in time order. ARRIVAL_COLUMN=none ignores when rows arrive.",
             f"CREATE TABLE routes OF heavy_route;\nINSERT INTO routes SELECT * FROM {routes};\n"
             "SELECT rank, weight, nodes, edge_ids, edge_times, exact FROM routes ORDER BY rank;",
         )
@@ -81,10 +80,6 @@ def show(cluster: Cluster, database: str, path: Path, options: Mapping[str, str]
         communities = f"heavy_paths_html({start}, support => {int(k) // 3},\n    {edge})"
         page = f"SET statement_timeout = '1 min';\nSELECT {communities};"
     write_page(cluster, database, f"-- Their picture.\n{page}\n", PAGE)
-
-
-def named(roles: Mapping[str, str]) -> str:
-    return arguments(roles).as_string().removeprefix(", ")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Which columns are the edge. hpp itself says so, from a search of an empty table."""
+"""Which columns are the edge. But for its times, hpp says so, from a search of an empty table."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -9,11 +9,71 @@ from psycopg import sql
 from harness.client import Connection
 from harness.own_file import Unreadable
 from harness.own_file.columns import Column, mostly
+from harness.own_file.sheet import Sheet
 
 EDGE = ("source_column", "target_column", "weight_column")
+TIMES = ("time_column", "arrival_column")
+NUMBER_FIRST = re.compile(r"\W*\d")
 LONGEST_NAME = 56  # In bytes, with room for a number.
 SYSTEM_COLUMNS = ("tableoid", "ctid", "xmin", "xmax", "cmin", "cmax")
 AMBIGUOUS_COLUMN, DATATYPE_MISMATCH = "42702", "42804"
+INDEX_NAME = re.compile(r"Unnamed: 0|__index_level_\d+__")
+TIME_WORD = r"(date|time|stamp|ts|epoch|unix|day|[ _])"
+TIME_NAME = re.compile(rf"(?i){TIME_WORD}+|.+[ _](at|on|date|timestamp)")
+STARTS = r"(?i:dep|d[eé]part(s|ed|ure)?|start(s|ed)?|begins?|leaves?|pick.?up|abfahrt|salida)"
+ENDS = r"(?i:arr|arriv[aeé][lsde]?|end(s|ed)?|finish(ed)?|until|drop.?off|eta|ankunft|llegada)"
+ARRIVAL = re.compile(rf"(?i:(?<![a-z])({ENDS}|receiv|(stop|to).?(time|date))|_to$)|Arr|End")
+LEG_NAME = rf"((sched[a-z]*|actual|t|time)[ _]?)?({STARTS}|{ENDS})({TIME_WORD}|sec|min|s)*"
+
+
+def find_roles(
+    db: Connection, sheet: Sheet, columns: dict[str, Column], options: Mapping[str, str]
+) -> dict[str, str]:
+    """Adds a column of weights if there is none."""
+    named = {role: options[role.upper()] for role in EDGE + TIMES if role.upper() in options}
+    for role, name in named.items():
+        if name not in columns and (name != "none" or role in EDGE[:2]):
+            raise Unreadable(f"{role.upper()} is {name!r}, but the columns are {list(columns)}.")
+    free = dict(columns)
+    for place, (name, spelled) in enumerate(zip(columns, sheet.names, strict=True)):
+        is_corner = place == 0 and not spelled and all(sheet.names[1:])
+        is_index = is_corner or INDEX_NAME.fullmatch(name)
+        if is_index and len(free) > 2 and name not in named.values() and not free[name].is_time:
+            del free[name]
+            sheet.notes.append(f"The column {name!r} is an index, and no part of the edge.")
+    times = _find_times(db, list(free.values()), named)
+    candidates = [column for column in free.values() if column.name not in times.values()]
+    ends = _likely_ends(db, candidates, named)
+    weight = named.get("weight_column")
+    if weight == "none" or (not weight and _lacks_weights(db, candidates, ends)):
+        weight = named["weight_column"] = column_names([*columns, "weight"])[-1]
+        columns[weight] = Column(weight, ["1"] * len(sheet.lines), "bigint")
+        candidates = [columns[end].as_text() for end in ends] or candidates
+        candidates.append(columns[weight])
+        sheet.notes.append("It has no weights, so each edge weighs 1.")
+    return _ask_hpp(db, candidates, named, ends, sheet.notes) | times
+
+
+def _find_times(db: Connection, columns: list[Column], named: dict[str, str]) -> dict[str, str]:
+    """Takes the roles of TIMES out of `named`."""
+    free = [column for column in columns if column.name not in named.values() and any(column.cells)]
+    found = [column for column in free if column.is_time]
+    # Of three columns, a number called "time" is the weight.
+    if not found and len(columns) > 3:
+        others = [c.name for c in columns if not re.fullmatch("(?i)departure|arrival", c.name)]
+        ends = named_ends(db, others) or named_ends(db, [column.name for column in columns])
+        numbers = [c for c in free if c.values and (c.name not in ends or len(ends) > 2)]
+        found = [c for c in free if TIME_NAME.fullmatch(c.name)]
+        found += [c for c in numbers if re.fullmatch(LEG_NAME, c.name, re.IGNORECASE)]
+    arrivals = [c.name for c in found if ARRIVAL.search(c.name)]
+    clocks = {column.name: column.type in ("time", "interval") for column in columns}
+    # A time of day gives no order to the rows of several dates.
+    dates = [c for c in found if not clocks[c.name] and len(c.values) > 1]
+    found.sort(key=lambda c: (c.name in arrivals, c not in dates, not re.search(STARTS, c.name)))
+    start = named.pop("time_column", found[0].name if found else "none")
+    fitting = (name for name in arrivals if name != start and clocks[name] == clocks.get(start))
+    times = zip(TIMES, [start, named.pop("arrival_column", next(fitting, "none"))], strict=True)
+    return {role: name for role, name in times if name != "none"}
 
 
 def column_names(cells: Iterable[str]) -> list[str]:
@@ -40,7 +100,7 @@ def named_ends(db: Connection, cells: list[str]) -> list[str]:
     return [cell for cell, name in zip(cells, names, strict=True) if name in taken.values()]
 
 
-def likely_ends(db: Connection, columns: list[Column], named: Mapping[str, str]) -> list[str]:
+def _likely_ends(db: Connection, columns: list[Column], named: Mapping[str, str]) -> list[str]:
     """The ends, where they are plain before the weight is."""
     given = [named[role] for role in EDGE[:2] if role in named]
     names = [column.name for column in columns]
@@ -55,11 +115,11 @@ def likely_ends(db: Connection, columns: list[Column], named: Mapping[str, str])
     return []
 
 
-def lacks_weights(db: Connection, columns: list[Column], ends: list[str]) -> bool:
+def _lacks_weights(db: Connection, columns: list[Column], ends: list[str]) -> bool:
     """Whether no other column could be the weight, by its cells or by its name."""
     others = [c for c in columns if c.name not in ends and c.name.lower() != "id" and not c.is_time]
     # Weights such as 5% are to be refused, not passed over.
-    if not ends or "weight" in ends or any(mostly(_begins_as_number, c.cells) for c in others):
+    if not ends or "weight" in ends or any(mostly(NUMBER_FIRST.match, c.cells) for c in others):
         return False
     names = column_names([*ends, *(column.name for column in others), "#", "##"])
     numbers = [Column(name, [], "bigint") for name in names]
@@ -67,11 +127,7 @@ def lacks_weights(db: Connection, columns: list[Column], ends: list[str]) -> boo
     return isinstance(taken, psycopg.Error) and taken.sqlstate != AMBIGUOUS_COLUMN
 
 
-def _begins_as_number(cell: str) -> object:
-    return re.match(r"\W*\d", cell)
-
-
-def ask_hpp(
+def _ask_hpp(
     db: Connection, columns: list[Column], named: dict[str, str], ends: list[str], notes: list[str]
 ) -> dict[str, str]:
     """The column for each role of EDGE."""
@@ -84,14 +140,13 @@ def ask_hpp(
                 taken = again
                 break
     if isinstance(taken, psycopg.Error):
-        first_row = {column.name: column.cells[0] for column in columns}
         raise Unreadable(
-            f"hpp says: {taken.diag.message_primary}.\n{' '.join(notes)}\n"
-            f"The first row is {first_row}.\n"
+            f"{' '.join(notes)}\nThe first row is { {c.name: c.cells[0] for c in columns} }.\n"
+            f"hpp says: {taken}\n"
             "SOURCE_COLUMN, TARGET_COLUMN and WEIGHT_COLUMN name the columns to take. "
             "With WEIGHT_COLUMN=none each edge weighs 1."
         )
-    notes += [f"Warning: {n.message}." for n in db.notices if n.severity == "WARNING"]
+    notes += [f"Warning: {n.message}. {n.hint}" for n in db.notices if n.severity == "WARNING"]
     return taken
 
 
@@ -102,17 +157,16 @@ def _search(
         with db.transaction(force_rollback=True):
             create_edges(db, columns)
             db.notices.clear()
-            search = sql.SQL("SELECT FROM heavy_routes('edges', 1, 1{})")
-            db.execute(search.format(arguments(named)))
+            db.execute(f"SELECT FROM heavy_routes('edges', 1, 1{arguments(named)})")
             taken = db.value("SELECT heavy_paths_stats()")
     except psycopg.Error as error:
         return error
     return {role: taken[role] for role in EDGE}
 
 
-def arguments(roles: Mapping[str, str]) -> sql.Composed:
+def arguments(roles: Mapping[str, str]) -> str:
     """Named arguments of a call, each after a comma."""
-    return sql.Composed([sql.SQL(f", {role} => {{}}").format(name) for role, name in roles.items()])
+    return "".join(f", {role} => {sql.quote(name)}" for role, name in roles.items())
 
 
 def create_edges(db: Connection, columns: Iterable[Column]) -> None:

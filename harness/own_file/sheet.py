@@ -1,28 +1,29 @@
 """A file's cells, as text."""
 
-import codecs
 import csv
 import gzip
 import io
+import json
 import re
-import tempfile
 import unicodedata
 import zlib
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 
 from harness.own_file import Unreadable, places, some
 from harness.own_file.columns import NUMBER_OR_DATE, is_value, mostly
+from harness.own_file.formats import binary_as_text, graph_as_text
 from harness.own_file.header import FindEnds, Record, find_header
 
 # In the order in which they are believed: commas and spaces also occur within cells.
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 COMMENT = re.compile(r"\s*(?:#|%|//|```)+\s?")
 SAMPLE_LINES = 500
+csv.field_size_limit(2**30)  # A geometry may fill a cell.
 
 
 @dataclass
@@ -31,8 +32,7 @@ class Sheet:
     columns: list[list[str]]
     lines: list[int]  # Where each row begins.
     notes: list[str]
-    unit: str = "line"
-    typed: set[int] = field(default_factory=set)  # Columns whose numbers no person has spelled.
+    directed: bool | None = None  # Only the formats of graphs say.
 
 
 def read_sheet(path: Path, ends: FindEnds, has_header: str | None) -> Sheet:
@@ -42,51 +42,30 @@ def read_sheet(path: Path, ends: FindEnds, has_header: str | None) -> Sheet:
             content = gzip.decompress(content)
     except (OSError, EOFError, zlib.error) as error:
         raise Unreadable(str(error)) from error
-    if content.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
-        raise Unreadable("This is a workbook or a zip archive. Save the table as CSV.")
-    if content.startswith(b"PAR1"):
-        return _read_parquet(content)
-    return _read_text(*_decode(content), ends, has_header)
+    notes: list[str] = []
+    is_binary = content.startswith((b"PAR1", b"PK\3\4", b"\xd0\xcf\x11\xe0"))
+    text = binary_as_text(content, notes) if is_binary else _decode(content, notes)
+    text, directed = graph_as_text(re.sub(r"\r\n?", "\n", text), notes)
+    has_header = "yes" if content[:4] == b"PAR1" else has_header if directed is None else "no"
+    return replace(_read_text(text, notes, ends, has_header), directed=directed)
 
 
-def _read_parquet(content: bytes) -> Sheet:
-    import duckdb  # Slow to import, and needed only here.
-
-    # DuckDB would take the file's own name for a pattern.
-    with tempfile.NamedTemporaryFile() as copy, duckdb.connect() as duck:
-        Path(copy.name).write_bytes(content)
-        try:
-            table = duck.read_parquet(copy.name)
-            rows = table.select("coalesce(COLUMNS(*)::varchar, '')").fetchall()
-        except duckdb.Error as error:
-            raise Unreadable(f"This Parquet file is damaged: {error}") from error
-        names = table.columns
-        typed = {place for place, type_ in enumerate(table.types) if str(type_) != "VARCHAR"}
-    columns = [[_tidy(row[place]) for row in rows] for place in range(len(names))]
-    return Sheet(names, columns, list(range(1, len(rows) + 1)), ["It is Parquet."], "row", typed)
-
-
-def _decode(content: bytes) -> tuple[str, str]:
-    """The text, and its encoding's name."""
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "UTF-16"
-    elif content[:200].count(0) > len(content[:200]) / 4:
-        encoding = "UTF-16-LE" if content[1::2].count(0) > content[::2].count(0) else "UTF-16-BE"
-    elif content.isascii() or not content.decode(errors="ignore").isascii():
-        encoding = "UTF-8"
-    else:
+def _decode(content: bytes, notes: list[str]) -> str:
+    encoding = json.detect_encoding(content).upper().removesuffix("-SIG")
+    if encoding == "UTF-8" and not content.isascii() and content.decode(errors="ignore").isascii():
         encoding = "Windows-1252"
+    notes.append(f"It is {encoding} text.")
     try:
-        return content.decode(encoding).removeprefix("\ufeff"), encoding
+        return content.decode(encoding).removeprefix("\ufeff")
     except UnicodeDecodeError as error:
         line = content[: error.start].decode(encoding).count("\n") + 1
         raise Unreadable(f"Line {line} is not {encoding}. Save the file as UTF-8.") from error
 
 
-def _read_text(text: str, encoding: str, ends: FindEnds, has_header: str | None) -> Sheet:
-    lines = io.StringIO(text, newline=None).readlines()
+def _read_text(text: str, notes: list[str], ends: FindEnds, has_header: str | None) -> Sheet:
+    lines = io.StringIO(text).readlines()
     separator, width = _find_separator(lines)
-    notes = [f"It is {encoding} text, separated by {SEPARATORS[separator]}."]
+    notes.append(f"Its cells are separated by {SEPARATORS[separator]}.")
     comments: list[Record] = []
     records = list(_split(lines, separator, width, comments, notes))
     start, header = find_header(records[:SAMPLE_LINES], comments, width, ends, has_header)
@@ -100,9 +79,9 @@ def _read_text(text: str, encoding: str, ends: FindEnds, has_header: str | None)
     for kind, skipped in (("Titles", titles), ("Comments", comments), ("Headers", repeats)):
         if numbers := [line for line, _ in skipped if not header or line != header[0]]:
             first = lines[numbers[0] - 1].strip()[:40]
-            notes.append(f"{kind}, left out: {places('line', numbers)}, as in {first!r}.")
+            notes.append(f"{kind}, left out: {places(numbers)}, as in {first!r}.")
     if marked := [number for number, _ in records if COMMENT.match(lines[number - 1])]:
-        notes.append(f"Read as rows, not as comments: {places('line', marked)}.")
+        notes.append(f"Read as rows, not as comments: {places(marked)}.")
 
     names = _align(header, records, lines, width) if header else [""] * width
     for number, cells in records:
@@ -113,8 +92,7 @@ def _read_text(text: str, encoding: str, ends: FindEnds, has_header: str | None)
             )
     columns = [[cells[place] for _, cells in records] for place in range(width)]
     kept = [place for place in range(width) if names[place] or any(columns[place])]
-    numbers = [number for number, _ in records]
-    return Sheet([names[p] for p in kept], [columns[p] for p in kept], numbers, notes)
+    return Sheet([names[p] for p in kept], [columns[p] for p in kept], [*dict(records)], notes)
 
 
 def _align(header: Record, records: list[Record], lines: list[str], width: int) -> list[str]:
@@ -145,8 +123,7 @@ def _find_separator(lines: list[str]) -> tuple[str, int]:
 
     def merit(shape: tuple[str, int, int]) -> tuple[bool, bool, bool]:
         separator, count, _ = shape
-        has_edges = mostly(partial(_is_edge, separator), sample)
-        return count > most / 2, has_edges, count == len(sample)
+        return count > most / 2, mostly(partial(_is_edge, separator), sample), count == len(sample)
 
     separator, _, width = max(found, key=merit)
     return separator, width
@@ -157,11 +134,8 @@ def _is_edge(separator: str, line: str) -> bool:
     if separator == " " and all(map(is_value, line.split())):
         line = " ".join(line.split())
     cells = re.split(" +" if separator == " " else re.escape(separator), line.strip())
-    return (
-        len(cells) > 2
-        and is_value(cells[2].strip())
-        and not re.search("[\t;|,]", cells[0] + cells[1])
-    )
+    has_weight = len(cells) > 2 and is_value(cells[2].strip())
+    return has_weight and not re.search("[\t;|,]", cells[0] + cells[1])
 
 
 def _cut(line: str, separator: str) -> list[str]:
@@ -177,7 +151,7 @@ def _split(
     swallowing: list[str] = []
     for number, line in numbered:
         if mark := COMMENT.match(line):
-            cells = [_tidy(cell) for cell in _cut(line[mark.end() :], separator)]
+            cells = _tidy(_cut(line[mark.end() :], separator))
             # A hashtag may be a node.
             is_row = len(cells) == width and any(map(NUMBER_OR_DATE.fullmatch, cells))
             if mark[0][-1].isspace() or not is_row:
@@ -185,8 +159,7 @@ def _split(
                 continue
         if '"' in line:
             quoted = rf'("(?:[^"]|"")*")(?: +(?=[{separator}\n]|$))?'
-            trimmed = re.sub(quoted, r"\1", line.lstrip(" "))
-            trimmed = re.sub(r" +$", "", trimmed)
+            trimmed = re.sub(r" +$", "", re.sub(quoted, r"\1", line.lstrip(" ")))
             rest = chain([trimmed], (line for _, line in numbered))
             reader = csv.reader(rest, delimiter=separator, skipinitialspace=True, strict=True)
             try:
@@ -198,7 +171,7 @@ def _split(
                 (swallowing if are_rows else spans).append(f"{number} to {number + len(joined)}")
         else:
             cells = _cut(line, separator)
-        if any(cells := [_tidy(cell) for cell in cells]):
+        if any(cells := _tidy(cells)):
             yield number, cells
     # Apart, so that many cells of several lines do not hide one stray quote.
     for remark, found in (("Warning: quotes that may be stray", swallowing), ("Quotes", spans)):
@@ -206,5 +179,5 @@ def _split(
             notes.append(f"{remark} make one row of lines {some(found)}.")
 
 
-def _tidy(cell: str) -> str:
-    return unicodedata.normalize("NFC", cell.strip())
+def _tidy(cells: list[str]) -> list[str]:
+    return [unicodedata.normalize("NFC", cell.strip()) for cell in cells]
