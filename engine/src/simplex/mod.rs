@@ -12,6 +12,9 @@ mod matrix;
 mod pivot;
 mod rows;
 mod sifting;
+#[cfg(test)]
+#[path = "../../tests/unit/simplex.rs"]
+mod tests;
 
 pub use bound::Aim;
 pub use matrix::Entry;

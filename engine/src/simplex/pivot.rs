@@ -104,7 +104,9 @@ impl Simplex {
             // Nothing dearer than a variable that suffices by itself can be chosen.
             if (gain > LEAST_PIVOT) & (price <= limit * gain) {
                 candidates.push_reserved((price.max(0.0) / gain, variable));
-                if gain >= shortfall.abs() {
+                // The slack of a dense row may have less than one to move by.
+                let [lower, upper] = self.bounds[variable];
+                if gain * (upper - lower).min(1.0) >= shortfall.abs() {
                     limit = limit.min((price.max(0.0) + DUAL_SLACK) / gain);
                 }
             }
