@@ -10,7 +10,7 @@ OTHER_SERVERS ?= $(if $(shell command -v micromamba),18 17 16)
 # What does not depend on the server's version is tested on one.
 SKIP_ON_OTHER_SERVERS := $(addprefix --ignore-glob=tests/test_,installing* demo* real_graphs* page* second_opinion* imports*)
 
-.PHONY: build install package demo bench lint format clean
+.PHONY: build install package demo bench lint format work-table clean
 .PHONY: test test-engine test-sql test-pg16 test-pg17 test-pg18 test-load test-tools
 
 build:
@@ -64,6 +64,9 @@ test-pg16 test-pg17 test-pg18: test-pg%: test-tools | target/for-pg%
 # A build directory for each server, which starts with the dependencies that all share.
 target/for-pg16 target/for-pg17 target/for-pg18: | test-tools
 	@mkdir $@ && cp --archive $(or $(CARGO_TARGET_DIR),target)/release $@
+
+work-table:
+	HPP_WRITE_WORK=1 cargo test --locked -p hpp-engine --test work table
 
 test-load: test-tools
 	HPP_LOAD_SECONDS=60 $(PYTHON) -m pytest --capture=no tests/test_load.py

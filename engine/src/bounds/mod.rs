@@ -7,6 +7,9 @@ pub mod ng_routes;
 pub mod node_prices;
 pub mod prices;
 pub mod regions;
+#[cfg(test)]
+#[path = "../../tests/unit/bounds.rs"]
+mod tests;
 pub mod walks;
 
 use crate::model::graph::Graph;

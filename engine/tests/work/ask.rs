@@ -1,0 +1,90 @@
+//! Puts a question to the engine. Nothing else here knows its front door.
+
+use crate::queries::{Question, With};
+use crate::shapes::{Leg, generate};
+use hpp_engine::{
+    Aggregate, Clock, Control, Edges, MemoryRows, Orders, Per, Query, Result, RouteColumns,
+    RouteQuery, RouteRow, RouteRows, RouteTable, Spill, Store, Timing, Tuning,
+};
+
+pub fn ask(control: &Control, question: Question, tuning: Tuning) -> Result<()> {
+    let Question(shape, weights, nodes, length, options) = question;
+    let (legs, query) = (generate(shape, weights, nodes), query_of(length, options, tuning));
+    let order = &|a: u64, b: u64| a.cmp(&b);
+    let find_paths = |legs: &[Leg]| {
+        let mut rows = MemoryRows::new(control, query.paths.reading());
+        legs.iter().try_for_each(|leg| rows.push(leg.ends[0], leg.ends[1], leg.weight))?;
+        rows.finish();
+        hpp_engine::heavy_paths(control, &mut Edges::new(rows), &query.paths, order)
+    };
+    let found = if options.contains(&With::Routes) {
+        let (start, cost) = (query.timing.is_some(), query.budget.is_some());
+        let mut rows = RouteRows::new(control, RouteColumns { start, cost, ..Default::default() });
+        for &Leg { ends, weight, time, cost } in &legs {
+            let row = RouteRow { ends, weight, id: None, start: time, arrival: time, cost };
+            rows.push(control, &row)?;
+        }
+        let orders = Orders { nodes: order, ids: order };
+        hpp_engine::heavy_routes(control, &mut RouteTable::new(rows), &query, orders)?.len()
+    } else if options.contains(&With::Spill) {
+        let mut spill = Spill::new(Box::new(Bytes::default()));
+        for (number, Leg { ends, weight, .. }) in legs.iter().enumerate() {
+            let row = query.paths.reading().row(ends[0], ends[1], *weight).unwrap();
+            spill.push(control, row, &[&number.to_le_bytes()])?;
+        }
+        let found = hpp_engine::heavy_paths_in_spill(control, &mut spill, &query.paths, |rows| {
+            let mut chosen = Vec::new();
+            rows.for_each(control, |_, mut fields| {
+                chosen.push(legs[usize::from_le_bytes(fields.take().try_into().unwrap())]);
+                Ok(())
+            })?;
+            Ok((find_paths(&chosen)?, ()))
+        })?;
+        found.map_or(0, |found| found.0.len())
+    } else {
+        find_paths(&legs)?.len()
+    };
+    assert!(found >= query.paths.count, "{}: only {found} rows", question.name());
+    Ok(())
+}
+
+fn query_of(length: usize, options: &[With], tuning: Tuning) -> RouteQuery<'static> {
+    let mut query = RouteQuery::new(Query { tuning, ..Query::new(length, 10) });
+    let in_time = Timing { clock: Clock::Whole, min_gap: None, max_gap: None, max_span: None };
+    for &option in options {
+        match option {
+            With::Count(count) => query.paths.count = count,
+            With::Directed => query.paths.directed = true,
+            With::Lightest => query.paths.lightest = true,
+            With::Product => query.paths.aggregate = Aggregate::Product,
+            With::Bottleneck => query.paths.aggregate = Aggregate::Bottleneck,
+            With::Start => query.paths.start = Some(5),
+            With::Disjoint => query.paths.disjoint = true,
+            With::Cycle => query.cycle = true,
+            With::Times => query.timing = Some(in_time),
+            With::Span(span) => query.timing = Some(Timing { max_span: Some(span), ..in_time }),
+            With::Budget(budget) => query.budget = Some(budget),
+            With::MaxShared(nodes) => query.max_shared = Some(nodes),
+            With::PerStart => query.per = Some(Per::Start),
+            With::Spill | With::Routes => {}
+        }
+    }
+    query
+}
+
+#[derive(Default)]
+struct Bytes(Vec<u8>);
+
+impl Store for Bytes {
+    fn append(&mut self, bytes: &[u8]) {
+        self.0.extend_from_slice(bytes);
+    }
+
+    fn read(&mut self, offset: u64, bytes: &mut [u8]) {
+        bytes.copy_from_slice(&self.0[offset as usize..][..bytes.len()]);
+    }
+
+    fn another(&self) -> Box<dyn Store> {
+        Box::new(Self::default())
+    }
+}

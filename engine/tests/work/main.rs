@@ -1,0 +1,8 @@
+//! How much work generated queries take, and which techniques do it.
+
+mod ask;
+mod limited;
+mod queries;
+mod shapes;
+mod table;
+mod techniques;
