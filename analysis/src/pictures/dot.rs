@@ -1,8 +1,8 @@
 //! A graph in Graphviz's language.
 
 use super::document::Document;
-use super::line_widths;
-use crate::communities::{Link, PathGraph};
+use super::{Line, lines};
+use crate::communities::PathGraph;
 use hpp_engine::Key;
 use hpp_engine::runtime::{Buf, Control, Result};
 
@@ -28,9 +28,9 @@ pub fn dot<'a>(
         push_escaped(&mut text, &String::from_utf8_lossy(label_of(key)))?;
         text.push("\"];\n")?;
     }
-    let width_of = line_widths(control, graph.links())?;
-    for &Link { source, target, weight } in graph.links() {
-        let (label, width) = (rounded(weight), width_of(weight));
+    let line_of = lines(control, graph.links())?;
+    for Line { source, target, weight, width } in graph.links().iter().map(line_of) {
+        let label = rounded(weight);
         writeln!(text, "  n{source} {joint} n{target} [label=\"{label}\", penwidth={width}];")?;
     }
     text.push("}\n")?;

@@ -2,8 +2,8 @@
 
 use super::document::Document;
 use super::frame::Frame;
-use super::{Labels, line_widths};
-use crate::communities::{Core, Cores, Link, PathGraph, Ranking, Zooms};
+use super::{Labels, lines};
+use crate::communities::{Core, Cores, PathGraph, Ranking, Zooms};
 use hpp_engine::runtime::{Buf, Control, Result};
 use hpp_engine::{Aggregate, Answer, Query};
 use serde::Serialize;
@@ -43,14 +43,6 @@ struct SettingsData<'a> {
 }
 
 #[derive(Serialize)]
-struct EdgeData {
-    source: u32,
-    target: u32,
-    weight: f64,
-    width: f64,
-}
-
-#[derive(Serialize)]
 struct PathData<'a> {
     weight: f64,
     nodes: &'a [u32],
@@ -84,10 +76,8 @@ impl Page<'_> {
             json.push_json(&self.labels.get(key).map(String::from_utf8_lossy))
         })?;
         json.push(r#","edges":"#)?;
-        let width_of = line_widths(control, self.graph.links())?;
-        json.push_array(self.graph.links(), |json, &Link { source, target, weight }| {
-            json.push_json(&EdgeData { source, target, weight, width: width_of(weight) })
-        })?;
+        let line_of = lines(control, self.graph.links())?;
+        json.push_array(self.graph.links(), |json, link| json.push_json(&line_of(link)))?;
         json.push(r#","lengths":"#)?;
         json.push_array((1..).zip(self.answers), |json, (length, answer)| {
             self.push_length(control, json, length, answer)

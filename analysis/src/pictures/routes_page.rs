@@ -1,7 +1,7 @@
 //! A page that draws routes as a graph and along their times, and needs no other file.
 
 use super::frame::Frame;
-use super::line_widths;
+use super::{Line, lines};
 use crate::communities::Link;
 use hpp_engine::Key;
 use hpp_engine::runtime::{Buf, Control, Numbering, Result};
@@ -49,10 +49,8 @@ struct Details {
 
 #[derive(Serialize)]
 struct StepData<'a> {
-    source: u32,
-    target: u32,
-    weight: f64,
-    width: f64,
+    #[serde(flatten)]
+    line: Line,
     id: Option<Cow<'a, str>>,
     time: Option<Cow<'a, str>>,
     moment: Option<Cow<'a, str>>,
@@ -116,7 +114,7 @@ impl RoutesPage {
         control: &Control,
         label_of: impl Fn(Key) -> &'a [u8],
     ) -> Result<Buf<u8>> {
-        let width_of = line_widths(control, &self.links)?;
+        let line_of = lines(control, &self.links)?;
         let text_at = |span: Option<Range<usize>>| Some(String::from_utf8_lossy(&self.text[span?]));
         FRAME.html(control, |json| {
             write!(json, r#"{{"settings":{{"directed":{}}},"labels":"#, self.directed)?;
@@ -129,11 +127,9 @@ impl RoutesPage {
                 json.push_json(heading)?;
                 json.push(r#","steps":"#)?;
                 json.push_array(edges.clone(), |json, edge| {
-                    let Link { source, target, weight } = self.links[edge];
                     let Details { id, time, moment } = self.details[edge].clone();
                     let [id, time, moment] = [id, time, moment].map(text_at);
-                    let width = width_of(weight);
-                    json.push_json(&StepData { source, target, weight, width, id, time, moment })
+                    json.push_json(&StepData { line: line_of(&self.links[edge]), id, time, moment })
                 })?;
                 json.push("}")
             })?;

@@ -3,7 +3,7 @@
 //! They keep walks from passing a hub again and again, however many ways round there are.
 
 use super::prices::{BestWalk, Prices};
-use super::walks::Walks;
+use super::walks::{BOTH_SIDES, Walks};
 use crate::model::graph::{Edge, Graph, NONE, Node};
 use crate::model::rules::Rules;
 use crate::model::search::Search;
@@ -29,13 +29,13 @@ pub fn priced_walks(
             |_| 1.0,
             |prices| {
                 charge(search, graph, prices, &mut walks)?;
-                walks.compute_onward(control, graph, rules, slope)?;
+                walks.compute(control, graph, rules, slope, &[rules.origins(graph).1])?;
                 best_walk(search, graph, rules, &walks)
             },
         )?;
     }
     charge(search, graph, prices, &mut walks)?;
-    walks.compute(control, graph, rules, slope).map(|()| walks)
+    walks.compute(control, graph, rules, slope, BOTH_SIDES).map(|()| walks)
 }
 
 /// A visit's price is paid in halves: by each of the node's two edges, or by ending there.

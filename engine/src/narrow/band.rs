@@ -88,20 +88,19 @@ impl<S: EdgeSource> Narrowing<'_, '_, S> {
         }
         let mut rows = usable_rows(self.search, band, cutoff)?;
         let anchors = rows.len();
-        let sides = [Side::Target, Side::Source];
-        for side in &sides[..if self.search.query.directed { 2 } else { 1 }] {
+        for &side in &[Side::Target, Side::Source][..1 + usize::from(self.search.query.directed)] {
             let mut frontier = Frontier::new(control);
             for anchor in &rows[..anchors] {
                 control.tick(8)?;
                 let cap = scoring.score(anchor.signed_weight);
                 let promise = Promise { bound: scoring.join_many(cap, length - 1, cap), cap };
-                frontier.raise(control, anchor.ends[*side as usize], promise)?;
+                frontier.raise(control, anchor.ends[side as usize], promise)?;
                 if !self.search.query.directed {
                     frontier.raise(control, anchor.ends[side.opposite() as usize], promise)?;
                 }
             }
             let sweep = Sweep {
-                side: *side,
+                side,
                 steps: length - 1,
                 drops_dead_ends: false,
                 cutoff,

@@ -82,8 +82,8 @@ impl Sweep {
             {
                 control.tick(4)?;
                 rows.push(link.row)?;
-                if self.drops_dead_ends && !is_left.get(link.from) {
-                    is_left.toggle(link.from);
+                if self.drops_dead_ends {
+                    is_left.set(link.from);
                 }
             }
             leads_on = self.drops_dead_ends.then_some(is_left);

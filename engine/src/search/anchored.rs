@@ -5,7 +5,6 @@
 //! With a given end node the search simply grows from there.
 
 use super::lanes::{Finds, Lanes, Tree, offer_path, share};
-use crate::bounds::walks::Tables;
 use crate::bounds::walks::Walks;
 use crate::model::granularity::Granularity;
 use crate::model::graph::{Arc, Edge, Graph, NONE, Node};
@@ -23,19 +22,15 @@ pub fn run(
     work: u64,
 ) -> Result<bool> {
     let granularity = Granularity::new(search, graph.scores())?;
-    Anchored::new(graph, rules, search.length(), [walks, None], 0).run(
-        search,
-        granularity,
-        u64::MAX,
-        work,
-    )
+    let mut tree = Anchored::new(graph, rules, search.length(), [walks, None], 0);
+    tree.run(search, granularity, u64::MAX, work)
 }
 
 pub struct Anchored<'a> {
     graph: &'a Graph,
     rules: &'a Rules,
     length: usize,
-    walks: Option<&'a Tables>,
+    walks: Option<&'a Walks>,
     priced_walks: Option<&'a Walks>,
     /// Every path whose best edge comes before this one has been dealt with.
     finished: Edge,
@@ -138,16 +133,15 @@ impl Lane {
 }
 
 impl<'a> Anchored<'a> {
-    /// `all_walks` go by the edges' own scores, and by prices. The edges before `finished` are not
+    /// The walks go by the edges' own scores, and by prices. The edges before `finished` are not
     /// taken as anchors.
     pub fn new(
         graph: &'a Graph,
         rules: &'a Rules,
         length: usize,
-        all_walks: [Option<&'a Walks>; 2],
+        [walks, priced_walks]: [Option<&'a Walks>; 2],
         finished: Edge,
     ) -> Self {
-        let (walks, priced_walks) = (all_walks[0].map(|plain| &plain.tables), all_walks[1]);
         Self {
             graph,
             rules,
@@ -181,12 +175,9 @@ impl<'a> Anchored<'a> {
     }
 
     fn bounds(&self, side: Side, edges: usize, node: Node, previous: Node, cap: f64) -> [f64; 2] {
-        let plain =
-            self.walks.map_or(f64::INFINITY, |walks| walks.bound(side, edges, node, previous));
-        let priced = self
-            .priced_walks
-            .map_or(0.0, |priced_walks| priced_walks.tables.bound(side, edges, node, previous));
-        [plain.min(edges as f64 * cap), priced]
+        let bound = |walks: &Walks| walks.tables.bound(side, edges, node, previous);
+        let plain = self.walks.map_or(f64::INFINITY, bound);
+        [plain.min(edges as f64 * cap), self.priced_walks.map_or(0.0, bound)]
     }
 
     fn push_frame(&self, lane: &mut Lane, score: f64, priced: f64) {
@@ -212,11 +203,7 @@ impl<'a> Anchored<'a> {
         lane.nodes[if side == Side::Target { 0 } else { steps }] = root;
         lane.anchor = 0;
         lane.toggle_origin();
-        self.push_frame(
-            lane,
-            0.0,
-            self.priced_walks.map_or(0.0, |priced_walks| priced_walks.offset),
-        );
+        self.push_frame(lane, 0.0, self.priced_walks.map_or(0.0, |walks| walks.offset));
     }
 
     fn begin_task(
@@ -276,7 +263,7 @@ impl<'a> Anchored<'a> {
         let node = lane.nodes[from];
         let waiting = if depth < plan.first_steps { plan.waiting } else { [0.0; 2] };
         let (so_far, capped_rest) = (frame.score + waiting[0], left as f64 * plan.cap);
-        let plain = self.walks.map(|walks| walks.layer(side, left));
+        let plain = self.walks.map(|walks| walks.tables.layer(side, left));
         let arcs = self.graph.growing(side).of(node);
         let end = frame.end.min(frame.next.saturating_add(MOST_ARCS));
         let (mut next, mut work) = (frame.next, 4);

@@ -313,7 +313,7 @@ impl Tree for BranchAndCut<'_> {
             4 * simplex.entry_count() + (1 << 14),
         );
         let mut relaxation =
-            self.root.carry_over(control, self.graph, self.rules, None, Room { rows, entries })?;
+            self.root.carry_over(search, self.graph, self.rules, None, Room { rows, entries })?;
         relaxation.persistence = tuning::BRANCH_PERSISTENCE;
         let items = self.root.reduced.len();
         Ok(Lane {

@@ -28,11 +28,9 @@ use crate::tuning::{self, Technique};
 pub fn solve(search: &mut Search, rounds: &mut Rounds) -> Result<bool> {
     let graph = rounds.graph().subgraph(search.control, rounds.graph().edge_count(), |_| true)?;
     let Some(rules) = Rules::new(search, &graph)? else { return Ok(true) };
-    let root = Relaxation::new(search.control, &graph, &rules, search.length(), room_for(&graph))?;
-
+    let root = Relaxation::new(search, &graph, &rules, room_for(&graph))?;
     Technique::LinearRelaxation.record(search.control);
     let due_at = search.control.work() + tuning::RELAXATION_HEAD_START * rounds.effort;
-
     let mut turns = Turns {
         rounds,
         due_at,
@@ -121,7 +119,7 @@ impl Problem {
             }
         }
         let root =
-            self.root.carry_over(control, &graph, &rules, Some(&columns), room_for(&graph))?;
+            self.root.carry_over(search, &graph, &rules, Some(&columns), room_for(&graph))?;
         Ok(Some(Self { graph, rules, root }))
     }
 
@@ -266,7 +264,6 @@ impl Problem {
             tree.stop_at = stop_at.min(depth_first_at).min(turns.due_at);
             lanes.run(search, granularity, &mut tree)?;
         }
-
         Ok(tree.is_complete)
     }
 }

@@ -49,9 +49,8 @@ struct Stage {
 
 impl Stage {
     fn new(search: &Search, graph: &Graph) -> Result<Self> {
-        let granularity = Granularity::new(search, graph.scores())?;
         Ok(Self {
-            granularity,
+            granularity: Granularity::new(search, graph.scores())?,
             finished: 0,
             seen_cutoff: None,
             walks: None,
@@ -250,13 +249,8 @@ impl<'a> Rounds<'a> {
         };
         let bounds = self.bounds_by(search, &walks)?;
         let top = self.tighten(search, bounds)?;
-        if_it_fits(beam::run(
-            search,
-            self.graph(),
-            self.rules(),
-            self.beam_width(search),
-            Some(&walks),
-        ))?;
+        let width = self.beam_width(search);
+        if_it_fits(beam::run(search, self.graph(), self.rules(), width, Some(&walks)))?;
         let gap = self.stage.walk_bound - self.cutoff(search);
         self.do_prices_pay =
             !is_due || self.stage.walk_bound - top >= tuning::LEAST_NODE_PRICE_GAIN * gap;
@@ -321,13 +315,7 @@ impl<'a> Rounds<'a> {
         if std::mem::replace(&mut self.last_efforts.augmentation, self.effort) < self.effort {
             if search.query.tuning.uses(Technique::Clusters) {
                 let (cutoff, graph) = (self.cutoff(search), self.graphs.present().0);
-                if_it_fits(self.augmentation.clusters.find(
-                    search.control,
-                    graph,
-                    search.length(),
-                    cutoff / search.length() as f64,
-                    work / 4,
-                ))?;
+                if_it_fits(self.augmentation.clusters.find(search, graph, cutoff, work / 4))?;
             }
             if_it_fits(self.augment_on_core(search, work.saturating_mul(2)))?;
         }

@@ -1,7 +1,6 @@
 //! Keeps the inverse, the values and the reduced costs in step with the basis.
 
 use super::{DENSE, NONE, Scratch, Simplex};
-
 use crate::runtime::mix;
 
 /// Costs are nudged by about this much, since equal ones make the method stall.

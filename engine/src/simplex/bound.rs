@@ -4,7 +4,7 @@ use super::{DENSE, Simplex, TINY};
 
 /// How the duals for a bound are found.
 #[derive(Clone, Copy)]
-pub enum Aim {
+pub enum Duals {
     Plain,
     /// Corrects them for rounding, which matters where solutions tie.
     Precise,
@@ -15,19 +15,19 @@ pub enum Aim {
 impl Simplex {
     /// A bound on the true cost of every solution with at most `support` columns above zero, and
     /// in `reduced` what each column adds to it. It holds however inexact the inverse is.
-    pub fn safe_bound(&mut self, support: usize, aim: Aim, reduced: &mut [f64]) -> f64 {
+    pub fn safe_bound(&mut self, support: usize, how: Duals, reduced: &mut [f64]) -> f64 {
         let (mut basic_costs, mut duals) =
             (self.scratch.column.take(), self.scratch.products.take());
         duals.fill(0.0);
         self.add_basis_duals(|column| self.costs[column], &mut basic_costs, &mut duals);
-        match aim {
-            Aim::Plain => {}
-            Aim::Precise => {
+        match how {
+            Duals::Plain => {}
+            Duals::Precise => {
                 // What is left of the basic columns' costs is the duals' error.
                 self.bound_by(&duals, support, reduced);
                 self.add_basis_duals(|column| reduced[column], &mut basic_costs, &mut duals);
             }
-            Aim::Below(target) => {
+            Duals::Below(target) => {
                 let (slope, start) = self.ray;
                 let distance = start * self.scale
                     + 2.0 * ((self.objective() - target).max(0.0) + self.scale) / slope.abs();

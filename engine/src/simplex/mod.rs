@@ -16,14 +16,13 @@ mod sifting;
 #[path = "../../tests/unit/simplex.rs"]
 mod tests;
 
-pub use bound::Aim;
+pub use bound::Duals;
 pub use matrix::Entry;
 pub use pivot::Step;
 
+use crate::runtime::{Buf, Control, Result};
 use inverse::{Inverse, TINY};
 use matrix::Matrix;
-
-use crate::runtime::{Buf, Control, Result};
 
 /// No position, or no tag.
 const NONE: u32 = u32::MAX;

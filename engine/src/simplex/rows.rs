@@ -1,7 +1,6 @@
 //! Adds and drops rows, keeping the basis.
 
 use super::{Entry, NONE, RowInfo, Simplex};
-
 use crate::runtime::{Buf, Control, Result};
 
 impl Simplex {

@@ -6,7 +6,7 @@ use super::ng_routes::Augmentation;
 use super::node_prices::priced_walks;
 use super::prices::Prices;
 use super::regions::Regions;
-use super::walks::{Tables, Walks};
+use super::walks::{BOTH_SIDES, Tables, Walks};
 use crate::model::best::Best;
 use crate::model::graph::{Edge, Graph, Node};
 use crate::model::query::Query;
@@ -128,7 +128,7 @@ fn walks_in_coarse_tables_keep_the_promise() {
     check(|case @ &Case { search, graph, rules, cutoff }| {
         let mut walks = Walks::by_scores(search, graph, rules)?.unwrap();
         walks.tables = Tables::new(search.control, graph, rules, search.length(), 1500)?;
-        walks.compute(search.control, graph, rules, cutoff / search.length() as f64)?;
+        walks.compute(search.control, graph, rules, cutoff / search.length() as f64, BOTH_SIDES)?;
         case.bounds_by(&walks)
     });
 }
@@ -145,7 +145,7 @@ fn walks_under_node_prices_keep_the_promise() {
 fn walks_under_reduced_costs_keep_the_promise() {
     check(|case @ &Case { search, graph, rules, cutoff }| {
         let room = Room { rows: 200, entries: 1 << 14 };
-        let mut relaxation = Relaxation::new(search.control, graph, rules, search.length(), room)?;
+        let mut relaxation = Relaxation::new(search, graph, rules, room)?;
         relaxation.persistence = 10;
         relaxation.improve(graph, cutoff, u64::MAX);
         case.bounds_by(&relaxation.walks(search, graph, rules)?)
@@ -155,8 +155,8 @@ fn walks_under_reduced_costs_keep_the_promise() {
 #[test]
 fn ng_routes_keep_the_promise() {
     check(|case @ &Case { search, graph, rules, cutoff }| {
-        let (mut augmentation, length) = (Augmentation::new(search.control), search.length());
-        augmentation.clusters.find(search.control, graph, length, cutoff / length as f64, WORK)?;
+        let mut augmentation = Augmentation::new(search.control);
+        augmentation.clusters.find(search, graph, cutoff, WORK)?;
         augmentation.augment(search, graph, rules, cutoff, WORK)?;
         case.bounds_by(&augmentation.routes(search, graph, rules, usize::MAX)?.unwrap())
     });

@@ -1,7 +1,7 @@
 //! The simplex method against a list of all vertices, on small programs that change as they do in
 //! branch and cut.
 
-use super::{Aim, Entry, NONE, Room, Simplex, Step};
+use super::{Duals, Entry, NONE, Room, Simplex, Step};
 use crate::runtime::{Control, Quiet};
 use fastrand::Rng;
 
@@ -113,8 +113,8 @@ impl Program {
         let hopeless = -100.0;
         for _ in 0..200 {
             let step = simplex.step();
-            let aim = if step == Step::Infeasible { Aim::Below(hopeless) } else { Aim::Plain };
-            let bound = simplex.safe_bound(columns, aim, &mut gains);
+            let how = if step == Step::Infeasible { Duals::Below(hopeless) } else { Duals::Plain };
+            let bound = simplex.safe_bound(columns, how, &mut gains);
             assert!(optimum.is_none_or(|optimum| bound >= optimum - 1e-12), "{self:?}");
             // Waking a column may move it.
             let point = simplex.values().to_vec();
@@ -127,7 +127,7 @@ impl Program {
                 return None;
             };
             assert!(self.allows(&point), "{self:?}");
-            let precise = simplex.safe_bound(columns, Aim::Precise, &mut gains);
+            let precise = simplex.safe_bound(columns, Duals::Precise, &mut gains);
             for value in [bound, precise, dot(&self.costs, &point)] {
                 assert!((value - optimum).abs() < 1e-6, "{value} for {optimum} in {self:?}");
             }

@@ -5,17 +5,16 @@
 //! part of the graph and not the whole. Columns likewise sleep until they are wanted.
 
 use super::cuts::Rows;
-use crate::bounds::walks::Walks;
-use crate::model::limits::GraphLimits;
-use crate::model::search::Search;
-use crate::tuning;
-
 use super::separate::{Cut, ENTERING, LEAVING, Separator};
+use crate::bounds::walks::{BOTH_SIDES, Walks};
 use crate::model::graph::{Edge, Graph, NONE, Node};
+use crate::model::limits::GraphLimits;
 use crate::model::rows::Side;
 use crate::model::rules::Rules;
+use crate::model::search::Search;
 use crate::runtime::{Buf, Control, Result};
-use crate::simplex::{Aim, Entry, Room, Simplex, Step};
+use crate::simplex::{Duals, Entry, Room, Simplex, Step};
+use crate::tuning;
 
 /// Work on the rows of one round of cuts, after which the rest wait, so that it can be cancelled.
 const MOST_CUT_WORK: u64 = 1 << 20;
@@ -52,23 +51,15 @@ pub struct Relaxation {
 }
 
 impl Relaxation {
-    fn empty(
-        control: &Control,
-        graph: &Graph,
-        rules: &Rules,
-        length: usize,
-        room: Room,
-    ) -> Result<Self> {
+    fn empty(search: &Search, graph: &Graph, rules: &Rules, room: Room) -> Result<Self> {
+        let (control, length) = (search.control, search.length());
         let (edges, nodes) = (graph.edge_count(), graph.node_count());
         let columns = edges + nodes;
         let costs = control
             .tabulate(columns, |column| graph.scores().get(column).copied().unwrap_or(0.0))?;
+        let room = Room { entries: room.entries + columns, ..room };
         let mut relaxation = Self {
-            simplex: Simplex::new(
-                control,
-                costs,
-                Room { entries: room.entries + columns, ..room },
-            )?,
+            simplex: Simplex::new(control, costs, room)?,
             separator: Separator::new(control, graph, room.rows + length)?,
             length,
             once: if graph.is_directed() { 1.0 } else { 2.0 },
@@ -129,17 +120,13 @@ impl Relaxation {
         Ok(())
     }
 
-    pub fn new(
-        control: &Control,
-        graph: &Graph,
-        rules: &Rules,
-        length: usize,
-        room: Room,
-    ) -> Result<Self> {
-        let mut relaxation = Self::empty(control, graph, rules, length, room)?;
+    pub fn new(search: &Search, graph: &Graph, rules: &Rules, room: Room) -> Result<Self> {
+        let mut relaxation = Self::empty(search, graph, rules, room)?;
         relaxation.simplex.put_columns_to_sleep();
         let (edges, columns) = (graph.edge_count(), relaxation.reduced.len());
-        for (columns, sum) in [(0..edges, length as f64), (edges..columns, relaxation.once)] {
+        for (columns, sum) in
+            [(0..edges, search.length() as f64), (edges..columns, relaxation.once)]
+        {
             relaxation.entries.clear();
             relaxation.entries.extend(columns.map(|column| Entry::new(column, false)))?;
             relaxation.simplex.add_row(&relaxation.entries, [sum; 2], NONE);
@@ -152,13 +139,13 @@ impl Relaxation {
     /// `NONE`. Without `columns` the graph is the same.
     pub fn carry_over(
         &self,
-        control: &Control,
+        search: &Search,
         graph: &Graph,
         rules: &Rules,
         columns: Option<&[u32]>,
         room: Room,
     ) -> Result<Self> {
-        let mut relaxation = Self::empty(control, graph, rules, self.length, room)?;
+        let mut relaxation = Self::empty(search, graph, rules, room)?;
         let column_of = |column: usize| {
             Some(columns.map_or(column as u32, |columns| columns[column]))
                 .filter(|&column| column != NONE)
@@ -170,15 +157,14 @@ impl Relaxation {
             _ => column_of(old_edges + node as usize)
                 .map_or(NONE, |column| (column - graph.edge_count()) as u32),
         };
-        relaxation.simplex.inherit(control, &self.simplex, column_of, node_of)?;
+        relaxation.simplex.inherit(search.control, &self.simplex, column_of, node_of)?;
         rules.ends[1].into_iter().for_each(|end| relaxation.required[end as usize] = true);
         Ok(relaxation)
     }
 
     /// The columns that are zero in a path without `node`.
     pub fn columns_at(graph: &Graph, node: Node) -> impl Iterator<Item = usize> {
-        let sides: &[Side] = if graph.is_directed() { &[ENTERING, LEAVING] } else { &[ENTERING] };
-        let arcs = sides.iter().flat_map(move |&side| graph.growing(side).of(node));
+        let arcs = graph.sides().iter().rev().flat_map(move |&side| graph.growing(side).of(node));
         arcs.map(|arc| arc.edge as usize).chain([graph.edge_count() + node as usize])
     }
 
@@ -212,10 +198,11 @@ impl Relaxation {
     }
 
     /// Returns whether the bound has reached the cutoff.
-    fn update_bound(&mut self, aim: Aim, cutoff: f64) -> bool {
-        self.bound = self.simplex.safe_bound(self.length + 2, aim, &mut self.reduced);
+    fn update_bound(&mut self, how: Duals, cutoff: f64) -> bool {
+        self.bound = self.simplex.safe_bound(self.length + 2, how, &mut self.reduced);
         if self.bound > cutoff && self.bound - cutoff < 1e-9 * cutoff.abs() {
-            self.bound = self.simplex.safe_bound(self.length + 2, Aim::Precise, &mut self.reduced);
+            self.bound =
+                self.simplex.safe_bound(self.length + 2, Duals::Precise, &mut self.reduced);
         }
         self.bound <= cutoff
     }
@@ -229,17 +216,15 @@ impl Relaxation {
             let is_stuck = self.steps > 1000 + 50 * self.simplex.row_count();
             if step == Step::Moved && !(is_stuck && self.simplex.objective().is_finite()) {
                 if may_stop_early && self.simplex.objective() <= cutoff {
-                    if self.update_bound(Aim::Plain, cutoff) {
+                    if self.update_bound(Duals::Plain, cutoff) {
                         return Verdict::Hopeless;
                     }
                     may_stop_early = false;
                 }
                 continue;
             }
-            if self.update_bound(
-                if step == Step::Infeasible { Aim::Below(cutoff) } else { Aim::Plain },
-                cutoff,
-            ) {
+            let how = if step == Step::Infeasible { Duals::Below(cutoff) } else { Duals::Plain };
+            if self.update_bound(how, cutoff) {
                 return Verdict::Hopeless;
             }
             self.separator.load(graph, self.simplex.values());
@@ -304,7 +289,7 @@ impl Relaxation {
         }
         let rounding = search.length() as f64 * f64::EPSILON * self.bound.abs();
         (walks.offset, walks.ends_count) = (self.bound + rounding, [true, !graph.is_directed()]);
-        walks.compute(search.control, graph, rules, 0.0)?;
+        walks.compute(search.control, graph, rules, 0.0, BOTH_SIDES)?;
         Ok(walks)
     }
 

@@ -1,7 +1,7 @@
 //! Augments the neighbourhoods until they forbid the cycles of the best walks.
 
 use super::clusters::Clusters;
-use super::neighbourhoods::{Member, Neighbourhoods};
+use super::neighbourhoods::{Item, Member, Neighbourhoods};
 use super::states::States;
 use super::tables::NgRoutes;
 use crate::model::graph::Graph;
@@ -19,13 +19,6 @@ pub struct Augmentation {
     known: Table<u32>,
     hubs: Vec<Key>,
     pub clusters: Clusters,
-}
-
-/// What a walk has too much of.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Item {
-    Node(Key),
-    Cluster(u32),
 }
 
 impl Augmentation {
@@ -91,9 +84,9 @@ impl Augmentation {
 
     /// A node that the members from `first` on name, if many have named it.
     fn find_hub(&self, first: usize, length: usize) -> Option<Key> {
-        let named = |member: &Member| match *member {
-            Member::Node { remembered, .. } => Some(remembered),
-            Member::Cluster { .. } => None,
+        let named = |member: &Member| match member.item {
+            Item::Node(key) => Some(key),
+            Item::Cluster(_) => None,
         };
         let new =
             self.members[first..].iter().filter_map(named).filter(|key| !self.hubs.contains(key));
@@ -129,16 +122,12 @@ impl Augmentation {
         for (item, stretch) in self.cycles(walk) {
             control.tick(8 * stretch.len())?;
             let stretch = &walk[stretch];
-            let member = |holder| match item {
-                Item::Node(remembered) => Member::Node { holder, remembered },
-                Item::Cluster(cluster) => Member::Cluster { holder, cluster },
-            };
             let is_cluster = matches!(item, Item::Cluster(_));
             // A single node need not remember itself.
             let holders = if is_cluster { stretch } else { &stretch[1..stretch.len() - 1] };
             let missing: Vec<_> = holders
                 .iter()
-                .map(|&holder| member(holder))
+                .map(|&holder| Member { holder, item })
                 .filter(|member| !self.knows(member))
                 .collect();
             if missing.is_empty() {
@@ -173,8 +162,8 @@ impl Augmentation {
 }
 
 fn hash_of(member: &Member) -> u64 {
-    match *member {
-        Member::Node { holder, remembered } => mix(mix(holder) ^ remembered),
-        Member::Cluster { holder, cluster } => mix(mix(holder) ^ u64::from(cluster)),
+    match member.item {
+        Item::Node(key) => mix(mix(member.holder) ^ key),
+        Item::Cluster(cluster) => mix(mix(member.holder) ^ u64::from(cluster)),
     }
 }

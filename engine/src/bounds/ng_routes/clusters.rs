@@ -5,6 +5,7 @@
 
 use crate::model::graph::{Edge, Graph, Node};
 use crate::model::rows::{Key, Side};
+use crate::model::search::Search;
 use crate::runtime::{Buf, Control, Lists, Result};
 use crate::tuning::{self, Technique};
 
@@ -31,16 +32,11 @@ impl Clusters {
         self.by_key.of(key)
     }
 
-    /// Adds clusters of up to `length` nodes among the edges that score more than `least`, for
+    /// Adds clusters too small for a path, among the edges above the mean that `cutoff` asks, for
     /// about `work`.
-    pub fn find(
-        &mut self,
-        control: &Control,
-        graph: &Graph,
-        length: usize,
-        least: f64,
-        work: u64,
-    ) -> Result<()> {
+    pub fn find(&mut self, search: &Search, graph: &Graph, cutoff: f64, work: u64) -> Result<()> {
+        let (control, length) = (search.control, search.length());
+        let least = cutoff / length as f64;
         let good = graph.scores().partition_point(|&score| score > least) as Edge;
         let mut growth = Growth {
             graph,

@@ -8,11 +8,18 @@ use crate::runtime::{Buf, Control, Numbering, Result};
 /// A state has this many bits for all that its node can remember.
 const MEMORY_BITS: usize = u32::BITS as usize;
 
-/// What a node is to remember. It names nodes by key, and so outlasts the graph that taught it.
+/// What a walk can have too much of. It names nodes by key, and so outlasts a graph.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Item {
+    Node(Key),
+    Cluster(u32),
+}
+
+/// An item in the neighbourhood of the node `holder`.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Member {
-    Node { holder: Key, remembered: Key },
-    Cluster { holder: Key, cluster: u32 },
+pub struct Member {
+    pub holder: Key,
+    pub item: Item,
 }
 
 /// A count of the visits to a node or a cluster, before the present one.
@@ -29,6 +36,10 @@ pub struct Counter {
 }
 
 impl Counter {
+    fn of_node(item: Node) -> Self {
+        Self { item, most: 1, shift: 0, counts_holder: false }
+    }
+
     fn bits(&self) -> u8 {
         (u16::BITS - self.most.leading_zeros()) as u8
     }
@@ -52,8 +63,8 @@ pub struct Neighbourhoods {
 }
 
 impl Neighbourhoods {
-    /// Members that are not in `graph` are left out. A cluster is remembered by its
-    /// members and by the nodes with two edges to it, and each of the `hubs` by all nodes.
+    /// Members that are not in `graph` are left out. A cluster is remembered by its own
+    /// nodes and by the nodes with two edges to it, and each of the `hubs` by all nodes.
     pub fn new(
         control: &Control,
         graph: &Graph,
@@ -63,19 +74,17 @@ impl Neighbourhoods {
     ) -> Result<Self> {
         let mut keys = Numbering::new(control);
         for member in members {
-            let named = match *member {
-                Member::Node { holder, remembered } => [holder, remembered],
-                Member::Cluster { holder, .. } => [holder; 2],
-            };
-            named.iter().try_for_each(|&key| keys.number(control, key).map(drop))?;
+            keys.number(control, member.holder)?;
+            if let Item::Node(key) = member.item {
+                keys.number(control, key)?;
+            }
         }
         let mut nodes = control.filled(keys.keys().len(), NONE)?;
         let (slots, items) =
             (control.filled(graph.node_count(), NONE)?, graph.node_count() + clusters.len());
         let mut common = ([Counter::default(); MEMORY_BITS], 0);
         for &item in graph.nodes_of(control, hubs)?.iter() {
-            common.0[common.1] =
-                Counter { item, most: 1, shift: common.1 as u8, counts_holder: false };
+            common.0[common.1] = Counter { shift: common.1 as u8, ..Counter::of_node(item) };
             common.1 += 1;
         }
         let mut neighbourhoods = Self { slots, lists: control.buf(), items, common };
@@ -86,17 +95,13 @@ impl Neighbourhoods {
                 neighbourhoods.add_cluster(graph, node, cluster, clusters)?;
             }
         }
-        let neighbours = |node| {
-            let sides = graph.sides();
-            sides.iter().flat_map(move |&side| graph.growing(side).of(node)).map(|arc| arc.to)
-        };
         let mut near = control.buf();
         for node in (0..graph.node_count() as Node).take_while(|_| clusters.len() > 0) {
             near.clear();
-            for other in neighbours(node) {
+            for arc in graph.sides().iter().flat_map(|&side| graph.growing(side).of(node)) {
                 control.tick(2)?;
                 let counters =
-                    neighbourhoods.of(other).iter().filter(|counter| counter.counts_holder);
+                    neighbourhoods.of(arc.to).iter().filter(|counter| counter.counts_holder);
                 near.extend(counters.map(|counter| counter.item - graph.node_count() as u32))?;
             }
             near.sort_unstable();
@@ -106,20 +111,17 @@ impl Neighbourhoods {
         }
         let node_of =
             |key| keys.get(key).map(|key| nodes[key as usize]).filter(|&node| node != NONE);
-        for &member in members {
+        for &Member { holder, item } in members {
             control.tick(16)?;
-            match member {
-                Member::Node { holder, remembered } => {
-                    let Some((holder, node)) = node_of(holder).zip(node_of(remembered)) else {
-                        continue;
-                    };
-                    neighbourhoods.add_node(holder, node)?
+            match (node_of(holder), item) {
+                (Some(holder), Item::Node(key)) if let Some(node) = node_of(key) => {
+                    neighbourhoods.add(holder, Counter::of_node(node))?
                 }
-                Member::Cluster { holder, cluster } => {
-                    let Some(holder) = node_of(holder) else { continue };
+                (Some(holder), Item::Cluster(cluster)) => {
                     neighbourhoods.add_cluster(graph, holder, cluster, clusters)?
                 }
-            };
+                _ => {}
+            }
         }
         Ok(neighbourhoods)
     }
@@ -131,31 +133,24 @@ impl Neighbourhoods {
         &list[..*len]
     }
 
-    fn holds(&self, holder: Node, item: u32) -> bool {
-        self.of(holder).iter().any(|counter| counter.item == item)
-    }
-
-    /// Returns false if it is remembered already, or there is no room.
-    fn add_node(&mut self, holder: Node, node: Node) -> Result<bool> {
-        self.add(holder, Counter { item: node, most: 1, shift: 0, counts_holder: false })
-    }
-
     fn add_cluster(
         &mut self,
         graph: &Graph,
         holder: Node,
         cluster: u32,
         clusters: &Clusters,
-    ) -> Result<bool> {
+    ) -> Result<()> {
         let is_member = clusters.with(graph.key(holder)).any(|own| own == cluster);
         let (item, most) = (self.slots.len() as u32 + cluster, clusters.size(cluster));
         self.add(holder, Counter { item, most, shift: 0, counts_holder: is_member })
     }
 
-    fn add(&mut self, holder: Node, counter: Counter) -> Result<bool> {
+    /// Does nothing if it is remembered already, or there is no room.
+    fn add(&mut self, holder: Node, counter: Counter) -> Result<()> {
         let shift = self.of(holder).last().map_or(0, |last| last.shift + last.bits());
-        if usize::from(shift + counter.bits()) > MEMORY_BITS || self.holds(holder, counter.item) {
-            return Ok(false);
+        let is_held = self.of(holder).iter().any(|held| held.item == counter.item);
+        if usize::from(shift + counter.bits()) > MEMORY_BITS || is_held {
+            return Ok(());
         }
         if self.slots[holder as usize] == NONE {
             self.lists.push(self.common)?;
@@ -164,6 +159,6 @@ impl Neighbourhoods {
         let (list, len) = &mut self.lists[self.slots[holder as usize] as usize];
         list[*len] = Counter { shift, ..counter };
         *len += 1;
-        Ok(true)
+        Ok(())
     }
 }

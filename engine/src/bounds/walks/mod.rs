@@ -16,6 +16,8 @@ use crate::runtime::{Buf, Control, Result};
 use crate::tuning::{self, Technique};
 use tables::Values;
 
+pub const BOTH_SIDES: &[Side] = &[Side::Target, Side::Source];
+
 pub struct Walks {
     /// The edges' values and then the nodes'. Empty where the values are the scores.
     values: Buf<f64>,
@@ -38,7 +40,7 @@ impl Walks {
         walks.ends_count = [false; 2];
         let typical = graph.score(search.length() as Edge - 1);
         let slope = search.last_score().map_or(typical, |last| last / search.length() as f64);
-        walks.compute(search.control, graph, rules, slope)?;
+        walks.compute(search.control, graph, rules, slope, BOTH_SIDES)?;
         Ok(Some(walks))
     }
 
@@ -69,29 +71,8 @@ impl Walks {
         if self.ends_count[side as usize] { self.values[self.edges + node as usize] } else { 0.0 }
     }
 
-    /// `slope` should be about the mean value of an edge in a good path.
+    /// Fills the tables of `sides`. `slope` is about the mean value of an edge in a good path.
     pub fn compute(
-        &mut self,
-        control: &Control,
-        graph: &Graph,
-        rules: &Rules,
-        slope: f64,
-    ) -> Result<()> {
-        self.compute_sides(control, graph, rules, slope, &[Side::Target, Side::Source])
-    }
-
-    /// The same for just the side at which paths grow from their origins.
-    pub fn compute_onward(
-        &mut self,
-        control: &Control,
-        graph: &Graph,
-        rules: &Rules,
-        slope: f64,
-    ) -> Result<()> {
-        self.compute_sides(control, graph, rules, slope, &[rules.origins(graph).1])
-    }
-
-    fn compute_sides(
         &mut self,
         control: &Control,
         graph: &Graph,

@@ -58,8 +58,6 @@ impl Tables {
         self.tables.len() == 1
     }
 
-    /// Fills the tables of `sides`. `slope` should be about the mean value of an edge in a good
-    /// path.
     pub fn compute(
         &mut self,
         control: &Control,

@@ -1,6 +1,7 @@
 //! To rule out turning back, a node keeps its two best walks that differ in their first step.
 
 use crate::model::graph::{NONE, Node};
+use std::hint::select_unpredictable;
 
 /// Not `NONE`, which stands for having come from nowhere.
 const NOWHERE: Node = NONE - 1;
@@ -32,14 +33,27 @@ impl TwoBest {
         self.via[usize::from(self.via[0] == previous)]
     }
 
-    /// Adds a walk whose first step may be that of one added before.
+    /// Reads both its ends, which may lie in different lines of the cache.
+    #[inline]
+    pub fn touch(&self) -> u64 {
+        self.values[0].to_bits() ^ u64::from(self.via[0])
+    }
+
+    /// The best two walks, one of each, that leave the node by different ways.
+    pub fn best_with(&self, other: &Self, join: impl Fn(f64, f64) -> f64) -> f64 {
+        let [best, second] = self.values;
+        larger(join(best, other.avoiding(self.via[0])), join(second, other.values[0]))
+    }
+
+    /// Adds a walk whose first step may be that of one added before, and loses track of where the
+    /// second best goes. Which walk is the better is as good as random, so it does not branch.
     #[inline]
     pub fn merge(&mut self, value: f64, via: Node) {
-        if via == self.via[0] {
-            self.values[0] = self.values[0].max(value)
-        } else {
-            self.add(value, via)
-        }
+        let [best, second] = self.values;
+        let lesser = if value < best { value } else { best };
+        let rival = if via == self.via[0] { NO_WALK } else { lesser };
+        self.values = [larger(value, best), larger(rival, second)];
+        self.via[0] = select_unpredictable(value > best, via, self.via[0]);
     }
 
     /// Adds a walk whose first step differs from those of all added before.
@@ -61,4 +75,10 @@ impl TwoBest {
         let second = self.avoiding(best.via[0]).max(other.avoiding(best.via[0]));
         *self = Self { values: [best.values[0], second], ..best };
     }
+}
+
+/// Unlike `f64::max`, which minds NaN, this is one instruction.
+#[inline]
+fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
 }

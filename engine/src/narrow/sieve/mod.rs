@@ -7,6 +7,7 @@
 mod shortlist;
 mod walks;
 
+use crate::bounds::walks::TwoBest;
 use crate::model::graph::{Graph, NONE, Node};
 use crate::model::query::Algorithm;
 use crate::model::rows::Row;
@@ -19,7 +20,7 @@ use shortlist::{Shortlist, Step};
 use std::iter::successors;
 use std::mem::take;
 use std::slice::Iter;
-use walks::{Layers, Onward, edges_followed, given_nodes};
+use walks::{Layers, edges_followed, given_nodes};
 
 /// A shortlist this wide is trimmed, without a poll, in a few milliseconds.
 const MOST_WIDTH: usize = 1 << 18;
@@ -50,7 +51,7 @@ pub fn suits(search: &Search, rows: &[Row], nodes: &mut Option<usize>) -> Result
     let nodes = *nodes.insert(nodes.map_or_else(|| estimate_nodes(search.control, rows), Ok)?);
     let is_dense = query.tuning.sieve_rows_per_node * nodes <= rows.len();
     let layers = edges_followed(&query) + 2;
-    let bytes = rows.len() * BYTES_PER_LINK + nodes * layers * size_of::<Onward>();
+    let bytes = rows.len() * BYTES_PER_LINK + nodes * layers * size_of::<TwoBest>();
     Ok(is_dense && (nodes < tuning::SIEVE_NODES || bytes < search.control.budget().available()))
 }
 
@@ -158,7 +159,7 @@ fn follow_best_walks(
         }
     }
     let origin = origin.flatten().unwrap_or(NONE);
-    let mut behind = control.filled(nodes, Onward::EMPTY)?;
+    let mut behind = control.filled(nodes, TwoBest::EMPTY)?;
     let is_reached = &mut control.filled(nodes, false)?[..];
     let (mut steps, mut taken) = (shortlist.take(control)?, control.buf());
     for ahead in layers.walks[..followed].iter().rev() {
@@ -170,7 +171,7 @@ fn follow_best_walks(
             if step.from == NONE && followed < search.length() {
                 behind[step.to as usize] = other_halves[step.to as usize];
             } else {
-                behind[step.to as usize].add(step.so_far, step.from);
+                behind[step.to as usize].merge(step.so_far, step.from);
             }
             is_reached[step.to as usize] = true;
         }
@@ -206,7 +207,7 @@ fn follow_best_walks(
             }
         }
         for step in steps.iter() {
-            (behind[step.to as usize], is_reached[step.to as usize]) = (Onward::EMPTY, false);
+            (behind[step.to as usize], is_reached[step.to as usize]) = (TwoBest::EMPTY, false);
         }
         steps = shortlist.take(control)?;
         taken.extend(steps.iter().map(|step| (step.row, step.bound)))?;

@@ -2,15 +2,15 @@
 //!
 //! The values are maxima, so the order plays no part in them.
 
+use crate::bounds::walks::TwoBest;
 use crate::model::graph::{NONE, Node};
 use crate::model::query::Query;
 use crate::model::rows::{Key, Row, Side};
 use crate::model::search::Search;
 use crate::runtime::{Buf, Numbering, Result};
 use crate::tuning;
-use std::hint::{black_box, select_unpredictable};
+use std::hint::black_box;
 
-const NO_WALK: f64 = f64::NEG_INFINITY;
 /// The walks at this many links stay in the processor's first cache.
 const FETCHED_LINKS: usize = 64;
 
@@ -18,58 +18,6 @@ const FETCHED_LINKS: usize = 64;
 pub struct Links {
     pub ends: Buf<[Node; 2]>,
     pub scores: Buf<f64>,
-}
-
-/// The best walk from a node, and the best that does not go to the same node first.
-#[derive(Clone, Copy)]
-pub struct Onward {
-    values: [f64; 2],
-    via: Node,
-}
-
-impl Onward {
-    pub const EMPTY: Self = Self::worth(NO_WALK);
-
-    const fn worth(value: f64) -> Self {
-        Self { values: [value; 2], via: NONE }
-    }
-
-    pub fn best(&self) -> f64 {
-        self.values[0]
-    }
-
-    #[inline]
-    pub fn avoiding(&self, previous: Node) -> f64 {
-        self.values[usize::from(self.via == previous)]
-    }
-
-    /// Reads both its ends, which may lie in different lines of the cache.
-    #[inline]
-    fn touch(&self) -> u64 {
-        self.values[0].to_bits() ^ u64::from(self.via)
-    }
-
-    /// The best two walks, one of each, that leave the node by different ways.
-    pub fn best_with(&self, other: &Self, join: impl Fn(f64, f64) -> f64) -> f64 {
-        let [best, second] = self.values;
-        larger(join(best, other.avoiding(self.via)), join(second, other.best()))
-    }
-
-    /// Which walk is the better is as good as random, so this does not branch on it.
-    #[inline]
-    pub fn add(&mut self, value: f64, via: Node) {
-        let [best, second] = self.values;
-        let lesser = if value < best { value } else { best };
-        let rival = if via == self.via { NO_WALK } else { lesser };
-        self.values = [larger(value, best), larger(rival, second)];
-        self.via = select_unpredictable(value > best, via, self.via);
-    }
-}
-
-/// Unlike `f64::max`, which minds NaN, this is one instruction.
-#[inline]
-fn larger(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
 }
 
 /// The node that walks leave from, the one at which they end, and the side at which they grow.
@@ -95,7 +43,7 @@ pub struct Layers {
     goal: Option<Key>,
     /// For each number of edges, the walks from each node: up to those that are followed, or one
     /// less if they leave from a given node. They may pass through it, and so serve any other too.
-    pub walks: Vec<Buf<Onward>>,
+    pub walks: Vec<Buf<TwoBest>>,
 }
 
 impl Layers {
@@ -111,7 +59,7 @@ impl Layers {
 
     /// Works out the walks that are not there yet. The banned nodes must be as before.
     pub fn for_search(mut self, search: &Search) -> Result<Self> {
-        let (control, empty) = (search.control, Onward::worth(search.scoring.empty()));
+        let (control, empty) = (search.control, TwoBest::ending(search.scoring.empty()));
         let (origin, goal, _) = given_nodes(&search.query);
         if std::mem::replace(&mut self.goal, goal) != goal {
             self.walks.clear();
@@ -119,14 +67,14 @@ impl Layers {
         let banned = search.banned.map_or(&[][..], Numbering::keys);
         let followed = edges_followed(&search.query);
         for edges in self.walks.len()..followed + usize::from(origin.is_none()) {
-            let only_if = |holds| if holds { empty } else { Onward::EMPTY };
+            let only_if = |holds| if holds { empty } else { TwoBest::EMPTY };
             let mut layer =
                 control.filled(self.nodes.keys().len(), only_if(edges == 0 && goal.is_none()))?;
             if let Some(shorter) = self.walks.last() {
                 lengthen(search, &self.links, shorter, &mut layer)?;
             }
             // The goal stands at the end of a walk and nowhere else.
-            let barred = banned.iter().map(|&key| (key, Onward::EMPTY));
+            let barred = banned.iter().map(|&key| (key, TwoBest::EMPTY));
             for (key, value) in goal.map(|key| (key, only_if(edges == 0))).into_iter().chain(barred)
             {
                 control.tick(4)?;
@@ -167,8 +115,8 @@ fn number_rows(search: &Search, rows: &[Row], side: Side) -> Result<(Links, Numb
 fn lengthen(
     search: &Search,
     links: &Links,
-    shorter: &[Onward],
-    layer: &mut [Onward],
+    shorter: &[TwoBest],
+    layer: &mut [TwoBest],
 ) -> Result<()> {
     let pass = match (search.scoring.is_additive(), search.query.directed) {
         (true, true) => lengthen_by::<true, true>,
@@ -191,7 +139,7 @@ fn lengthen(
 
 /// Brings the links' walks into the cache. A loop that does nothing else has many such fetches
 /// under way at once.
-fn fetch(ends: &[[Node; 2]], [shorter, layer]: [&[Onward]; 2], is_directed: bool) {
+fn fetch(ends: &[[Node; 2]], [shorter, layer]: [&[TwoBest]; 2], is_directed: bool) {
     let of_step =
         |from: Node, to: Node| layer[from as usize].touch() ^ shorter[to as usize].touch();
     let of_link = |&[from, to]: &[Node; 2]| {
@@ -203,13 +151,13 @@ fn fetch(ends: &[[Node; 2]], [shorter, layer]: [&[Onward]; 2], is_directed: bool
 fn lengthen_by<const ADDITIVE: bool, const DIRECTED: bool>(
     ends: &[[Node; 2]],
     scores: &[f64],
-    shorter: &[Onward],
-    layer: &mut [Onward],
+    shorter: &[TwoBest],
+    layer: &mut [TwoBest],
 ) {
     let shorter = &shorter[..layer.len()];
     let mut step = |from: Node, to: Node, score: f64| {
         let rest = shorter[to as usize].avoiding(from);
-        layer[from as usize].add(if ADDITIVE { score + rest } else { score.min(rest) }, to);
+        layer[from as usize].merge(if ADDITIVE { score + rest } else { score.min(rest) }, to);
     };
     for (&[from, to], &score) in ends.iter().zip(scores) {
         step(from, to, score);
