@@ -22,7 +22,7 @@ CREATE FUNCTION heavy_routes(
     edge_table     regclass,
     l              integer,
     k              integer,
-    directed       boolean  DEFAULT false,
+    directed       boolean  DEFAULT NULL,
     lightest       boolean  DEFAULT false,
     aggregate      text     DEFAULT 'sum',
     start_nodes    "any"    DEFAULT NULL,
@@ -48,14 +48,14 @@ CREATE FUNCTION heavy_routes(
     AS 'MODULE_PATHNAME', 'hpp_heavy_routes'
     LANGUAGE c STABLE ROWS 10 COST 10000 SUPPORT heavy_routes_support;
 
-COMMENT ON FUNCTION heavy_routes
+COMMENT ON FUNCTION heavy_routes(regclass, integer, integer, boolean, boolean, text, "any", "any", integer, boolean, text, text, "any", "any", "any", text, integer, float8, text, interval, text, text, text, text, text)
     IS 'the k heaviest routes over the rows of a table or view: in time order, in cycles, in groups or within a budget';
 
 CREATE FUNCTION heavy_routes_query(
     edges_sql      text,
     l              integer,
     k              integer,
-    directed       boolean  DEFAULT false,
+    directed       boolean  DEFAULT NULL,
     lightest       boolean  DEFAULT false,
     aggregate      text     DEFAULT 'sum',
     start_nodes    "any"    DEFAULT NULL,
@@ -81,7 +81,7 @@ CREATE FUNCTION heavy_routes_query(
     AS 'MODULE_PATHNAME', 'hpp_heavy_routes'
     LANGUAGE c STABLE ROWS 10 COST 10000 SUPPORT heavy_routes_support;
 
-COMMENT ON FUNCTION heavy_routes_query
+COMMENT ON FUNCTION heavy_routes_query(text, integer, integer, boolean, boolean, text, "any", "any", integer, boolean, text, text, "any", "any", "any", text, integer, float8, text, interval, text, text, text, text, text)
     IS 'the k heaviest routes over the rows of a read-only query: in time order, in cycles, in groups or within a budget';
 
 CREATE FUNCTION route_as_path(route heavy_route) RETURNS heavy_path

@@ -161,3 +161,19 @@ def test_a_view_as_edge_table_puts_a_restores_refreshes_in_order(
         CREATE MATERIALIZED VIEW a_paths AS SELECT * FROM heavy_paths('chosen', 2, 5)
     """)
     assert contents(connect(database=restore(cluster, database, "plain", tmp_path))) == contents(db)
+
+
+@pytest.mark.parametrize("script", [None, *RELEASED_SCRIPTS], ids=lambda it: it and it.stem)
+def test_a_users_functions_of_the_same_names_are_not_in_the_way(db, installation, script, tmp_path):
+    fresh = installed_objects(db)
+    names = {member.name.split("(")[0] for member in fresh if member.name.startswith("function")}
+    if script:
+        install_release(db, installation, script, tmp_path)
+    else:
+        db.execute("DROP EXTENSION hpp")
+    for name in names:
+        db.execute(f"CREATE {name}(point) RETURNS integer LANGUAGE sql RETURN 0")
+    db.execute("ALTER EXTENSION hpp UPDATE" if script else "CREATE EXTENSION hpp")
+    for name in names:
+        db.execute(f"DROP {name}(point)")
+    assert installed_objects(db) == fresh
