@@ -1,6 +1,7 @@
 //! Keeps a statement that calls hpp for each of its rows from repeating a remark.
 
 use crate::pg::backend;
+use crate::pg::report::{Code, Report};
 use crate::pg::text::Text;
 use std::cell::RefCell;
 use std::collections::BTreeSet;
@@ -19,4 +20,17 @@ pub fn is_news(topic: &[u8]) -> bool {
         }
         said.1.insert(topic.to_vec())
     })
+}
+
+pub fn is_said(topic: &str) -> bool {
+    SAID.with_borrow(|said| {
+        said.0 == backend::statement_start() && said.1.contains(topic.as_bytes())
+    })
+}
+
+/// Sends a NOTICE, if `topic` is news.
+pub fn remark(topic: &str, message: impl Into<Text>, hint: impl Into<Text>) {
+    if is_news(topic.as_bytes()) {
+        Report::new(Code::ERRCODE_SUCCESSFUL_COMPLETION, message).hint(hint).notice();
+    }
 }

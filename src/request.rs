@@ -1,5 +1,6 @@
 //! Checks a call's arguments.
 
+use crate::once::remark;
 use crate::pg::call::Call;
 use crate::pg::report::{Code, Report};
 use crate::pg::types::Value;
@@ -57,6 +58,7 @@ impl Request {
                 check_range("k", count, COUNTS, "the number of paths wanted"),
             )
         };
+        mention_null_ends(call);
         Some(Self {
             query,
             start_node: call.any("start_node"),
@@ -64,6 +66,20 @@ impl Request {
             deadline: time_limit(call).and_then(|limit| Instant::now().checked_add(limit)),
             columns: COLUMN_ARGUMENTS.map(|name| call.text(name)),
         })
+    }
+}
+
+/// A subquery without rows gives NULL, as `array_agg` does, where the caller means no node at all.
+fn mention_null_ends(call: &Call) {
+    let one = "Skip the call where there is no node.";
+    let set = "For a set that may be empty, pass ARRAY(SELECT ...), which is never NULL.";
+    for (name, remedy) in
+        [("start_node", one), ("end_node", one), ("start_nodes", set), ("end_nodes", set)]
+    {
+        if call.is_typed_null(name) {
+            let hint = format!("{remedy} If any node is meant, leave out {name}.");
+            remark(&format!("NULL {name}"), format!("{name} is NULL, which means any node"), hint);
+        }
     }
 }
 

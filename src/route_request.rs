@@ -1,5 +1,6 @@
 //! Checks the arguments that `heavy_routes` has beyond those of `heavy_paths`.
 
+use crate::once::remark;
 use crate::pg::call::Call;
 use crate::pg::report::{Code, Report};
 use crate::pg::types::Value;
@@ -51,6 +52,13 @@ impl RouteRequest {
         }
         if query.budget.is_some_and(f64::is_nan) {
             refuse("budget is NaN", "Pass the most that a route may cost.");
+        }
+        if call.any("time_column").is_some() && call.boolean("directed").is_none() {
+            remark(
+                "directed",
+                "time_column is given without directed, so routes may follow a row from its target to its source",
+                "Pass directed => true to follow rows only forwards, or directed => false if both ways are meant.",
+            );
         }
         Some(Self {
             query,

@@ -327,3 +327,16 @@ def test_a_reverse_cost_is_what_the_way_back_takes_of_a_budget(db):
     both_ways = db.notices.pop().hint.partition(": ")[2]
     found = db.rows(f"SELECT nodes, spent FROM heavy_routes_query(%s, {options})", [both_ways])
     assert found == [(["3", "2"], 7), (["1", "2"], 5)]
+
+
+@pytest.mark.parametrize("columns", ["*", "source, target, capacity, reverse_capacity"])
+def test_the_way_back_has_its_own_capacity(db, columns):
+    db.execute("""CREATE TABLE ways (source, target, cost, reverse_cost, capacity, reverse_capacity)
+                  AS VALUES (1, 2, 1, 1, 30, 40), (2, 3, -1, 1, -1, 50)""")
+    heavy_paths(db, 1, 1, query=f"SELECT {columns} FROM ways", weight_column="capacity")
+    paths = heavy_paths(db, 1, 9, query=db.notices.pop().hint.partition(": ")[2], directed=True)
+    assert dict(zip(routes(paths), weights(paths), strict=True)) == {
+        "3-2": 50,
+        "2-1": 40,
+        "1-2": 30,
+    }

@@ -44,7 +44,13 @@ def test_every_row_skipped(db, edges):
     assert notices_of(db) == ['every row of "edges" was skipped']
 
 
+def test_a_row_skipped_for_its_weight(db):
+    create_edges(db, EDGES, ids="text")
+    assert notices_of(db, 3) == ['rows of "edges" were skipped for a NULL in "weight"']
+
+
 def test_a_sound_call_without_paths_is_silent(db, edges):
+    db.execute("DELETE FROM edges WHERE weight IS NULL")
     assert notices_of(db, 3) == []
     assert notices_of(db, start_node="CDG", directed=True) == []
     assert notices_of(db, start_node="LIS", end_node="CDG") == []

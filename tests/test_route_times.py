@@ -193,3 +193,26 @@ def test_errors(db, sqlstate, cases):
 def test_a_time_column_of_text_is_shown_its_cast(db):
     with refused(db, "42804", says=['"at"'], hints=["at::timestamptz", "heavy_routes_query"]):
         connects(db, "'2025-01-01'")
+
+
+@pytest.mark.parametrize("style", ["postgres", "postgres_verbose", "sql_standard", "iso_8601"])
+def test_an_interval_is_one_however_it_prints(db, style):
+    db.set("IntervalStyle", style)
+    query = "SELECT i, i + 1, 1 AS weight, date '2030-05-05' AS at FROM generate_series(1, 2) i"
+    gaps = {gap: Sql("interval '0'") for gap in ("min_gap", "max_gap", "max_span")}
+    assert len(heavy_routes(db, 2, 1, query=query, **IN_TIME, **gaps)) == 1
+
+
+@pytest.mark.parametrize(
+    ("times", "gap", "limit", "missed"),
+    [
+        ("0.7, 0.8", "max_gap", 0.1, 0.0999999),
+        ("0.7, 0.8", "max_span", 0.1, 0.0999999),
+        ("0.2, 0.3", "min_gap", 0.1, 0.1000001),
+    ],
+)
+def test_float_gaps_allow_for_rounding(db, times, gap, limit, missed):
+    query = f"""SELECT n AS source, n + 1 AS target, 1 AS weight, at
+                FROM unnest(ARRAY[{times}]::float8[]) WITH ORDINALITY AS times (at, n)"""
+    assert len(heavy_routes(db, 2, 1, query=query, **IN_TIME, **{gap: limit})) == 1
+    assert heavy_routes(db, 2, 1, query=query, **IN_TIME, **{gap: missed}) == []

@@ -264,11 +264,22 @@ def test_a_likely_mistake_is_named_once_for_each_statement(legs):
         ({"start_nodes": "z"}, 'start_nodes "z" is in no edge of "legs"'),
         ({"end_nodes": "{y,z}"}, "none of the 2 end_nodes is in an edge"),
         ({"start_nodes": "a", "end_nodes": "{a}"}, 'are both "a"'),
-        ({"query": "SELECT 1, 2, 3, NULL::date AS at", "time_column": "at"}, "was skipped"),
-        ({"start_nodes": "{a,z}", "budget": 0, "budget_column": "toll"}, None),
+        ({"query": "SELECT 1, 2, 3, NULL::date AS at", **IN_TIME}, "was skipped"),
+        ({"start_nodes": "{a,z}", "budget": 0, "budget_column": "toll"}, '"z" is in no'),
         ({"start_nodes": "{}"}, None),
     ]:
         legs.notices.clear()
         lateral = f"generate_series(1, 3) AS n, {call(2, 1, min_l=Sql('2 + 0 * n'), **options)}"
         assert legs.rows(f"SELECT * FROM {lateral}") == []
         assert [cause in notice.message for notice in legs.notices] == [True] * bool(cause)
+
+
+@pytest.mark.parametrize(
+    ("nodes", "groups"),
+    [("{a,b}", 2), ("[0:1]={a,b}", 2), (' [-1:-1] [1:3] = {{a,"x,y",b}}', 3)],
+)
+def test_an_array_literal_is_a_set_to_the_search_and_the_planner(legs, nodes, groups):
+    options = {"directed": True, "per": "start", "start_nodes": nodes}
+    assert [route.nodes[0] for route in heavy_routes(legs, 1, 1, **options)] == ["a", "b"]
+    (plan,) = legs.value(f"EXPLAIN (FORMAT JSON) SELECT * FROM {call(1, 7, **options)}")
+    assert plan["Plan"]["Plan Rows"] == 7 * groups

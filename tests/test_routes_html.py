@@ -3,6 +3,7 @@
 import re
 from decimal import Decimal
 
+import pytest
 from support.drawings import page_of_times
 from support.errors import refused
 
@@ -72,3 +73,27 @@ def test_times_of_every_type_and_style_keep_their_order(db):
         d, c, b, a = map(Decimal, moments)
         assert a < b < c < d, (type_, date_style, interval_style)
         assert d - c > c - b
+
+
+@pytest.mark.parametrize(
+    ("zone", "type_", "times"),
+    [
+        ("Asia/Makassar", "timestamptz", ["1800-02-01 10:00", "2031-02-01 10:00", "2031-11-25"]),
+        # Here CST is not Chicago's, and the clocks go back between the first two.
+        ("America/Havana", "timestamptz", ["2023-11-05 04:30Z", "2023-11-05 05:30Z", "2024-01-02"]),
+        ("Asia/Kathmandu", "timestamptz", ["0044-03-15 BC", "0031-01-02", "2031-01-02 00:00:00.5"]),
+        ("UTC", "timestamp", ["0044-03-15 BC", "0012-01-02 03:04", "20310-12-13"]),
+        ("UTC", "date", ["0044-03-15 BC", "2031-01-13", "400000-02-01"]),
+    ],
+)
+def test_times_are_read_as_the_connection_printed_them(db, zone, type_, times):
+    def moments():
+        return re.findall(r'"moment":"(.*?)"', page_of_times(db, type_, times))
+
+    db.set("TimeZone", zone)
+    expected = moments()
+    assert len(set(expected)) == len(times)
+    for style in ("SQL", "Postgres", "German"):
+        for order in ("YMD", "DMY", "MDY"):
+            db.set("DateStyle", f"{style}, {order}")
+            assert moments() == expected, (style, order)

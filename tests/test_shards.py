@@ -13,6 +13,8 @@ from support.paths import (
     weights,
 )
 from support.routes import heavy_routes
+from support.slow_link import slow_link
+from support.timeouts import assert_times_out
 
 from harness import client
 from harness.cluster import Cluster
@@ -148,12 +150,10 @@ def test_a_table_with_other_types_on_its_server_is_scanned(
         assert stats(db)["access"] == ("index" if remote[0] == local[0] else "scan")
 
 
-def test_a_time_limit_does_not_wait_for_a_shard(db, shards):
-    with client.connect(shards[1]) as holder, holder.transaction():
-        holder.execute("LOCK edges")
-        db.set("statement_timeout", "20s")
-        assert heavy_paths(db, 2, 1, time_limit="200 ms") == []
-    assert "time_limit" in db.notices.pop().message
+def test_a_time_limit_waits_for_a_shard_and_statement_timeout_does_not(db, shards):
+    with client.connect(shards[1]) as blocker, blocker.transaction():
+        blocker.execute("LOCK edges")
+        assert_times_out(db, f"SELECT {call(2, 1, time_limit='20 ms')}", 300)
     assert len(heavy_paths(db, 2, 1, time_limit="1 hour")) == 1
 
 
@@ -183,3 +183,25 @@ def test_a_shard_that_dies_in_mid_query_is_an_error(db, shards, algorithm):
     assert isinstance(error, psycopg.Error)
     assert error.sqlstate.startswith(("08", "57"))
     assert len(heavy_paths(db, 2, 3, table="edges0")) == 3
+
+
+@pytest.mark.parametrize(
+    ("function", "table"),
+    [("heavy_paths", "edges"), ("heavy_routes", "edges0"), ("heavy_paths", "hidden")],
+)
+def test_a_time_limit_never_costs_the_callers_transaction(db, shards, function, table):
+    db.execute("""
+        CREATE TABLE kept (n integer);
+        CREATE FUNCTION fetched() RETURNS SETOF edges0 STABLE LANGUAGE plpgsql
+            AS 'BEGIN RETURN QUERY SELECT * FROM edges0 LIMIT 5; END';
+        CREATE VIEW hidden AS SELECT * FROM fetched()
+    """)
+    # Once there is a connection, these run out in START TRANSACTION and in SAVEPOINT.
+    limits = [1, 2, 70]
+    with slow_link(shards[0], 0.1) as port:
+        db.execute(f"ALTER SERVER shard0 OPTIONS (SET port '{port}')")
+        for limit in limits:
+            with db.transaction():
+                db.execute(f"INSERT INTO kept VALUES ({limit})")
+                db.execute(f"SELECT {function}('{table}', 2, 1, time_limit => '{limit}ms')")
+    assert db.column("TABLE kept") == limits

@@ -88,3 +88,37 @@ def test_a_recovery_conflict_stops_a_search(primary, standby, servers):
         with pytest.raises(psycopg.errors.SerializationFailure, match="conflict with recovery"):
             running.result(20)
         assert observer.value("SELECT 1") == 1
+
+
+@pytest.mark.parametrize("function", ["heavy_paths_query", "heavy_routes_query"])
+@pytest.mark.parametrize("change", ["DROP TABLE {0}", "DELETE FROM {0}; VACUUM (TRUNCATE off) {0}"])
+def test_a_conflict_under_a_time_limit_keeps_the_connection(
+    primary, standby, servers, function, change
+):
+    table = f"{function}_{change.split()[0].lower()}"
+    primary.execute(f"CREATE TABLE {table} AS SELECT 1 AS source, 2 AS target, 3 AS weight")
+    wait_until(lambda: standby.value("SELECT to_regclass(%s)", [table]))
+    query = f"SELECT * FROM {table} WHERE pg_sleep(200 * weight) IS NULL"
+    sleepers = "SELECT count(*) FROM pg_stat_activity WHERE wait_event = 'PgSleep'"
+    with (
+        connect(servers[1]) as observer,
+        in_background(
+            standby, f"SELECT {function}('{query}', 1, 1, time_limit => '1h')"
+        ) as running,
+    ):
+        wait_until(lambda: observer.value(sleepers))
+        for statement in change.format(table).split("; "):
+            primary.execute(statement)
+        # A commit sends the log on its way.
+        primary.execute("SELECT txid_current()")
+        with pytest.raises(psycopg.errors.SerializationFailure, match="conflict with recovery"):
+            running.result(20)
+    assert standby.value("SELECT 1") == 1
+
+
+def test_a_time_limit_cuts_a_query_short(standby):
+    standby.set("statement_timeout", "20s")
+    assert (
+        heavy_paths(standby, 1, 1, query="SELECT 1, 2, 3 FROM pg_sleep(600)", time_limit="20ms")
+        == []
+    )

@@ -114,6 +114,17 @@ def test_other_errors_are_still_errors_under_a_limit(db):
             heavy_paths(db, 1, 1, query=query, time_limit="1 hour")
 
 
+@pytest.mark.parametrize("function", ["heavy_paths_query", "heavy_routes_query"])
+def test_a_cancel_after_the_limit_is_still_an_error(db, function):
+    db.execute("""CREATE FUNCTION deaf() RETURNS boolean LANGUAGE plpgsql AS $$
+        BEGIN
+            BEGIN PERFORM pg_sleep(600); EXCEPTION WHEN query_canceled THEN END;
+            PERFORM pg_sleep(600 * pg_cancel_backend(pg_backend_pid())::integer);
+        END $$""")
+    with refused(db, "57014", has_hint=False):
+        db.execute(f"SELECT {function}('SELECT 1, 2, 3 WHERE deaf()', 1, 1, time_limit => '20ms')")
+
+
 def test_a_limit_ends_with_its_call(db):
     search = call(1, 1, query="SELECT 1, 2, 3", time_limit="1 ms")
     assert db.value(f"SELECT true FROM pg_sleep(0.2 + 0 * (SELECT count(*) FROM {search}))")

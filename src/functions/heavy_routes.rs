@@ -11,7 +11,7 @@ use crate::pg::rows::RowSet;
 use crate::pg::types::Value;
 use crate::route_request::RouteRequest;
 use crate::session::fail;
-use crate::table::{Input, QUERY_FUNCTION, RouteReader, before};
+use crate::table::{Input, QUERY_FUNCTION, RouteSource, before};
 use hpp_engine::{Aggregate, Control, RouteAnswer, RouteRows, RouteTable};
 use std::time::Instant;
 
@@ -33,12 +33,13 @@ fn heavy_routes(call: &Call) -> Option<Value> {
     let started = Instant::now();
     let mut reading = match session.earlier_reading::<Reading>() {
         Some(mut reading) => {
-            reading.reader.resume();
+            reading.source.resume();
             reading
         }
         None => Reading {
-            reader: RouteReader::new(&session, &input, &request.columns, is_product),
+            source: RouteSource::new(&session, &input, &request.columns, is_product),
             table: None,
+            checked_rows: 0,
         },
     };
     let (answer, part) =
@@ -48,14 +49,14 @@ fn heavy_routes(call: &Call) -> Option<Value> {
     if answer.is_empty() && !answer.complete {
         warn_of_time_limit();
     }
-    let (reader, rows) = match &part {
-        Some(part) => (&part.reader, Some(&part.rows)),
-        None => (&reading.reader, reading.table.as_ref().map(RouteTable::rows)),
+    let (source, rows) = match &part {
+        Some(part) => (&part.source, Some(&part.rows)),
+        None => (&reading.source, reading.table.as_ref().map(RouteTable::rows)),
     };
     stats::record(Stats {
         algorithm: paths.algorithm,
-        columns: Some(reader.column_names.clone()),
-        read: reader.stats,
+        columns: Some(source.reader.column_names()),
+        read: source.reader.stats,
         spilling: session.spilling(),
         counters: answer.counters,
         paths: answer.len(),
@@ -63,13 +64,13 @@ fn heavy_routes(call: &Call) -> Option<Value> {
         upper_bound: answer.upper_bound,
         peak_memory_bytes: session.budget().peak(),
         threads: session.threads_used(),
-        search_ms: started.elapsed().as_secs_f64() * 1e3 - reader.stats.read_ms,
+        search_ms: started.elapsed().as_secs_f64() * 1e3 - source.reader.stats.read_ms,
     });
     if let Some(rows) = rows {
-        write(&session, &mut result, reader, rows, &answer);
+        write(&session, &mut result, source, rows, &answer);
     }
     drop((answer, part));
-    let can_go_on = reading.reader.suspend() && reading.table.is_some();
+    let can_go_on = reading.source.suspend() && reading.table.is_some();
     session.leave(call, can_go_on.then_some(reading));
     None
 }
@@ -77,14 +78,15 @@ fn heavy_routes(call: &Call) -> Option<Value> {
 fn write(
     control: &Control,
     result: &mut RowSet,
-    reader: &RouteReader,
+    source: &RouteSource,
     rows: &RouteRows,
     answer: &RouteAnswer,
 ) {
     let (mut arrays, mut charge) = (ArrayWriter::default(), RowCharge::new(control));
+    let nodes = source.reader.nodes.borrow();
     for route in answer.routes() {
         if !route.weight.is_finite() {
-            refuse_weight(&reader.nodes, route.nodes, route.edge_weights, QUERY_FUNCTION);
+            refuse_weight(&nodes, route.nodes, route.edge_weights, QUERY_FUNCTION);
         }
         charge.begin_row();
         let edges = || route.rows.iter().map(|&row| (row, rows.row(row)));
@@ -93,17 +95,17 @@ fn write(
                 Some(Value::integer(route.rank as i32)),
                 Some(Value::float(route.weight)),
                 Some(arrays.texts(route.nodes, |&key, push| {
-                    reader.nodes.with_printed(key, |printed| push(charge.count(printed)))
+                    nodes.with_printed(key, |printed| push(charge.count(printed)))
                 })),
                 Some(arrays.floats(route.edge_weights)),
                 Some(Value::boolean(route.exact)),
-                reader.row_ids.as_ref().map(|ids| {
+                source.details.row_ids.as_ref().map(|ids| {
                     let keys = edges().map(|(number, row)| Some((number, row.id?)));
                     arrays.texts_or_nulls(keys, |(number, key), push| {
                         push(charge.count(&ids.print(number, key)))
                     })
                 }),
-                reader.times.as_ref().map(|times| {
+                source.details.times.as_ref().map(|times| {
                     arrays.texts(edges(), |(number, row), push| {
                         push(charge.count(&times.print(number, row.start)))
                     })

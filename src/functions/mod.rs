@@ -10,6 +10,7 @@ mod no_paths;
 mod page;
 mod picture_text;
 mod printed_times;
+mod repeats;
 mod result_rows;
 mod route_search;
 mod routes_page;

@@ -7,7 +7,7 @@ use super::stats::{self, Stats};
 use crate::pg::temp_file::TempFiles;
 use crate::request::Request;
 use crate::session::{fail, fail_after_narrowing};
-use crate::table::{Input, NodeIds, TableSource, load, return_memory};
+use crate::table::{Census, Input, NodeIds, TableSource, load, return_memory};
 use hpp_engine::{Algorithm, Answer, Chosen, Counters, Edges, Key, Path, Query, Result, Stop};
 use std::cell::{Ref, RefCell};
 use std::rc::Rc;
@@ -36,13 +36,13 @@ impl<'a> Searcher<'a> {
             None => Edges::new(TableSource::new(control, input, &request.columns, &request.query)),
         };
         edges.begin_call(control.expects_more());
-        let ids = edges.source().ids();
+        let ids = edges.source().reader.nodes.clone();
         let [start, end] = [(request.start_node, "start_node"), (request.end_node, "end_node")]
             .map(|(node, argument)| {
                 let key = ids.borrow_mut().key_of_argument(control, node?, argument);
                 Some(key.unwrap_or_else(|stop| fail(stop, "pass a shorter node id")))
             });
-        edges.source_mut().watch_for([start, end]);
+        edges.source_mut().overflow.census = Census::new(control, start.into_iter().chain(end));
         Self {
             control,
             edges,
@@ -88,10 +88,10 @@ impl<'a> Searcher<'a> {
             self.explain_no_paths(query);
         }
         self.counters.add(answer.counters);
-        let read = self.edges.source().stats();
+        let read = self.edges.source().reader.stats;
         stats::record(Stats {
             algorithm: query.algorithm,
-            columns: Some(self.edges.source().column_names().clone()),
+            columns: Some(self.edges.source().reader.column_names()),
             read,
             spilling: control.spilling(),
             counters: self.counters,
@@ -107,9 +107,13 @@ impl<'a> Searcher<'a> {
 
     fn search_in_memory(&mut self, query: &Query, may_spill: bool) -> Result<Answer> {
         let may_spill = may_spill && hpp_engine::may_spill(query);
-        self.edges.source_mut().begin_search(may_spill.then(TempFiles::of_this_call));
         let order = |a, b| self.ids.borrow().order(a, b);
-        hpp_engine::heavy_paths(self.control, &mut self.edges, query, &order)
+        loop {
+            self.edges.source_mut().begin_search(may_spill.then(TempFiles::of_this_call));
+            let outcome = hpp_engine::heavy_paths(self.control, &mut self.edges, query, &order);
+            let Some(source) = self.edges.source_mut().successor() else { return outcome };
+            self.edges = Edges::new(source);
+        }
     }
 
     /// For when `stop` has ended a search in memory.
@@ -154,7 +158,7 @@ impl<'a> Searcher<'a> {
         let found = found.unwrap_or_else(|stop| {
             fail_after_narrowing(
                 control,
-                stop,
+                self.edges.source().overflow.id_bytes.correct(stop),
                 "ask for fewer or shorter paths, or pass fewer edges",
             )
         });

@@ -3,14 +3,14 @@
 //! A query that sorts, sleeps or waits for a lock hands over no row at which to look at the clock.
 
 use super::report::Code;
-use super::subtransaction;
+use super::signals::{Tap, set_cancel};
+use super::{foreign, subtransaction};
 use pgrx::pg_sys::{self, ffi::pg_guard_ffi_boundary};
 use std::cell::{Cell, OnceCell};
 use std::ffi::c_int;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::time::Instant;
 
-const STATEMENT_TIMEOUT: c_int = 3;
 /// Any number from `USER_TIMEOUT` on, which differs between versions, asks for a free timer.
 const ANY_FREE_TIMER: c_int = 20;
 
@@ -19,11 +19,16 @@ unsafe extern "C-unwind" {
     fn RegisterTimeout(timer: c_int, handler: extern "C" fn()) -> c_int;
     fn enable_timeout_after(timer: c_int, milliseconds: c_int);
     fn disable_timeout(timer: c_int, keep_indicator: bool);
-    fn get_timeout_active(timer: c_int) -> bool;
 }
 
 /// Whether the alarm has asked for a cancel.
 static HAS_RUNG: AtomicBool = AtomicBool::new(false);
+/// Whether anyone else has: a user, `statement_timeout` and `lock_timeout` all send this signal.
+static IS_CANCELLED: AtomicBool = AtomicBool::new(false);
+static CANCELS: Tap = Tap::new(libc::SIGINT);
+/// Whether the work has used a foreign table. A cancel can leave postgres_fdw unsure of the remote
+/// transaction, and it then refuses to commit the caller's.
+static IS_MUTED: AtomicBool = AtomicBool::new(false);
 
 thread_local! {
     static TIMER: OnceCell<c_int> = const { OnceCell::new() };
@@ -38,28 +43,52 @@ pub fn until<T>(deadline: Option<Instant>, work: impl FnOnce() -> T) -> Option<T
     if !is_first || HAS_RUNG.load(SeqCst) || !subtransaction::is_possible() {
         return Some(work());
     }
-    let had_timeout = statement_timeout_is_running();
-    let was_ours = Cell::new(false);
+    if outer.is_none() {
+        foreign::watch(mute);
+        IS_MUTED.store(false, SeqCst);
+        IS_CANCELLED.store(false, SeqCst);
+    }
+    let has_rung = Cell::new(false);
+    let is_ours = || has_rung.get() && !IS_CANCELLED.load(SeqCst);
     let _outer = scopeguard::guard(outer, set);
     let timed_work = || {
         let _off = scopeguard::guard((), |()| {
             set(None);
-            let timed_out = had_timeout && !statement_timeout_is_running();
-            was_ours.set(HAS_RUNG.swap(false, SeqCst) && !timed_out);
-            if was_ours.get() {
-                // SAFETY: a plain flag. The cancel that the alarm asked for may not have been
-                // taken.
-                unsafe { (&raw mut pg_sys::QueryCancelPending).write_volatile(0) }
-            }
+            take_back_cancel();
+            has_rung.set(HAS_RUNG.swap(false, SeqCst));
         });
         set(deadline);
         work()
     };
-    subtransaction::attempt(timed_work, |code| {
-        code == Code::ERRCODE_QUERY_CANCELED && was_ours.get()
-    })
+    let attempt = || {
+        subtransaction::attempt(timed_work, |code| {
+            code == Code::ERRCODE_QUERY_CANCELED && is_ours()
+        })
+    };
+    // SAFETY: the handler sets a flag, and calls PostgreSQL's.
+    let result = unsafe { CANCELS.during(note_cancel, attempt) };
     // A function in the query may have caught the cancel, and so have left out rows.
-    .filter(|_| !was_ours.get())
+    result.filter(|_| !has_rung.get())
+}
+
+/// The cancel that the alarm asked for may not have been taken yet.
+fn take_back_cancel() {
+    if HAS_RUNG.load(SeqCst) && !IS_CANCELLED.load(SeqCst) {
+        set_cancel(false);
+        if IS_CANCELLED.load(SeqCst) {
+            set_cancel(true);
+        }
+    }
+}
+
+fn mute() {
+    IS_MUTED.store(true, SeqCst);
+    take_back_cancel();
+}
+
+extern "C" fn note_cancel(_: c_int) {
+    IS_CANCELLED.store(true, SeqCst);
+    CANCELS.pass_on();
 }
 
 fn set(deadline: Option<Instant>) {
@@ -78,20 +107,13 @@ fn set(deadline: Option<Instant>) {
     }
 }
 
-fn statement_timeout_is_running() -> bool {
-    // SAFETY: it only reads a flag.
-    unsafe { get_timeout_active(STATEMENT_TIMEOUT) }
-}
-
-/// Runs in the signal handler, which also wakes the backend.
+/// Runs in the signal handler.
 extern "C" fn ring() {
-    // SAFETY: these flags are there to be set by signal handlers.
-    unsafe {
-        // A cancel that is already on its way is the user's, and must stay an error.
-        if (&raw const pg_sys::QueryCancelPending).read_volatile() == 0 {
-            HAS_RUNG.store(true, SeqCst);
-            (&raw mut pg_sys::QueryCancelPending).write_volatile(1);
-            (&raw mut pg_sys::InterruptPending).write_volatile(1);
-        }
+    // SAFETY: a plain flag, which signal handlers write.
+    let is_pending = unsafe { (&raw const pg_sys::QueryCancelPending).read_volatile() != 0 };
+    // A cancel that is already on its way is the user's, and must stay an error.
+    if !is_pending && !IS_MUTED.load(SeqCst) {
+        HAS_RUNG.store(true, SeqCst);
+        set_cancel(true);
     }
 }

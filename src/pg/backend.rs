@@ -43,6 +43,18 @@ pub fn statement_start() -> i64 {
     unsafe { pg_sys::GetCurrentStatementStartTimestamp() }
 }
 
+/// Grows whenever this backend learns of a change to the catalogs by another.
+pub fn catalog_changes() -> u64 {
+    // SAFETY: a variable that only this thread writes.
+    unsafe { pg_sys::SharedInvalidMessageCounter }
+}
+
+/// Whether `DateStyle` prints the day before the month.
+pub fn prints_day_first() -> bool {
+    // SAFETY: a setting that only this thread writes.
+    unsafe { pg_sys::DateOrder == pg_sys::DATEORDER_DMY as i32 }
+}
+
 /// Runs `print` with floats in all the digits that tell them apart.
 pub fn with_exact_floats<T>(print: impl FnOnce() -> T) -> T {
     // SAFETY: a setting that only this thread uses, which is put back on every way out.

@@ -81,6 +81,17 @@ impl Call {
         self.at(self.parameters.iter().position(|parameter| parameter.0 == name)?)
     }
 
+    /// Whether an argument of type "any" is NULL, and is neither left out nor a bare NULL.
+    pub fn is_typed_null(&self, name: &str) -> bool {
+        let position = self.parameters.iter().position(|parameter| parameter.0 == name);
+        position.filter(|&position| self.at(position).is_none()).is_some_and(|position| {
+            // SAFETY: the record is that of the call under way.
+            let type_ =
+                unsafe { pg_sys::get_fn_expr_argtype((*self.info).flinfo, position as i32) };
+            ![Oid::INVALID, pg_sys::UNKNOWNOID].contains(&type_)
+        })
+    }
+
     fn typed(&self, name: &str, type_: Oid) -> Option<Datum> {
         let value = self.any(name)?;
         assert!(value.type_().0 == type_, "the argument {name} is declared with another type");

@@ -22,6 +22,38 @@ impl Value {
         }
     }
 
+    /// Whether it prints like an array: in braces, perhaps after bounds such as `[0:1]=`.
+    pub fn looks_like_array(self) -> bool {
+        let is_of_bounds =
+            |byte: &u8| b"[]:=+-0123456789".contains(byte) || byte.is_ascii_whitespace();
+        let printed = self.print();
+        let (bounds, rest) =
+            printed.split_at(printed.iter().take_while(|byte| is_of_bounds(byte)).count());
+        matches!(bounds.trim_ascii(), [] | [b'[', .., b'='])
+            && matches!(rest.trim_ascii(), [b'{', .., b'}'])
+    }
+
+    /// Visits an array's elements that are not NULL, without listing them first.
+    pub fn try_for_each_element<E>(
+        self,
+        mut visit: impl FnMut(Value) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let type_ = self.type_().element().expect("the value is an array");
+        let (mut datum, mut is_null) = (pg_sys::Datum::from(0), false);
+        // SAFETY: only an array type has an element type, so the datum is such an array. The
+        // iterator lives in the current memory context.
+        unsafe {
+            let array = pg_sys::pg_detoast_datum(self.datum.cast_mut_ptr());
+            let elements = pg_sys::array_create_iterator(array.cast(), 0, std::ptr::null_mut());
+            while pg_sys::array_iterate(elements, &mut datum, &mut is_null) {
+                if !is_null {
+                    visit(Value::new(datum, type_))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// An array's elements in storage order, unpacked into the current memory context.
     pub fn elements(self) -> impl ExactSizeIterator<Item = Option<Value>> + Clone {
         let (mut datums, mut nulls, mut count) = (std::ptr::null_mut(), std::ptr::null_mut(), 0);

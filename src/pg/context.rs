@@ -26,7 +26,7 @@ impl Scratch {
     }
 
     /// Runs `work`, and frees what it allocated. No `Value` that it made may be kept.
-    #[inline]
+    #[inline(always)]
     pub fn run<T>(&self, work: impl FnOnce() -> T) -> T {
         // SAFETY: the context is alive as long as `self`.
         let outer = unsafe { (&raw mut pg_sys::CurrentMemoryContext).replace(self.context) };

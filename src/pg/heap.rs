@@ -5,6 +5,10 @@
 //! go on to its next check for interrupts, and there fail with an SQL error. Stable Rust has no
 //! hook for a failed allocation, hence an allocator of our own. The reserve is a bare pointer, not
 //! a crate's owned mapping, so that any thread can give it up from inside the allocator.
+//!
+//! Large blocks are mappings of their own. glibc would come to keep those of up to 32 MB in its
+//! heap, where growing copies them and freeing gives nothing back, so that the process took twice
+//! what is counted. Telling it otherwise would change PostgreSQL's own allocations too.
 
 use super::report::{Code, Report};
 use std::alloc::{GlobalAlloc, Layout, System};
@@ -17,6 +21,10 @@ use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 const RESERVE_BYTES: usize = 8 << 20;
 /// Larger requests are all fallible, and must not use up the reserve.
 const MOST_RETRIED_BYTES: usize = 1 << 20;
+/// Smaller blocks are reused too often to be worth their page faults.
+const LEAST_MAPPED_BYTES: usize = 512 << 10;
+/// No system has smaller pages.
+const PAGE_BYTES: usize = 4096;
 /// Less is not worth asking the allocator to give back.
 const LEAST_TRIMMED_BYTES: usize = 4 << 20;
 
@@ -28,31 +36,67 @@ static HEAP: Heap = Heap;
 
 struct Heap;
 
-// SAFETY: every method passes its arguments on to the system's allocator, and a failed attempt
-// leaves them as they were.
+#[inline]
+fn is_mapped(layout: Layout) -> bool {
+    layout.size() >= LEAST_MAPPED_BYTES && layout.align() <= PAGE_BYTES
+}
+
+// SAFETY: a block's layout tells whether it is a mapping, which is aligned to a page and zeroed,
+// or is from the system's allocator. A failed attempt leaves a block as it was.
 unsafe impl GlobalAlloc for Heap {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: the caller's promise.
-        with_retry(layout.size(), || unsafe { System.alloc(layout) })
+        with_retry(layout.size(), || match is_mapped(layout) {
+            true => map(layout.size()).unwrap_or(null_mut()).cast(),
+            // SAFETY: the caller's promise.
+            false => unsafe { System.alloc(layout) },
+        })
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's promise.
-        with_retry(layout.size(), || unsafe { System.alloc_zeroed(layout) })
+        unsafe {
+            match is_mapped(layout) {
+                true => self.alloc(layout),
+                false => with_retry(layout.size(), || System.alloc_zeroed(layout)),
+            }
+        }
     }
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        // SAFETY: the caller's promise.
-        with_retry(size, || unsafe { System.realloc(block, layout, size) })
+        // SAFETY: the caller's promise, by which `size` makes a layout too.
+        unsafe {
+            let wanted = Layout::from_size_align_unchecked(size, layout.align());
+            match [layout, wanted].map(is_mapped) {
+                [false, false] => with_retry(size, || System.realloc(block, layout, size)),
+                [true, true] => with_retry(size, || {
+                    let moved =
+                        libc::mremap(block.cast(), layout.size(), size, libc::MREMAP_MAYMOVE);
+                    if moved == libc::MAP_FAILED { null_mut() } else { moved.cast() }
+                }),
+                _ => {
+                    let copy = self.alloc(wanted);
+                    if !copy.is_null() {
+                        copy.copy_from_nonoverlapping(block, size.min(layout.size()));
+                        self.dealloc(block, layout);
+                    }
+                    copy
+                }
+            }
+        }
     }
 
     #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         // SAFETY: the caller's promise.
-        unsafe { System.dealloc(block, layout) }
+        unsafe {
+            match is_mapped(layout) {
+                true => _ = libc::munmap(block.cast(), layout.size()),
+                false => System.dealloc(block, layout),
+            }
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! What a parsed query does, at any depth: in subqueries, views and row security too.
 
 use super::guard;
+use super::list::members;
 use super::text::from_c;
 use pgrx::pg_sys::{self, Node, NodeTag, Query};
 use std::ffi::c_void;
@@ -23,11 +24,46 @@ pub(super) fn locks_rows(query: &Query) -> bool {
 
 /// Whether two runs under one snapshot, perhaps by different plans, could give different rows.
 pub(super) fn may_vary(query: &Query) -> bool {
-    // SAFETY: the walker only reads the tree.
-    contains(query, rests_on_chance) || unsafe { pg_sys::contain_volatile_functions(node(query)) }
+    // SAFETY: a query is a node.
+    unsafe { varies(node(query)) }
 }
 
-/// Whether it draws a sample, or depends on the order in which rows happen to come.
+/// # Safety
+/// `node` is part of a query's tree.
+unsafe fn varies(node: *mut Node) -> bool {
+    let mut test: Test = rests_on_chance;
+    // SAFETY: the walkers only read the tree, and the test outlives the walk.
+    unsafe { walk(node, (&raw mut test).cast()) || pg_sys::contain_volatile_functions(node) }
+}
+
+/// Only the planner puts in the arguments that a call leaves out.
+///
+/// # Safety
+/// `call` is part of a query's tree.
+unsafe fn defaults_vary(call: &pg_sys::FuncExpr) -> bool {
+    // SAFETY: the function's row is pinned until it is released. The arguments are expanded in a
+    // copy, in which those that were given are the same nodes but for their names.
+    unsafe {
+        if pg_sys::get_func_nargs(call.funcid) as usize == members::<Node>(call.args).count() {
+            return false;
+        }
+        pg_sys::check_stack_depth();
+        let given = pg_sys::copyObjectImpl(call.args.cast()).cast::<pg_sys::List>();
+        let unnamed = |node: *mut Node| match (*node).type_ {
+            NodeTag::T_NamedArgExpr => (*node.cast::<pg_sys::NamedArgExpr>()).arg.cast(),
+            _ => node,
+        };
+        let nodes: Vec<_> = members(given).map(unnamed).collect();
+        let row =
+            pg_sys::SearchSysCache1(pg_sys::SysCacheIdentifier::PROCOID as _, call.funcid.into());
+        assert!(!row.is_null(), "cache lookup failed for function {:?}", call.funcid);
+        let all = pg_sys::expand_function_arguments(given, false, call.funcresulttype, row);
+        pg_sys::ReleaseSysCache(row);
+        members(all).any(|argument| !nodes.contains(&argument) && varies(argument))
+    }
+}
+
+/// Whether it draws a sample, has a default that varies, or depends on the order in which rows happen to come.
 ///
 /// # Safety
 /// `node` is a node.
@@ -36,6 +72,7 @@ unsafe fn rests_on_chance(node: *mut Node) -> bool {
     unsafe {
         match (*node).type_ {
             NodeTag::T_TableSampleClause | NodeTag::T_WindowFunc => true,
+            NodeTag::T_FuncExpr => defaults_vary(&*node.cast()),
             NodeTag::T_Query => {
                 let query = &*node.cast::<Query>();
                 query.hasDistinctOn || !query.limitCount.is_null() || !query.limitOffset.is_null()

@@ -13,23 +13,23 @@ use std::ffi::c_char;
 use std::ptr::null_mut;
 
 /// A table's columns, each by its place among the attributes and its type under any domains.
-type Picks<const COLUMNS: usize> = [(usize, Type); COLUMNS];
+type Picks = Vec<(usize, Type)>;
 
 /// Calls `visit` for each row until it returns false. Returns false, having run nothing, if the
-/// plan does more than scan ordinary tables for `COLUMNS` of their columns.
+/// plan does more than scan ordinary tables for some of their columns.
 ///
 /// # Safety
 /// `statement` is the plan of the read-only query `sql`, has no parameters, and its tables are
 /// locked.
-pub unsafe fn run_plain<const COLUMNS: usize>(
+pub unsafe fn run_plain(
     statement: *mut pg_sys::PlannedStmt,
     sql: *const c_char,
-    visit: &mut impl FnMut([Option<Value>; COLUMNS]) -> bool,
+    visit: &mut impl FnMut(&[Option<Value>]) -> bool,
 ) -> bool {
     // SAFETY: the caller's promise. The nodes' states mirror the plan, which `is_plain` has
     // checked, and last until the executor ends. After an error the abort cleans up.
     unsafe {
-        if !pg_sys::ActiveSnapshotSet() || !is_plain::<COLUMNS>(statement) {
+        if !pg_sys::ActiveSnapshotSet() || !is_plain(statement) {
             return false;
         }
         let (snapshot, nowhere) = (pg_sys::GetActiveSnapshot(), pg_sys::None_Receiver);
@@ -52,7 +52,13 @@ pub unsafe fn run_plain<const COLUMNS: usize>(
         for node in leaf_states((*query).planstate) {
             let table = (*node.cast::<pg_sys::ScanState>()).ss_currentRelation;
             let columns = picks((*node).plan).expect("the plan is plain");
-            if !scan(table, (*state).es_snapshot, columns, &mut (*state).es_processed, visit) {
+            let (snapshot, count) = ((*state).es_snapshot, &mut (*state).es_processed);
+            // The row of a path stays in registers, which saves about a twentieth of a scan.
+            let goes_on = match columns.len() {
+                3 => scan(table, snapshot, (columns, [None; 3]), count, visit),
+                width => scan(table, snapshot, (columns, vec![None; width]), count, visit),
+            };
+            if !goes_on {
                 break;
             }
         }
@@ -74,7 +80,7 @@ pub unsafe fn run_plain<const COLUMNS: usize>(
 ///
 /// # Safety
 /// `statement` is a query's plan, and its tables are locked.
-pub unsafe fn is_plain<const COLUMNS: usize>(statement: *mut pg_sys::PlannedStmt) -> bool {
+pub unsafe fn is_plain(statement: *mut pg_sys::PlannedStmt) -> bool {
     // SAFETY: each node is cast only to the type that its tag names, and a scan's number is that
     // of a table in the statement's range table.
     unsafe {
@@ -94,16 +100,18 @@ pub unsafe fn is_plain<const COLUMNS: usize>(statement: *mut pg_sys::PlannedStmt
             pg_sys::relation_close(table, pg_sys::NoLock as i32);
             is_heap
         };
+        let width = members::<pg_sys::TargetEntry>((*root).targetlist).count();
+        let has_row = |leaf| picks(leaf).is_some_and(|picks| picks.len() == width);
         (*statement).subplans.is_null()
-            && leaves.into_iter().all(|leaf| picks::<COLUMNS>(leaf).is_some() && is_heap(leaf))
+            && leaves.into_iter().all(|leaf| has_row(leaf) && is_heap(leaf))
     }
 }
 
-/// `None` unless the node scans a whole table and hands on `COLUMNS` of its columns as they are.
+/// `None` unless the node scans a whole table and hands on some of its columns as they are.
 ///
 /// # Safety
 /// `plan` is a plan node.
-unsafe fn picks<const COLUMNS: usize>(plan: *mut Plan) -> Option<Picks<COLUMNS>> {
+unsafe fn picks(plan: *mut Plan) -> Option<Picks> {
     // SAFETY: a target list holds entries, and each expression is cast to the type of its tag.
     unsafe {
         if (*plan).type_ != NodeTag::T_SeqScan || !(*plan).qual.is_null() {
@@ -120,7 +128,7 @@ unsafe fn picks<const COLUMNS: usize>(plan: *mut Plan) -> Option<Picks<COLUMNS>>
             // Zero stands for the whole row, and less for a system column.
             Some((usize::try_from(number - 1).ok()?, type_))
         };
-        members((*plan).targetlist).map(pick).collect::<Option<Vec<_>>>()?.try_into().ok()
+        members((*plan).targetlist).map(pick).collect()
     }
 }
 
@@ -141,12 +149,12 @@ unsafe fn leaf_states(root: *mut PlanState) -> Vec<*mut PlanState> {
 ///
 /// # Safety
 /// `table` is an open heap with these `columns`, and `snapshot` is a registered query snapshot.
-unsafe fn scan<const COLUMNS: usize>(
+unsafe fn scan(
     table: pg_sys::Relation,
     snapshot: pg_sys::Snapshot,
-    columns: Picks<COLUMNS>,
+    (columns, mut row): (Picks, impl AsMut<[Option<Value>]>),
     count: &mut u64,
-    visit: &mut impl FnMut([Option<Value>; COLUMNS]) -> bool,
+    visit: &mut impl FnMut(&[Option<Value>]) -> bool,
 ) -> bool {
     let as_the_executor = ScanOptions::SO_TYPE_SEQSCAN
         | ScanOptions::SO_ALLOW_STRAT
@@ -156,7 +164,7 @@ unsafe fn scan<const COLUMNS: usize>(
     // SAFETY: the caller's promise. In page mode the scan lists a page's visible rows when it
     // fetches the first, and its pin keeps them in place until it is asked for one past the last.
     unsafe {
-        let mut picker = Picker::new((*table).rd_att, columns);
+        let mut picker = Picker::new((*table).rd_att, &columns);
         let scan =
             pg_sys::heap_beginscan(table, snapshot, 0, null_mut(), null_mut(), as_the_executor);
         assert!((*scan).rs_flags & ScanOptions::SO_ALLOW_PAGEMODE != 0);
@@ -168,8 +176,11 @@ unsafe fn scan<const COLUMNS: usize>(
             let visible = &cursor.rs_vistuples[..cursor.rs_ntuples as usize];
             let row_at = |line| pg_sys::PageGetItem(page, pg_sys::PageGetItemId(page, line));
             for &line in visible {
-                let row = picker.pick(row_at(line).cast());
-                if !scratch.run(|| visit(row)) {
+                picker.pick(row_at(line).cast(), row.as_mut());
+                if !scratch.run(
+                    #[inline(always)]
+                    || visit(row.as_mut()),
+                ) {
                     goes_on = false;
                     break;
                 }

@@ -9,7 +9,7 @@ use super::catalog::{Column, columns_of};
 use super::context::Scratch;
 use super::list::members;
 use super::types::{Type, Value};
-use super::{guard, query_tree, scan};
+use super::{foreign, guard, query_tree, scan};
 use pgrx::pg_sys::{self, DestReceiver, NodeTag, TupleTableSlot};
 
 /// Why a user's SQL is not one read-only query.
@@ -115,9 +115,9 @@ impl Statement {
     }
 
     /// Whether `for_each` reads the rows straight from the tables' pages.
-    pub fn is_plain<const COLUMNS: usize>(&self) -> bool {
+    pub fn is_plain(&self) -> bool {
         // SAFETY: planning has locked the tables.
-        self.with_plan(|plan| unsafe { scan::is_plain::<COLUMNS>(plan) })
+        self.with_plan(|plan| unsafe { scan::is_plain(plan) })
     }
 
     /// Whether running it twice could give other rows, as with `random()` or TABLESAMPLE.
@@ -130,18 +130,23 @@ impl Statement {
     }
 
     pub fn reads_foreign_tables(&self) -> bool {
-        // SAFETY: a plan's range table lists the relations of all its subqueries and partitions.
+        // SAFETY: it is a planned statement.
+        self.with_plan(|plan| unsafe { foreign::is_in(plan) })
+    }
+
+    /// The relations that its plan reads, with the partitions that they have now.
+    pub fn relations(&self) -> Vec<pg_sys::Oid> {
+        // SAFETY: a plan's range table is a list of such entries.
         self.with_plan(|plan| unsafe {
-            members::<pg_sys::RangeTblEntry>((*plan).rtable)
-                .any(|entry| (*entry).relkind as u8 == pg_sys::RELKIND_FOREIGN_TABLE)
+            members::<pg_sys::RangeTblEntry>((*plan).rtable).map(|entry| (*entry).relid).collect()
         })
     }
 
-    /// Calls `visit` for each row until it returns false. The query must have `COLUMNS` columns.
-    /// Their values have their types under any domains, and last until `visit` returns.
-    pub fn for_each<const COLUMNS: usize, F>(&self, argument: Option<Value>, mut visit: F)
+    /// Calls `visit` for each row until it returns false. The values have their types under any
+    /// domains, and last until `visit` returns.
+    pub fn for_each<F>(&self, argument: Option<Value>, mut visit: F)
     where
-        F: FnMut([Option<Value>; COLUMNS]) -> bool,
+        F: FnMut(&[Option<Value>]) -> bool,
     {
         assert!(argument.map(Value::type_) == self.parameter);
         // SAFETY: the plan is this query's, and planning has locked its tables.
@@ -152,14 +157,15 @@ impl Statement {
         }
         let mut receiver = Receiver {
             callbacks: DestReceiver {
-                receiveSlot: Some(receive::<COLUMNS, F>),
-                rStartup: Some(start::<COLUMNS, F>),
+                receiveSlot: Some(receive::<F>),
+                rStartup: Some(start::<F>),
                 rShutdown: Some(ignore),
                 rDestroy: Some(ignore),
                 // SPI treats `DestNone` and `DestSPI` specially.
                 mydest: pg_sys::CommandDest::DestTuplestore,
             },
-            types: [Type::INT8; COLUMNS],
+            types: Vec::new(),
+            values: Vec::new(),
             scratch: Scratch::new(),
             visit,
         };
@@ -198,14 +204,15 @@ impl Drop for Statement {
 }
 
 #[repr(C)]
-struct Receiver<const COLUMNS: usize, F> {
+struct Receiver<F> {
     callbacks: DestReceiver,
-    types: [Type; COLUMNS],
+    types: Vec<Type>,
+    values: Vec<Option<Value>>,
     scratch: Scratch,
     visit: F,
 }
 
-unsafe extern "C-unwind" fn start<const COLUMNS: usize, F>(
+unsafe extern "C-unwind" fn start<F>(
     receiver: *mut DestReceiver,
     _: i32,
     descriptor: pg_sys::TupleDesc,
@@ -213,37 +220,36 @@ unsafe extern "C-unwind" fn start<const COLUMNS: usize, F>(
     // SAFETY: PostgreSQL passes back the receiver of `for_each`, with the rows' descriptor.
     unsafe {
         guard::callback(|| {
-            let types: Vec<_> =
+            let receiver = &mut *receiver.cast::<Receiver<F>>();
+            receiver.types =
                 columns_of(descriptor).iter().map(|column| column.type_.base()).collect();
-            (*receiver.cast::<Receiver<COLUMNS, F>>()).types =
-                types.try_into().expect("the query has as many columns as its reader");
+            receiver.values = vec![None; receiver.types.len()];
         });
     }
 }
 
-unsafe extern "C-unwind" fn receive<const COLUMNS: usize, F>(
+unsafe extern "C-unwind" fn receive<F>(
     slot: *mut TupleTableSlot,
     receiver: *mut DestReceiver,
 ) -> bool
 where
-    F: FnMut([Option<Value>; COLUMNS]) -> bool,
+    F: FnMut(&[Option<Value>]) -> bool,
 {
     // SAFETY: PostgreSQL passes back the receiver of `for_each`, with a row of the types that
     // `start` recorded. Its first `tts_nvalid` values are filled in.
     unsafe {
         // Outside the guard an error simply jumps past this frame, which owns nothing. That
         // saves a sigsetjmp for each row.
-        if ((*slot).tts_nvalid as usize) < COLUMNS {
-            slot_getsomeattrs_int(slot, COLUMNS as i32);
+        let Receiver { types, values, scratch, visit, .. } = &mut *receiver.cast::<Receiver<F>>();
+        if ((*slot).tts_nvalid as usize) < types.len() {
+            slot_getsomeattrs_int(slot, types.len() as i32);
         }
         guard::callback(|| {
-            let receiver = &mut *receiver.cast::<Receiver<COLUMNS, F>>();
-            let value = |column: usize| {
-                (!*(*slot).tts_isnull.add(column))
-                    .then(|| Value::new(*(*slot).tts_values.add(column), receiver.types[column]))
-            };
-            let row = std::array::from_fn(value);
-            receiver.scratch.run(|| (receiver.visit)(row))
+            for (column, (value, &type_)) in values.iter_mut().zip(&*types).enumerate() {
+                *value = (!*(*slot).tts_isnull.add(column))
+                    .then(|| Value::new(*(*slot).tts_values.add(column), type_));
+            }
+            scratch.run(|| visit(values))
         })
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! pgrx's `PgTryBuilder` catches an error, but leaves its locks, pins and scans behind.
 
+use super::recovery::with_conflicts_held;
 use super::report::Code;
 use pgrx::pg_sys::{self, panic::CaughtError};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -14,6 +15,10 @@ pub fn is_possible() -> bool {
 
 /// Runs `work`. An error that `is_expected` gives `None`, and any other is raised.
 pub fn attempt<T>(work: impl FnOnce() -> T, is_expected: impl FnOnce(Code) -> bool) -> Option<T> {
+    with_conflicts_held(|| run(work, is_expected))
+}
+
+fn run<T>(work: impl FnOnce() -> T, is_expected: impl FnOnce(Code) -> bool) -> Option<T> {
     // SAFETY: these are the steps of a PL/pgSQL block with a handler. The subtransaction is ended
     // on every way out, and the caller's memory context and resource owner outlive it.
     unsafe {

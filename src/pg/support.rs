@@ -46,7 +46,25 @@ fn groups(argument: Arguments) -> Option<f64> {
             return Some((most - fewest + 1.0).max(1.0));
         }
     };
-    Some(nodes.type_().element().map_or(1.0, |_| nodes.elements().len() as f64))
+    Some(match nodes.type_().element() {
+        Some(_) => nodes.elements().len() as f64,
+        None if nodes.type_().is_text() && nodes.looks_like_array() => items_in(&nodes.print()),
+        None => 1.0,
+    })
+}
+
+/// Of an array literal. Parsing a bad one would raise its error while the query is planned.
+fn items_in(literal: &[u8]) -> f64 {
+    let (mut items, mut is_quoted, mut bytes) = (1.0, false, literal.iter());
+    while let Some(byte) = bytes.next() {
+        match byte {
+            b'\\' => _ = bytes.next(),
+            b'"' => is_quoted = !is_quoted,
+            b',' if !is_quoted => items += 1.0,
+            _ => {}
+        }
+    }
+    items
 }
 
 /// A request that gets no answer gets a null pointer, which is not the same as NULL.

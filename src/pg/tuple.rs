@@ -17,20 +17,29 @@ struct Attribute {
     when_absent: Option<Datum>,
 }
 
-pub struct Picker<const COLUMNS: usize> {
+pub struct Picker {
     /// The table's attributes as far as the last one wanted, with room for their values.
     attributes: Vec<(Attribute, Option<Datum>)>,
-    /// For each wanted column, its place among the attributes and its type.
-    columns: [(usize, Type); COLUMNS],
-    /// The columns' attributes and their offsets in a row without NULLs, unless those vary.
-    fixed: Option<[(Attribute, usize); COLUMNS]>,
+    columns: Vec<Pick>,
+    /// Whether the columns have the same offsets in all rows without NULLs.
+    is_fixed: bool,
 }
 
-impl<const COLUMNS: usize> Picker<COLUMNS> {
+/// A column that is wanted.
+struct Pick {
+    place: usize,
+    type_: Type,
+    attribute: Attribute,
+    fixed_offset: usize,
+}
+
+impl Picker {
+    /// `columns` are places among the attributes, with their types.
+    ///
     /// # Safety
     /// `descriptor` is a table's and outlives the picker. Each column's type is stored as its
     /// attribute's is.
-    pub unsafe fn new(descriptor: pg_sys::TupleDesc, columns: [(usize, Type); COLUMNS]) -> Self {
+    pub unsafe fn new(descriptor: pg_sys::TupleDesc, columns: &[(usize, Type)]) -> Self {
         // SAFETY: the caller's promise; this form of the wrapper does not release the descriptor.
         let all = unsafe { pgrx::PgTupleDesc::from_pg_unchecked(descriptor) };
         let needed = columns.iter().map(|column| column.0 + 1).max().unwrap_or(0);
@@ -49,18 +58,24 @@ impl<const COLUMNS: usize> Picker<COLUMNS> {
             attributes[place].align(end)
         };
         let is_fixed = attributes.iter().all(|attribute| attribute.length > 0);
+        let pick = |&(place, type_): &(usize, Type)| {
+            let fixed_offset = if is_fixed { offset_of(place) } else { 0 };
+            Pick { place, type_, attribute: attributes[place], fixed_offset }
+        };
         Self {
-            fixed: is_fixed
-                .then(|| columns.map(|(place, _)| (attributes[place], offset_of(place)))),
+            columns: columns.iter().map(pick).collect(),
             attributes: attributes.into_iter().map(|attribute| (attribute, None)).collect(),
-            columns,
+            is_fixed,
         }
     }
 
+    /// `values` has a place for each column.
+    ///
     /// # Safety
     /// `row` is a row of the table. The values last only as long as it does.
     #[inline(always)]
-    pub unsafe fn pick(&mut self, row: HeapTupleHeader) -> [Option<Value>; COLUMNS] {
+    pub unsafe fn pick(&mut self, row: HeapTupleHeader, values: &mut [Option<Value>]) {
+        let columns = &self.columns[..values.len()];
         // SAFETY: the caller's promise. The row holds its first `width` attributes, but for those
         // that its bitmap marks as NULL, laid out as the page format says.
         unsafe {
@@ -68,29 +83,27 @@ impl<const COLUMNS: usize> Picker<COLUMNS> {
             let has_nulls = (*row).t_infomask & pg_sys::HEAP_HASNULL as u16 != 0;
             let data = row.cast::<u8>().add(usize::from((*row).t_hoff));
             let bitmap = (&raw const (*row).t_bits).cast::<u8>();
-            let fixed =
-                self.fixed.as_ref().filter(|_| !has_nulls && width >= self.attributes.len());
-            if fixed.is_none() {
-                let mut offset = 0;
-                for (place, (attribute, datum)) in self.attributes.iter_mut().enumerate() {
-                    *datum = if place >= width {
-                        attribute.when_absent
-                    } else if has_nulls && *bitmap.add(place / 8) >> (place % 8) & 1 == 0 {
-                        None
-                    } else {
-                        Some(attribute.read_next(data, &mut offset))
-                    };
+            if self.is_fixed && !has_nulls && width >= self.attributes.len() {
+                for (value, column) in values.iter_mut().zip(columns) {
+                    let datum = column.attribute.read(data.add(column.fixed_offset));
+                    *value = Some(Value::new(datum, column.type_));
                 }
+                return;
             }
-            let mut values = [None; COLUMNS];
-            for (column, &(place, type_)) in self.columns.iter().enumerate() {
-                let datum = match fixed {
-                    Some(fixed) => Some(fixed[column].0.read(data.add(fixed[column].1))),
-                    None => self.attributes[place].1,
+            let mut offset = 0;
+            for (place, (attribute, datum)) in self.attributes.iter_mut().enumerate() {
+                *datum = if place >= width {
+                    attribute.when_absent
+                } else if has_nulls && *bitmap.add(place / 8) >> (place % 8) & 1 == 0 {
+                    None
+                } else {
+                    Some(attribute.read_next(data, &mut offset))
                 };
-                values[column] = datum.map(|datum| Value::new(datum, type_));
             }
-            values
+            for (value, column) in values.iter_mut().zip(columns) {
+                let datum = self.attributes[column.place].1;
+                *value = datum.map(|datum| Value::new(datum, column.type_));
+            }
         }
     }
 }

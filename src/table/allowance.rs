@@ -2,9 +2,14 @@
 //!
 //! Each query is planned first, and charged against an allowance that is a share of one scan.
 
+use super::deadline;
+use super::overflow::Overflow;
+use super::reader::Reader;
+use super::sink::Sink;
 use crate::pg::backend;
 use crate::pg::cost::Estimate;
 use crate::pg::spi::Statement;
+use hpp_engine::{Control, Key, Result};
 
 /// The share of a scan that may be lost on index access that does not settle the search. It buys as
 /// many rows as the engine's narrowing allows for.
@@ -36,17 +41,13 @@ pub struct Allowance {
 }
 
 impl Allowance {
-    /// `None` if the table is better scanned whatever its indexes.
+    /// For a scan whose rows cannot vary. `None` if the table is better scanned whatever its indexes.
     pub fn new(scan: &Statement, searches: usize) -> Option<Self> {
-        if scan.may_vary() {
-            return None;
-        }
         let Estimate { rows, total_cost, is_remote, .. } = scan.estimate();
         let scan_work =
             if is_remote { rows.max(LEAST_REMOTE_ROWS) * REMOTE_SCAN_COST } else { rows };
         let is_large = scan_work >= LEAST_ROWS;
-        let scan_work =
-            scan_work * if is_large && scan.is_plain::<3>() { PLAIN_SCAN_COST } else { 1.0 };
+        let scan_work = scan_work * if is_large && scan.is_plain() { PLAIN_SCAN_COST } else { 1.0 };
         let share = SCAN_SHARE * searches.min(MOST_SHARES) as f64;
         let forced = !backend::sequential_scans_enabled();
         let full = if forced { f64::INFINITY } else { LEAST_ALLOWANCE + share * scan_work };
@@ -78,7 +79,28 @@ impl Allowance {
         (self.left / ROW_COST) as u64
     }
 
-    pub fn charge(&mut self, lookups: usize, rows: u64) {
-        self.left -= lookups as f64 * LOOKUP_COST + rows as f64 * ROW_COST;
+    pub fn charge_lookups(&mut self, ids: usize) {
+        self.left -= ids as f64 * LOOKUP_COST;
+    }
+
+    /// Runs `statement`, on `nodes` if it takes any, and charges for its rows, of which it is sure
+    /// to fetch `rows`. Returns false if the allowance ran out.
+    pub fn read(
+        &mut self,
+        control: &Control,
+        reader: &mut Reader,
+        (statement, nodes): (&Statement, Option<&[Key]>),
+        rows: f64,
+        sink: &mut impl Sink,
+    ) -> Result<bool> {
+        deadline::check(control)?;
+        if !self.afford(statement, rows) {
+            return Ok(false);
+        }
+        let before = reader.stats.rows_read;
+        let query = (statement, nodes.map(|nodes| reader.nodes.borrow().array(nodes)));
+        let finished = reader.read(control, query, self.rows(), sink, &mut Overflow::default())?;
+        self.left -= (reader.stats.rows_read - before) as f64 * ROW_COST;
+        Ok(finished)
     }
 }

@@ -3,9 +3,8 @@
 //! A method returns `None` once the allowance would be exceeded, and the caller then scans.
 
 use super::allowance::{Allowance, LOOKUP_BATCH};
-use super::reader::Reader;
+use super::reader::{Reader, if_types_match};
 use crate::pg::spi::Statement;
-use crate::pg::types::Value;
 use hpp_engine::runtime::{Numbering, sort_by};
 use hpp_engine::{Buf, Control, EdgeSource, Key, MemoryRows, Reading, Result, Row, Side};
 
@@ -38,36 +37,17 @@ impl Indexed {
         let unknown =
             |_| Known { nodes: Numbering::new(control), rows: MemoryRows::new(control, reading) };
         let known = (searches > 1).then(|| std::array::from_fn(unknown));
-        let run = |probe: &Statement| {
-            let is_affordable = allowance.afford(probe, 0.0);
-            if is_affordable {
-                probe.for_each::<3, _>(None, |_| true);
-            }
-            is_affordable
+        let probe = || {
+            let probe = reader.type_probe();
+            allowance.afford(&probe, 0.0).then(|| probe.for_each(None, |_| true))
         };
-        (!scan.reads_foreign_tables() || reader.remote_types_match(run)).then(|| Self {
+        (!scan.reads_foreign_tables() || if_types_match(probe).flatten().is_some()).then(|| Self {
             reading,
             allowance,
             best: control.buf(),
             has_all: false,
             known,
         })
-    }
-
-    /// Runs `statement`, charging for each row. Returns false if the allowance ran out.
-    fn read(
-        &mut self,
-        control: &Control,
-        reader: &mut Reader,
-        statement: &Statement,
-        argument: Option<Value>,
-        mut visit: impl FnMut(Key, Key, f64) -> Result<()>,
-    ) -> Result<bool> {
-        let before = reader.rows_read;
-        let finished =
-            reader.read(control, statement, argument, self.allowance.rows(), &mut visit)?;
-        self.allowance.charge(0, reader.rows_read - before);
-        Ok(finished)
     }
 
     /// The least and the greatest signed weight. Reading them also finds any weight that is an
@@ -84,13 +64,11 @@ impl Indexed {
         {
             let statement = reader.sorted_rows(descending, 1, comparison);
             let sign = self.reading.sign();
-            let widen = |_, _, weight: f64| {
+            let mut widen = |_, _, weight: f64| {
                 (least, greatest) = (least.min(weight * sign), greatest.max(weight * sign));
                 Ok(())
             };
-            if !self.allowance.afford(&statement, 0.0)
-                || !self.read(control, reader, &statement, None, widen)?
-            {
+            if !self.allowance.read(control, reader, (&statement, None), 0.0, &mut widen)? {
                 return Ok(None);
             }
         }
@@ -114,13 +92,17 @@ impl Indexed {
             let statement = reader.sorted_rows(!self.reading.lightest, limit, None);
             let (reading, mut rows, mut fetched, mut last_signed_weight) =
                 (self.reading, control.buf(), 0, 0.0);
-            let collect = |source, target, weight| {
+            let mut collect = |source, target, weight| {
                 (fetched, last_signed_weight) = (fetched + 1, weight * reading.sign());
                 rows.extend(reading.row(source, target, weight))
             };
-            if !self.allowance.afford(&statement, limit as f64)
-                || !self.read(control, reader, &statement, None, collect)?
-            {
+            if !self.allowance.read(
+                control,
+                reader,
+                (&statement, None),
+                limit as f64,
+                &mut collect,
+            )? {
                 return Ok(None);
             }
             sort_by(control, &mut rows, &Row::order)?;
@@ -194,10 +176,10 @@ impl Indexed {
         let (reading, mut rows) = (self.reading, control.buf());
         let sides = [side, side.opposite()];
         let sides = &sides[..if reading.directed { 1 } else { 2 }];
-        self.allowance.charge(nodes.len() * sides.len(), 0);
+        self.allowance.charge_lookups(nodes.len() * sides.len());
         let mut looked_up = Numbering::new(control);
         for &side in sides.iter().filter(|_| !nodes.is_empty()) {
-            let Some(statement) = reader.rows_at(side) else { return Ok(None) };
+            let Some(statement) = reader.rows_at(side, false) else { return Ok(None) };
             for (index, batch) in nodes.chunks(LOOKUP_BATCH).enumerate() {
                 // The first batch shows how many rows the others will bring.
                 let expected = match index {
@@ -208,15 +190,12 @@ impl Indexed {
                             / sides.len() as f64
                     }
                 };
-                if !self.allowance.afford(&statement, expected) {
-                    return Ok(None);
-                }
-                let ids = reader.ids.borrow().array(batch);
-                let collect = |source, target, weight| {
+                let mut collect = |source, target, weight| {
                     let is_new = looked_up.get([target, source][side as usize]).is_none();
                     rows.extend(reading.row(source, target, weight).filter(|_| is_new))
                 };
-                if !self.read(control, reader, &statement, Some(ids), collect)? {
+                let lookup = (&statement, Some(batch));
+                if !self.allowance.read(control, reader, lookup, expected, &mut collect)? {
                     return Ok(None);
                 }
             }

@@ -2,16 +2,21 @@
 //!
 //! A scan goes on as before, but from then on its rows and their ids are moved out in batches.
 
+use super::census::Census;
+use super::id_bytes::IdBytes;
 use super::ids::NodeIds;
+use super::sink::Sink;
 use crate::pg::heap;
 use crate::pg::temp_file::TempFiles;
-use hpp_engine::{Control, Fields, Key, Result, Row, Spill, Stop};
+use hpp_engine::{Chosen, Control, Fields, Result, Row, Spill, Stop};
 
 /// So many rows, and their ids, stay in the processor's cache.
 const BATCH_ROWS: usize = 2048;
 /// Rows that take less than one part in this many of the memory are not why it runs out.
 const LEAST_SHARE: usize = 16;
-/// The two nodes, and all that a route's row may have besides.
+/// Stands for a lack of memory where rows belong in a spill.
+pub const NO_ROOM: Stop = Stop::MemoryLimit { needed: 0 };
+/// The two nodes, and all that a sink may write besides.
 const MOST_FIELDS: usize = 9;
 
 #[derive(Default)]
@@ -21,6 +26,11 @@ pub struct Overflow {
     pub spill: Option<Spill>,
     /// Whether the rows, when they were all in memory, took much of it.
     pub are_rows_large: bool,
+    /// How many node ids must keep their keys.
+    pub lasting_ids: usize,
+    /// It meets the rows that leave memory.
+    pub census: Census,
+    pub id_bytes: IdBytes,
 }
 
 impl Overflow {
@@ -29,15 +39,12 @@ impl Overflow {
         self.are_rows_large = control.budget().used() > control.budget().limit() / LEAST_SHARE;
     }
 
-    /// Fails like a lack of memory if a batch of `rows` is full. Each batch takes the time to list
-    /// the `lasting_ids` anew.
+    /// Fails like a lack of memory if a batch is full. Each batch takes the time to list the
+    /// `lasting_ids` anew.
     #[inline]
-    pub fn check_batch(&self, rows: usize, lasting_ids: usize) -> Result<()> {
-        if self.spill.is_some() && rows >= BATCH_ROWS.max(lasting_ids) {
-            Err(Stop::MemoryLimit { needed: 0 })
-        } else {
-            Ok(())
-        }
+    pub fn check_batch(&self, sink: &impl Sink) -> Result<()> {
+        let is_full = self.spill.is_some() && sink.held() >= BATCH_ROWS.max(self.lasting_ids);
+        if is_full { Err(NO_ROOM) } else { Ok(()) }
     }
 
     /// The spill, if moving rows there is a remedy for `stop`.
@@ -49,40 +56,61 @@ impl Overflow {
             _ => Err(stop),
         }
     }
-}
 
-/// Adds a row whose ends have the keys of `ids`. `more` are its fields after theirs.
-#[inline]
-pub fn write_row(
-    control: &Control,
-    spill: &mut Spill,
-    ids: &NodeIds,
-    row: Row,
-    more: &[&[u8]],
-) -> Result<()> {
-    if ids.are_integers() {
-        return spill.push(control, row, more);
+    /// Moves the sink's rows and their ids to the spill, if that is a remedy for `stop`.
+    pub fn make_room(
+        &mut self,
+        control: &Control,
+        ids: &mut NodeIds,
+        sink: &mut impl Sink,
+        stop: Stop,
+    ) -> Result<()> {
+        self.copy_out(control, ids, sink, stop)?;
+        sink.clear(control)?;
+        ids.forget_after(control, self.lasting_ids)
     }
-    let ends = row.ends.map(|key| ids.apart(key));
-    spill.has_exact_keys &= ends.iter().all(|end| end.1.is_none());
-    let mut fields = [&[][..]; MOST_FIELDS];
-    fields[..2].copy_from_slice(&ends.map(|end| end.1.unwrap_or_default()));
-    fields[2..][..more.len()].copy_from_slice(more);
-    spill.push(control, Row { ends: ends.map(|end| end.0), ..row }, &fields[..2 + more.len()])
+
+    pub fn copy_out(
+        &mut self,
+        control: &Control,
+        ids: &NodeIds,
+        sink: &impl Sink,
+        stop: Stop,
+    ) -> Result<()> {
+        self.open(ids, stop)?;
+        let spill = self.spill.as_mut().ok_or(stop)?;
+        sink.copy_out(|row, more| {
+            self.census.meet(row.ends);
+            if ids.are_integers() {
+                return spill.push(control, row, more);
+            }
+            let ends = row.ends.map(|key| ids.apart(key));
+            self.id_bytes.add_row(ends, more);
+            spill.has_exact_keys &= ends.iter().all(|end| end.1.is_none());
+            let mut fields = [&[][..]; MOST_FIELDS];
+            fields[..2].copy_from_slice(&ends.map(|end| end.1.unwrap_or_default()));
+            fields[2..][..more.len()].copy_from_slice(more);
+            let row = Row { ends: ends.map(|end| end.0), ..row };
+            spill.push(control, row, &fields[..2 + more.len()])
+        })
+    }
 }
 
-/// The keys in `ids` of the ends of a row that `write_row` wrote.
-pub fn read_ends(
+/// Gives back some rows of a spill as their sink wrote them, but with the keys of `ids`.
+pub fn copy_in(
     control: &Control,
+    chosen: Chosen,
     ids: &mut NodeIds,
-    row: Row,
-    fields: &mut Fields,
-) -> Result<[Key; 2]> {
-    if ids.are_integers() {
-        return Ok(row.ends);
-    }
-    let mut restore = |key| ids.restore(control, key, fields.take());
-    Ok([restore(row.ends[0])?, restore(row.ends[1])?])
+    mut visit: impl FnMut(Row, Fields) -> Result<()>,
+) -> Result<()> {
+    chosen.for_each(control, |mut row, mut fields| {
+        if !ids.are_integers() {
+            for end in &mut row.ends {
+                *end = ids.restore(control, *end, fields.take())?;
+            }
+        }
+        visit(row, fields)
+    })
 }
 
 /// Before each stage of narrowing, so that what the last one freed does not add to the process.

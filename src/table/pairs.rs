@@ -31,7 +31,7 @@ impl Input {
         let sql = text!["SELECT ", first, ", ", second, " FROM ", self.from];
         let mut outcome = Ok(());
         Statement::prepare(&sql, None).for_each(None, |row| {
-            if let [Some(first), Some(second)] = row {
+            if let [Some(first), Some(second)] = *row {
                 outcome = visit(first, second);
             }
             outcome.is_ok()

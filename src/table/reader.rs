@@ -1,83 +1,153 @@
-//! The SQL that reads edges, and the turning of its rows into keys and weights.
+//! The SQL that reads edges with any other columns, and the loop that hands its rows to a sink.
 
-use super::columns::QUERY_FUNCTION;
+use super::deadline::with_grace;
 use super::ids::NodeIds;
 use super::input::Input;
+use super::overflow::{NO_ROOM, Overflow};
+use super::sink::{Edge, Sink};
 use super::weights;
-use crate::pg::catalog::{Column, is_deterministic, qualified_type};
+use crate::pg::catalog::{is_deterministic, qualified_type};
 use crate::pg::report::{Code, Report, is_of_class};
 use crate::pg::spi::Statement;
 use crate::pg::subtransaction;
 use crate::pg::text::Text;
 use crate::pg::types::{Type, Value};
 use crate::text;
-use hpp_engine::{Aggregate, Control, Key, Query, Result, Side, Stop};
+use hpp_engine::{Control, Key, Result, Side, Stop};
+use serde::Serialize;
 use std::cell::RefCell;
 use std::rc::Rc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-/// Takes the rows that are read.
-pub trait Sink {
-    fn push(&mut self, source: Key, target: Key, weight: f64) -> Result<()>;
+/// Makes the deadline be looked at every few hundred rows.
+const ROW_WORK: usize = 32;
 
-    /// Called when a row could not be taken. Unless this fails, the row is tried once more.
-    fn make_room(&mut self, _: &mut NodeIds, stop: Stop) -> Result<()> {
-        Err(stop)
-    }
+#[derive(Clone, Copy, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Access {
+    Index,
+    #[default]
+    Scan,
 }
 
-impl<F: FnMut(Key, Key, f64) -> Result<()>> Sink for F {
-    fn push(&mut self, source: Key, target: Key, weight: f64) -> Result<()> {
-        self(source, target, weight)
-    }
-}
-
-pub struct Reader {
-    pub ids: Rc<RefCell<NodeIds>>,
-    /// SELECT and FROM.
-    select: Text,
-    ends: [Text; 2],
-    weight: Text,
-    weight_type: Type,
-    allows_lookups: bool,
-    weights_are_factors: bool,
+#[derive(Clone, Copy, Default, Serialize)]
+pub struct ReadStats {
+    pub access: Access,
     pub rows_read: u64,
     pub rows_skipped: u64,
-    pub time: Duration,
+    pub read_ms: f64,
+    /// Whether a scan has met rows, and none that is an edge.
+    #[serde(skip)]
+    pub skipped_all: bool,
+    /// The first of the `numbers` for whose NULL a row with both its ends was skipped.
+    #[serde(skip)]
+    pub null_number: Option<usize>,
+}
+
+/// The columns to read, by their positions in the input.
+pub struct Selection<'a> {
+    pub ends: [usize; 2],
+    /// The weight, and then all others without which a row is no edge.
+    pub numbers: &'a [usize],
+    /// These may be NULL, and of any type.
+    pub others: &'a [usize],
+    pub weights_are_factors: bool,
+    /// The function that hints name for a query.
+    pub query_function: &'static str,
+}
+
+/// Where a given node is among the edges.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Presence {
+    Possible,
+    Nowhere,
+    /// It is not on the side where a path needs it, and no index tells about the other.
+    NotOnItsSide,
+}
+
+/// A clone shares the keys of the nodes.
+#[derive(Clone)]
+pub struct Reader {
+    pub nodes: Rc<RefCell<NodeIds>>,
+    pub description: Text,
+    pub stats: ReadStats,
+    /// The names of the ends and the numbers, and the same in SQL.
+    names: Vec<Text>,
+    sql: Vec<Text>,
+    /// SELECT and FROM.
+    select: Text,
+    weight_type: Type,
+    /// Whether comparing either end with ids finds the rows that `nodes` counts as equal.
+    allows_lookups: bool,
+    weights_are_factors: bool,
+    query_function: &'static str,
 }
 
 impl Reader {
-    /// `positions` are those of the source, the target and the weight.
-    pub fn new(control: &Control, input: &Input, positions: [usize; 3], query: &Query) -> Self {
-        let [source, target, weight] = positions.map(|position| &input.columns[position]);
-        let ids = NodeIds::new(control, &[source, target]);
-        let ends = [0, 1].map(|end| id_sql(input, [positions[0], positions[1]], end, ids.type_()));
-        let weight_sql = input.column(positions[2]);
+    pub fn new(control: &Control, input: &Input, selection: &Selection) -> Self {
+        let &Selection { ends, numbers, others, weights_are_factors, query_function } = selection;
+        let [source, target] = ends.map(|at| &input.columns[at]);
+        let nodes = NodeIds::new(control, &[source, target]);
+        let same_equality = source.collation == target.collation
+            || (is_deterministic(source.collation) && is_deterministic(target.collation));
+        let end_sql = [0, 1].map(|end| id_sql(input, ends, end, nodes.type_()));
+        let cast = |&at: &usize| weights::cast(&input.column(at), input.columns[at].type_);
+        let plain = |&at: &usize| input.column(at);
+        let items = end_sql.iter().cloned().chain(numbers.iter().map(cast));
+        let items: Vec<_> = items.chain(others.iter().map(plain)).collect();
         Self {
-            select: text![
-                "SELECT ",
-                ends[0],
-                ", ",
-                ends[1],
-                ", ",
-                weights::cast(&weight_sql, weight.type_),
-                " FROM ",
-                input.from
-            ],
-            allows_lookups: allows_lookups([source, target], &ids),
-            ids: Rc::new(RefCell::new(ids)),
-            ends,
-            weight: weight_sql,
-            weight_type: weight.type_.base(),
-            weights_are_factors: query.aggregate == Aggregate::Product,
-            rows_read: 0,
-            rows_skipped: 0,
-            time: Duration::ZERO,
+            description: input.description.clone(),
+            stats: ReadStats::default(),
+            names: ends.iter().chain(numbers).map(|&at| input.columns[at].name.clone()).collect(),
+            sql: end_sql.into_iter().chain(numbers.iter().map(plain)).collect(),
+            select: text!["SELECT ", items.join(&b", "[..]), " FROM ", input.from],
+            weight_type: input.columns[numbers[0]].type_.base(),
+            allows_lookups: same_equality && nodes.type_().array().is_some(),
+            nodes: Rc::new(RefCell::new(nodes)),
+            weights_are_factors,
+            query_function,
         }
     }
 
+    /// For other rows of the same table, with keys of their own.
+    pub fn another(&self, control: &Control) -> Self {
+        Self { nodes: Rc::new(RefCell::new(self.nodes.borrow().another(control))), ..self.clone() }
+    }
+
+    /// Ends a call. Returns whether a later one can go on from here.
+    pub fn suspend(&mut self) -> bool {
+        self.nodes.borrow_mut().suspend()
+    }
+
+    pub fn resume(&mut self) {
+        self.nodes.borrow_mut().resume();
+        (self.stats.rows_read, self.stats.read_ms) = Default::default();
+    }
+
+    /// Of the source, the target and the weight.
+    pub fn column_names(&self) -> [Text; 3] {
+        std::array::from_fn(|at| self.names[at].clone())
+    }
+
+    /// The name of a column whose NULL has kept a row with both its ends from being an edge.
+    pub fn null_column(&self) -> Option<&Text> {
+        self.stats.null_number.map(|number| &self.names[2 + number])
+    }
+
+    /// Whether a weight can be too close to zero for a `float8`.
+    pub fn weights_can_underflow(&self) -> bool {
+        self.weight_type == Type::NUMERIC
+    }
+
     pub fn all_rows(&self) -> Statement {
-        Statement::prepare(&self.select, None)
+        let statement = Statement::prepare(&self.select, None);
+        if statement.locks_rows() {
+            let message = text![self.description, " locks rows"];
+            Report::new(Code::ERRCODE_INVALID_PARAMETER_VALUE, message)
+                .hint("Pass a view without FOR UPDATE or FOR SHARE.")
+                .raise();
+        }
+        statement
     }
 
     /// The first `limit` edges by weight, among those for which `weight <comparison> 0` holds.
@@ -87,53 +157,72 @@ impl Reader {
         limit: usize,
         comparison: Option<&str>,
     ) -> Statement {
-        let weight_test = match comparison {
-            Some(operator) => text![
-                "CAST(",
-                self.weight,
-                " AS pg_catalog.numeric) OPERATOR(pg_catalog.",
-                operator,
-                ") 0.0"
-            ],
-            None => text![self.weight, " IS NOT NULL"],
-        };
-        self.sorted_rows_where(&weight_test, descending, limit)
+        let weight = &self.sql[2];
+        let test = comparison.map_or(text![weight, " IS NOT NULL"], |operator| {
+            let number = text!["CAST(", weight, " AS pg_catalog.numeric)"];
+            text![number, " OPERATOR(pg_catalog.", operator, ") 0.0"]
+        });
+        self.sorted_rows_where(&test, descending, limit)
     }
 
     fn sorted_rows_where(&self, test: &[u8], descending: bool, limit: usize) -> Statement {
         // Unlike IS NOT NULL, this accepts a composite id with a NULL field.
-        let known = |column: &Text| text!["NOT (", column, " IS NOT DISTINCT FROM NULL) AND "];
-        let order =
-            text![self.weight, if descending { " DESC" } else { "" }, format!(" LIMIT {limit}")];
-        let sql = text![
-            self.select,
-            " WHERE ",
-            known(&self.ends[0]),
-            known(&self.ends[1]),
-            test,
-            " ORDER BY ",
-            order
-        ];
-        Statement::prepare(&sql, None)
+        let known = |end: usize| text!["NOT (", self.sql[end], " IS NOT DISTINCT FROM NULL) AND "];
+        let direction = if descending { " DESC" } else { "" };
+        let order = text![" ORDER BY ", self.sql[2], direction, format!(" LIMIT {limit}")];
+        Statement::prepare(&text![self.select, " WHERE ", known(0), known(1), test, order], None)
     }
 
-    /// Whether other servers sort and compare the columns as the types that they have here. `run`
-    /// must run the statement that it is given, or return false.
-    pub fn remote_types_match(&self, run: impl FnOnce(&Statement) -> bool) -> bool {
-        let tests = type_tests(&[&self.ends[0], &self.ends[1], &self.weight]);
-        let test = text![self.weight, " IS NOT NULL", tests];
-        if_types_match(|| run(&self.sorted_rows_where(&test, true, 1))) == Some(true)
+    /// A sorted row, which another server refuses unless it sorts and compares the ends and the
+    /// weight as the types that they have here.
+    pub fn type_probe(&self) -> Statement {
+        self.sorted_rows_where(&text![self.sql[2], " IS NOT NULL", self.type_tests(3)], true, 1)
     }
 
-    /// Whether `node` is on `side` of any edge. `None` unless an index can tell.
-    pub fn has_edge_at(&self, control: &Control, node: Key, side: Side) -> Result<Option<bool>> {
-        let Some(statement) = self.rows_at(side).filter(|rows| !rows.estimate().has_full_scan)
-        else {
-            return Ok(None);
-        };
-        let (ids, mut found) = (&mut *self.ids.borrow_mut(), Ok(false));
+    /// Conditions on the first columns, each after an AND: only arrays of the very same type can
+    /// be compared.
+    fn type_tests(&self, columns: usize) -> Text {
+        let test = |column| text![" AND ARRAY[", column, "] OPERATOR(pg_catalog.<>) '{}'"];
+        self.sql[..columns].iter().flat_map(test).collect()
+    }
+
+    /// The rows whose `side` is in an array of ids, if such a query can be written. With
+    /// `tests_types`, another server refuses it unless the ends have the types that they have here.
+    pub fn rows_at(&self, side: Side, tests_types: bool) -> Option<Statement> {
+        let nodes = Some(self.nodes.borrow()).filter(|_| self.allows_lookups)?;
+        let test = text![self.sql[side as usize], " ", nodes.equality_operator()?, " ANY ($1)"];
+        let sql =
+            text![self.select, " WHERE ", test, self.type_tests(2 * usize::from(tests_types))];
+        Some(Statement::prepare(&sql, Some(nodes.type_().array()?)))
+    }
+
+    /// As far as indexes tell, of a node that a directed path has on `side` of its edge.
+    pub fn presence(
+        &self,
+        control: &Control,
+        node: Key,
+        side: Side,
+        directed: bool,
+    ) -> Result<Presence> {
+        if self.has_edge_at(control, node, side)? != Some(false) {
+            return Ok(Presence::Possible);
+        }
+        Ok(match self.has_edge_at(control, node, side.opposite())? {
+            Some(false) => Presence::Nowhere,
+            None if directed => Presence::NotOnItsSide,
+            _ => Presence::Possible,
+        })
+    }
+
+    /// `None` unless an index can tell.
+    fn has_edge_at(&self, control: &Control, node: Key, side: Side) -> Result<Option<bool>> {
+        let is_served = |rows: &Statement| !rows.estimate().has_full_scan;
+        let Some(statement) = self.rows_at(side, false).filter(is_served) else { return Ok(None) };
+        let (ids, mut found) = (&mut *self.nodes.borrow_mut(), Ok(false));
         statement.for_each(Some(ids.array(&[node])), |row| {
-            if let [Some(source), Some(target), Some(_)] = row {
+            if let [Some(source), Some(target), ref numbers @ ..] = row[..self.sql.len()]
+                && numbers.iter().all(Option::is_some)
+            {
                 found =
                     ids.key(control, source).and_then(|key| Ok(key != ids.key(control, target)?));
             }
@@ -144,74 +233,90 @@ impl Reader {
 
     pub fn has_rows(&self) -> bool {
         let mut found = false;
-        self.all_rows().for_each::<3, _>(None, |_| {
+        self.all_rows().for_each(None, |_| {
             found = true;
             false
         });
         found
     }
 
-    /// The rows whose `side` is in an array of ids, if such a query can be written.
-    pub fn rows_at(&self, side: Side) -> Option<Statement> {
-        let column = Some(&self.ends[side as usize]).filter(|_| self.allows_lookups)?;
-        lookup(&self.select, column, b"", &self.ids.borrow())
+    /// Reads `all_rows`. Afterwards they are all in the sink, or all in the overflow's spill.
+    pub fn scan(
+        &mut self,
+        control: &Control,
+        all_rows: &Statement,
+        sink: &mut impl Sink,
+        overflow: &mut Overflow,
+    ) -> Result<()> {
+        // The scan meets again any rows that indexes gave.
+        (self.stats.access, self.stats.rows_skipped) = (Access::Scan, 0);
+        overflow.lasting_ids = self.nodes.borrow().count();
+        let before = self.stats.rows_read;
+        with_grace(control, || self.read(control, (all_rows, None), u64::MAX, sink, overflow))?;
+        let rows = self.stats.rows_read - before;
+        self.stats.skipped_all = rows > 0 && rows == self.stats.rows_skipped;
+        if overflow.spill.is_some() {
+            overflow.make_room(control, &mut self.nodes.borrow_mut(), sink, NO_ROOM)?;
+        }
+        Ok(())
     }
 
-    /// Whether a weight can be too close to zero for a `float8`.
-    pub fn weights_can_underflow(&self) -> bool {
-        self.weight_type == Type::NUMERIC
-    }
-
-    /// Runs one of the statements above. `sink` gets each row that has no NULL.
-    /// Stops early, and returns false, after `most_rows` rows.
-    #[inline]
+    /// Runs one of the statements above, with its argument. Stops early, and returns false, after
+    /// `most_rows` rows.
     pub fn read(
         &mut self,
         control: &Control,
-        statement: &Statement,
-        argument: Option<Value>,
+        (statement, argument): (&Statement, Option<Value>),
         most_rows: u64,
         sink: &mut impl Sink,
+        overflow: &mut Overflow,
     ) -> Result<bool> {
         // PostgreSQL handles interrupts itself while it runs a query.
         control.join_threads();
         let (started, mut outcome) = (Instant::now(), Ok(()));
-        // The counts are kept even if the time limit unwinds this call.
-        let mut counts = scopeguard::guard((0, 0), |(read, skipped)| {
-            self.rows_read += read;
-            self.rows_skipped += skipped;
-            self.time += started.elapsed();
+        let Self { stats, weights_are_factors, query_function, .. } = self;
+        let (last_row, numbers) = (stats.rows_read.saturating_add(most_rows), self.sql.len() - 2);
+        // The time is kept even if the time limit unwinds this call.
+        let mut stats = scopeguard::guard(stats, |stats| {
+            stats.read_ms += started.elapsed().as_secs_f64() * 1e3;
         });
-        let (read, skipped) = &mut *counts;
-        let (ids, is_factor) = (&mut *self.ids.borrow_mut(), self.weights_are_factors);
+        let ids = &mut *self.nodes.borrow_mut();
         statement.for_each(
             argument,
             #[inline(always)]
             |row| {
-                *read += 1;
+                stats.rows_read += 1;
                 let taken = control.tick(ROW_WORK).and_then(
                     #[inline(always)]
                     |()| {
-                        let [Some(source), Some(target), Some(weight)] = row else {
+                        let [Some(source), Some(target), ref values @ ..] = *row else {
                             return Ok(false);
                         };
-                        let weight = weights::read(weight, is_factor).unwrap_or_else(|flaw| {
-                            weights::refuse(flaw, weight, [source, target], QUERY_FUNCTION)
-                        });
-                        match take(control, ids, sink, [source, target], weight) {
-                            Err(stop) => retake(control, ids, sink, [source, target], weight, stop),
+                        let null =
+                            values.iter().position(Option::is_none).filter(|&at| at < numbers);
+                        let (None, &[Some(weight), ref more @ ..]) = (null, values) else {
+                            stats.null_number = stats.null_number.or(null);
+                            return Ok(false);
+                        };
+                        let weight =
+                            weights::read(weight, *weights_are_factors).unwrap_or_else(|flaw| {
+                                weights::refuse(flaw, weight, [source, target], query_function)
+                            });
+                        let edge = || Edge { ends: [source, target], weight, more };
+                        match take(control, ids, sink, overflow, edge()) {
+                            Err(stop) => retake(control, ids, sink, overflow, edge(), stop),
                             taken => taken,
                         }
                     },
                 );
                 match taken {
-                    Ok(is_edge) => *skipped += u64::from(!is_edge),
+                    Ok(is_edge) => stats.rows_skipped += u64::from(!is_edge),
                     Err(stop) => outcome = Err(stop),
                 }
-                taken.is_ok() && *read <= most_rows
+                taken.is_ok() && stats.rows_read <= last_row
             },
         );
-        outcome.map(|()| *read <= most_rows)
+        outcome.map(|()| stats.rows_read <= last_row)
     }
 }
 
@@ -221,11 +326,12 @@ fn take(
     control: &Control,
     ids: &mut NodeIds,
     sink: &mut impl Sink,
-    ends: [Value; 2],
-    weight: f64,
+    overflow: &Overflow,
+    edge: Edge,
 ) -> Result<bool> {
-    let (source, target) = (ids.key(control, ends[0])?, ids.key(control, ends[1])?);
-    sink.push(source, target, weight).map(|()| source != target)
+    overflow.check_batch(sink)?;
+    let keys = [ids.key(control, edge.ends[0])?, ids.key(control, edge.ends[1])?];
+    sink.push(control, keys, edge)
 }
 
 /// For a row that `stop` has kept out. Apart, so that the loop over the rows stays small.
@@ -235,53 +341,22 @@ fn retake(
     control: &Control,
     ids: &mut NodeIds,
     sink: &mut impl Sink,
-    ends: [Value; 2],
-    weight: f64,
+    overflow: &mut Overflow,
+    edge: Edge,
     stop: Stop,
 ) -> Result<bool> {
-    sink.make_room(ids, stop)?;
-    take(control, ids, sink, ends, weight)
+    overflow.make_room(control, ids, sink, stop)?;
+    take(control, ids, sink, overflow, edge)
 }
 
-/// Conditions, each after an AND, that another server refuses unless the columns have the types
-/// that they have here: only arrays of the very same type can be compared.
-pub fn type_tests(columns: &[&Text]) -> Text {
-    columns
-        .iter()
-        .flat_map(|column| text![" AND ARRAY[", column, "] OPERATOR(pg_catalog.<>) '{}'"])
-        .collect()
-}
-
-/// Runs queries with `type_tests`. `None` if those fail.
+/// Runs queries that test types. `None` if those fail.
 pub fn if_types_match<T>(work: impl FnOnce() -> T) -> Option<T> {
     let is_mismatch = |code| is_of_class(code, Code::ERRCODE_UNDEFINED_FUNCTION);
     subtransaction::is_possible().then(|| subtransaction::attempt(work, is_mismatch))?
 }
 
-/// Whether comparing either column with ids finds the rows that `ids` counts as equal.
-pub fn allows_lookups([source, target]: [&Column; 2], ids: &NodeIds) -> bool {
-    let same_equality = source.collation == target.collation
-        || (is_deterministic(source.collation) && is_deterministic(target.collation));
-    same_equality && ids.type_().array().is_some()
-}
-
-/// The rows of `select` whose `column` is in an array of ids, and that pass `tests`.
-pub fn lookup(select: &[u8], column: &[u8], tests: &[u8], ids: &NodeIds) -> Option<Statement> {
-    let sql = text![select, " WHERE ", column, " ", ids.equality_operator()?, " ANY ($1)", tests];
-    Some(Statement::prepare(&sql, Some(ids.type_().array()?)))
-}
-
-/// `description` is that of the view that the statement reads.
-pub fn refuse_row_locks(statement: &Statement, description: &[u8]) {
-    if statement.locks_rows() {
-        Report::new(Code::ERRCODE_INVALID_PARAMETER_VALUE, text![description, " locks rows"])
-            .hint("Pass a view without FOR UPDATE or FOR SHARE.")
-            .raise();
-    }
-}
-
 /// One of the `ends` as SQL of the ids' type, which is named only if the caller has the right to.
-pub fn id_sql(input: &Input, ends: [usize; 2], end: usize, id_type: Type) -> Text {
+fn id_sql(input: &Input, ends: [usize; 2], end: usize, id_type: Type) -> Text {
     let [source, target] = ends.map(|position| input.column(position));
     let (own, type_) = ([&source, &target][end], input.columns[ends[end]].type_);
     // An integer keeps its width, so that its index still applies.
@@ -304,6 +379,3 @@ pub fn id_sql(input: &Input, ends: [usize; 2], end: usize, id_type: Type) -> Tex
         ],
     }
 }
-
-/// Makes the deadline be looked at every few hundred rows.
-pub const ROW_WORK: usize = 32;

@@ -1,125 +1,117 @@
 //! The engine's view of a table: its indexes while they pay, and one scan after that.
 
-use super::columns::{self, ColumnChoice};
-use super::deadline::{in_time, with_grace};
-use super::ids::NodeIds;
+use super::census::Census;
+use super::columns::{self, ColumnChoice, QUERY_FUNCTION};
+use super::deadline::{self, in_time, unless_cancelled};
 use super::indexed::Indexed;
 use super::input::Input;
-use super::overflow::Overflow;
-use super::reader::{Reader, Sink, refuse_row_locks};
-use super::scan::{Census, Scan};
+use super::overflow::{NO_ROOM, Overflow};
+use super::partitions::Partitions;
+use super::plain_rows::PlainRows;
+use super::reader::{Access, Presence, Reader, Selection};
+use super::sink::Sink;
 use crate::pg::spi::Statement;
 use crate::pg::temp_file::TempFiles;
-use crate::pg::text::Text;
 use hpp_engine::{
-    Buf, Control, EdgeSource, Key, MemoryRows, Query, Reading, Result, Row, Side, Spill, Stop,
+    Aggregate, Buf, Control, EdgeSource, Key, MemoryRows, Query, Reading, Result, Row, Side, Spill,
+    Stop,
 };
-use serde::Serialize;
-use std::cell::RefCell;
-use std::rc::Rc;
 
 /// Beyond the rows themselves, building their graph seldom takes more than this for each.
 const GRAPH_BYTES_PER_ROW: usize = 48;
-/// What the engine is told when it asks for rows that have been spilled.
-const NO_ROOM: Stop = Stop::MemoryLimit { needed: 0 };
 
-#[derive(Clone, Copy, Default, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Access {
-    Index,
-    #[default]
-    Scan,
-}
-
-#[derive(Clone, Copy, Default, Serialize)]
-pub struct ReadStats {
-    pub access: Access,
-    pub rows_read: u64,
-    pub rows_skipped: u64,
-    pub read_ms: f64,
-}
-
-/// Where a path's given end is among the edges.
-#[derive(Clone, Copy)]
-pub enum Presence {
-    Possible,
-    Nowhere,
-    /// It is not on the side where a path needs it, and no index tells about the other.
-    NotOnItsSide,
+/// Why the rows that have been read cannot be trusted, and no more are given out.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Spoiled {
+    /// A function in the query may have caught the cancel, and left out rows.
+    Cancelled,
+    Repartitioned,
 }
 
 pub struct TableSource {
-    reader: Reader,
-    description: Text,
-    column_names: [Text; 3],
+    pub reader: Reader,
+    pub overflow: Overflow,
     reading: Reading,
-    may_use_indexes: bool,
-    /// How many a call makes.
+    /// How many searches a call makes through indexes. Zero if it uses none.
     searches: usize,
     indexed: Option<Indexed>,
+    /// Present from the first use of indexes until a scan has ended.
+    partitions: Option<Partitions>,
     scanned: Option<MemoryRows>,
-    overflow: Overflow,
+    spoiled: Option<Spoiled>,
     /// Whether the spill has all the rows.
     is_spilled: bool,
     /// False for rows that may vary, or that come from another server.
     may_read_again: bool,
     /// How many ids there were before this search, whose keys are still in use.
     earlier_ids: usize,
-    /// Of the rows that have left memory.
-    census: Census,
     expects_many_searches: bool,
 }
 
 impl TableSource {
     /// Checks the columns. Nothing is read yet.
     pub fn new(control: &Control, input: &Input, names: &ColumnChoice, query: &Query) -> Self {
-        let positions = columns::find(input, names);
+        let [source, target, weight] = columns::find(input, names);
+        let selection = Selection {
+            ends: [source, target],
+            numbers: &[weight],
+            others: &[],
+            weights_are_factors: query.aggregate == Aggregate::Product,
+            query_function: QUERY_FUNCTION,
+        };
+        let searches = if query.disjoint { query.count.max(1) } else { 1 };
+        let searches = if query.algorithm.reads_selectively() { searches } else { 0 };
+        Self::unread(Reader::new(control, input, &selection), query.reading(), searches)
+    }
+
+    fn unread(reader: Reader, reading: Reading, searches: usize) -> Self {
         Self {
-            reader: Reader::new(control, input, positions, query),
-            description: input.description.clone(),
-            column_names: positions.map(|position| input.columns[position].name.clone()),
-            reading: query.reading(),
-            may_use_indexes: query.algorithm.reads_selectively(),
-            searches: if query.disjoint { query.count.max(1) } else { 1 },
-            indexed: None,
-            scanned: None,
+            reader,
             overflow: Overflow::default(),
+            reading,
+            searches,
+            indexed: None,
+            partitions: None,
+            scanned: None,
+            spoiled: None,
             is_spilled: false,
             may_read_again: false,
             earlier_ids: 0,
-            census: Census::default(),
             expects_many_searches: false,
         }
+    }
+
+    /// The source to search instead, from the beginning, if the table's partitions have changed.
+    pub fn successor(&mut self) -> Option<Self> {
+        (self.spoiled == Some(Spoiled::Repartitioned)).then(|| Self {
+            overflow: std::mem::take(&mut self.overflow),
+            ..Self::unread(self.reader.clone(), self.reading, self.searches)
+        })
     }
 
     /// Ends a call. Returns whether a later one can go on from here.
     pub fn suspend(&mut self) -> bool {
         let has_rows = self.scanned.is_some() || self.indexed.is_some();
-        self.reader.ids.borrow_mut().suspend() && has_rows && self.overflow.spill.is_none()
+        self.overflow.census = Census::default();
+        self.reader.suspend() && has_rows && self.overflow.spill.is_none()
     }
 
     pub fn resume(&mut self) {
-        self.reader.ids.borrow_mut().resume();
-        (self.reader.rows_read, self.reader.time) = Default::default();
+        self.reader.resume();
         if let Some(indexed) = &mut self.indexed {
             indexed.allowance.renew();
-            self.reader.rows_skipped = 0;
+            self.reader.stats.rows_skipped = 0;
         }
-    }
-
-    /// Names the nodes that `presence` may be asked about.
-    pub fn watch_for(&mut self, ends: [Option<Key>; 2]) {
-        self.census = Census { has_edges: false, missing_ends: ends };
     }
 
     /// With `files`, a scan that runs out of memory spills its rows before it says so.
     pub fn begin_search(&mut self, files: Option<TempFiles>) {
-        (self.overflow.files, self.earlier_ids) = (files, self.reader.ids.borrow().count());
+        (self.overflow.files, self.earlier_ids) = (files, self.reader.nodes.borrow().count());
     }
 
     /// All the rows, in a spill, if that is a remedy for the `stop` that ended a search.
     pub fn spill(&mut self, control: &Control, stop: Stop) -> Result<&mut Spill> {
-        let ids = self.ids();
+        let ids = self.reader.nodes.clone();
         let can_spill = self.scanned.is_some() || self.may_read_again;
         if !(self.is_spilled || self.overflow.are_rows_large && can_spill) {
             return Err(stop);
@@ -128,108 +120,87 @@ impl TableSource {
         self.overflow.spill.take_if(|_| !self.is_spilled);
         self.overflow.open(&ids.borrow(), stop)?;
         if let Some(rows) = self.scanned.take() {
-            self.scan_with(control, rows).0.copy_out(&ids.borrow(), stop)?;
+            let rows = PlainRows { reading: self.reading, rows };
+            self.overflow.copy_out(control, &ids.borrow(), &rows, stop)?;
             self.is_spilled = true;
         }
         ids.borrow_mut().forget_after(control, self.earlier_ids)?;
         if !self.is_spilled {
-            in_time(control, || self.read_all(control, &self.reader.all_rows()))?;
+            self.fetch(control, |this| this.read_all(control, &this.reader.all_rows()))?;
         }
         self.overflow.open(&ids.borrow(), stop)
-    }
-
-    pub fn description(&self) -> &Text {
-        &self.description
-    }
-
-    /// Of the source, the target and the weight.
-    pub fn column_names(&self) -> &[Text; 3] {
-        &self.column_names
     }
 
     /// Whether it is known that there are rows, and that none of them is an edge.
     pub fn has_only_skipped_rows(&self, control: &Control) -> Result<bool> {
         match &self.indexed {
-            Some(indexed) if indexed.found_no_edges() => {
-                in_time(control, || Ok(self.reader.has_rows()))
+            Some(indexed) => {
+                in_time(control, || Ok(indexed.found_no_edges() && self.reader.has_rows()))
             }
-            _ => Ok(self.indexed.is_none()
-                && self.reader.rows_skipped > 0
-                && !self.census(control)?.has_edges),
+            None => Ok(self.reader.stats.skipped_all),
         }
     }
 
-    /// Of a given end, which a directed path has on `side` of its edge.
+    /// Of a node of the overflow's census, which a directed path has on `side` of its edge.
     pub fn presence(&self, control: &Control, node: Key, side: Side) -> Result<Presence> {
-        if self.indexed.is_none() {
-            let is_missing = self.census(control)?.missing_ends.contains(&Some(node));
-            return Ok(if is_missing { Presence::Nowhere } else { Presence::Possible });
+        if self.indexed.is_some() {
+            let directed = self.reading.directed;
+            return in_time(control, || self.reader.presence(control, node, side, directed));
         }
-        let is_on = |side| in_time(control, || self.reader.has_edge_at(control, node, side));
-        if is_on(side)? != Some(false) {
-            return Ok(Presence::Possible);
-        }
-        Ok(match is_on(side.opposite())? {
-            Some(false) => Presence::Nowhere,
-            None if self.reading.directed => Presence::NotOnItsSide,
-            _ => Presence::Possible,
-        })
+        self.take_census(control)?;
+        Ok(if self.overflow.census.lacks(node) { Presence::Nowhere } else { Presence::Possible })
     }
 
-    pub fn ids(&self) -> Rc<RefCell<NodeIds>> {
-        Rc::clone(&self.reader.ids)
+    fn take_census(&self, control: &Control) -> Result<()> {
+        let edges = self.in_memory().unwrap_or_default().iter().map(|row| row.ends);
+        control.without_deadline(|| self.overflow.census.meet_all(control, edges))
     }
 
-    pub fn stats(&self) -> ReadStats {
-        let Reader { rows_read, rows_skipped, time, .. } = self.reader;
-        let access = if self.indexed.is_some() { Access::Index } else { Access::Scan };
-        ReadStats { access, rows_read, rows_skipped, read_ms: time.as_secs_f64() * 1e3 }
+    /// Runs queries within the deadline, and drops all rows if they prove to be spoiled.
+    fn fetch<T>(
+        &mut self,
+        control: &Control,
+        queries: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        if self.spoiled.is_none() {
+            let checked = unless_cancelled(control, || {
+                let outcome = queries(self);
+                let partitions = self.partitions.as_mut();
+                (outcome, partitions.is_some_and(|known| known.have_changed(&self.reader)))
+            });
+            self.partitions.take_if(|_| self.scanned.is_some() || self.is_spilled);
+            self.spoiled = Some(match checked {
+                Some((outcome, false)) => return outcome,
+                Some((_, true)) => Spoiled::Repartitioned,
+                None => Spoiled::Cancelled,
+            });
+            (self.indexed, self.scanned, self.is_spilled) = (None, None, false);
+        }
+        Err(Stop::TimeUp)
     }
 
     fn scan(&mut self, control: &Control) -> Result<&mut MemoryRows> {
         self.indexed = None;
         if self.scanned.is_none() && !self.is_spilled {
             self.overflow.spill = None;
-            in_time(control, || self.read_all(control, &self.reader.all_rows()))?;
+            self.fetch(control, |this| this.read_all(control, &this.reader.all_rows()))?;
         }
         self.scanned.as_mut().ok_or(NO_ROOM)
     }
 
-    fn scan_with<'a>(
-        &'a mut self,
-        control: &'a Control,
-        rows: MemoryRows,
-    ) -> (Scan<'a>, &'a mut Reader) {
-        let Self { reading, overflow, census, reader, .. } = self;
-        let lasting_ids = reader.ids.borrow().count();
-        (Scan { control, reading: *reading, rows, overflow, census, lasting_ids }, reader)
-    }
-
-    /// Leaves the rows in `scanned`, or in the spill.
-    fn read_all(&mut self, control: &Control, statement: &Statement) -> Result<()> {
-        let (mut scan, reader) = self.scan_with(control, MemoryRows::new(control, self.reading));
-        // The scan meets again the rows that the indexes gave.
-        reader.rows_skipped = 0;
-        with_grace(control, || {
-            // A scan that is cut short is lost, so a share of the time must not end it.
-            control.without_share(|| reader.read(control, statement, None, u64::MAX, &mut scan))
-        })?;
-        if scan.overflow.spill.is_some() {
-            scan.make_room(&mut reader.ids.borrow_mut(), NO_ROOM)?;
-            self.is_spilled = true;
-            return Ok(());
+    /// Leaves the rows in `scanned`, or in the spill if there is one by then.
+    fn read_all(&mut self, control: &Control, all_rows: &Statement) -> Result<()> {
+        let reading = self.reading;
+        let mut sink = PlainRows { reading, rows: MemoryRows::new(control, reading) };
+        self.reader.scan(control, all_rows, &mut sink, &mut self.overflow)?;
+        self.is_spilled = self.overflow.spill.is_some();
+        if !self.is_spilled {
+            sink.rows.finish();
+            sink.rows.expect_many_searches(self.expects_many_searches);
+            self.overflow.weigh_rows(control);
+            self.scanned = Some(sink.rows);
         }
-        let mut rows = scan.rows;
-        rows.finish();
-        rows.expect_many_searches(self.expects_many_searches);
-        self.overflow.weigh_rows(control);
-        self.scanned = Some(rows);
         Ok(())
-    }
-
-    fn census(&self, control: &Control) -> Result<Census> {
-        let mut census = self.census;
-        census.count(control, self.in_memory().unwrap_or_default()).map(|()| census)
     }
 
     /// Chooses between the indexes and a scan.
@@ -238,18 +209,35 @@ impl TableSource {
             return Err(NO_ROOM);
         }
         let scan = self.reader.all_rows();
-        refuse_row_locks(&scan, &self.description);
-        self.may_read_again = !scan.may_vary() && !scan.reads_foreign_tables();
+        let (is_steady, partitions) = (!scan.may_vary(), Partitions::of(&scan));
+        deadline::check(control)?;
+        self.may_read_again = is_steady && !scan.reads_foreign_tables();
         let open = || Indexed::new(control, self.reading, &self.reader, &scan, self.searches);
-        self.indexed = self.may_use_indexes.then(open).flatten();
-        if let Some(indexed) = &mut self.indexed
-            && let Some(range) = indexed.signed_weight_range(control, &mut self.reader)?
-        {
-            return Ok(range);
+        self.indexed = (is_steady && self.searches > 0).then(open).flatten();
+        if let Some(indexed) = &mut self.indexed {
+            self.reader.stats.access = Access::Index;
+            if let Some(range) = indexed.signed_weight_range(control, &mut self.reader)? {
+                self.partitions = Some(partitions);
+                return Ok(range);
+            }
         }
         (self.indexed, self.overflow.spill) = (None, None);
         self.read_all(control, &scan)?;
         self.scan(control)?.signed_weight_range(control)
+    }
+
+    /// `None` if there are no indexes to use, or their allowance has run out.
+    fn by_index<T>(
+        &mut self,
+        control: &Control,
+        queries: impl FnOnce(&mut Indexed, &mut Reader) -> Result<Option<T>>,
+    ) -> Result<Option<T>> {
+        if self.indexed.is_none() {
+            return Ok(None);
+        }
+        self.fetch(control, |Self { indexed, reader, .. }| {
+            indexed.as_mut().map_or(Ok(None), |indexed| queries(indexed, reader))
+        })
     }
 }
 
@@ -263,17 +251,14 @@ impl EdgeSource for TableSource {
     }
 
     fn signed_weight_range(&mut self, control: &Control) -> Result<(f64, f64)> {
-        in_time(control, || self.first_reading(control))
+        self.fetch(control, |this| this.first_reading(control))
     }
 
     fn best_rows(&mut self, control: &Control, count: usize) -> Result<&[Row]> {
-        if let Some(indexed) = &mut self.indexed
-            && indexed.lacks_best(count)
-            && in_time(control, || indexed.fetch_best(control, &mut self.reader, count))?.is_none()
-        {
-            self.indexed = None;
-        }
-        if self.indexed.is_none() {
+        let fetch_best =
+            |indexed: &mut Indexed, reader: &mut _| indexed.fetch_best(control, reader, count);
+        let has_them = self.indexed.as_ref().is_some_and(|indexed| !indexed.lacks_best(count));
+        if !has_them && self.by_index(control, fetch_best)?.is_none() {
             return self.scan(control)?.best_rows(control, count);
         }
         let rows = self.indexed.as_ref().map_or(&[][..], Indexed::best_rows);
@@ -288,13 +273,12 @@ impl EdgeSource for TableSource {
         least_signed_weight: f64,
         visit: &mut dyn FnMut(Row) -> Result<()>,
     ) -> Result<()> {
-        if let Some(indexed) = &mut self.indexed
-            && let Some(rows) =
-                in_time(control, || indexed.rows_at(control, &mut self.reader, nodes, side))?
+        match self
+            .by_index(control, |indexed, reader| indexed.rows_at(control, reader, nodes, side))?
         {
-            return rows.iter().try_for_each(|&row| visit(row));
+            Some(rows) => rows.iter().try_for_each(|&row| visit(row)),
+            None => self.scan(control)?.rows_at(control, nodes, side, least_signed_weight, visit),
         }
-        self.scan(control)?.rows_at(control, nodes, side, least_signed_weight, visit)
     }
 
     fn expect_many_searches(&mut self, are_many: bool) {
@@ -307,15 +291,14 @@ impl EdgeSource for TableSource {
         if self.expects_many_searches {
             return self.scan(control)?.take_all(control);
         }
-        self.census = self.census(control)?;
-        let (rows, ids) = (self.scanned.take().expect("it was just scanned"), self.ids());
-        let is_read_once = !self.may_read_again;
-        let (mut scan, _) = self.scan_with(control, rows);
+        self.take_census(control)?;
+        let rows = self.scanned.take().expect("it was just scanned");
+        let mut sink = PlainRows { reading: self.reading, rows };
         // A graph that does not fit takes the rows with it.
-        let is_tight = scan.rows().len() * GRAPH_BYTES_PER_ROW > control.budget().available();
-        let is_copied = is_read_once && is_tight && scan.copy_out(&ids.borrow(), NO_ROOM).is_ok();
-        let rows = scan.rows.take_all(control);
-        self.is_spilled = is_copied;
-        rows
+        let is_tight = sink.held() * GRAPH_BYTES_PER_ROW > control.budget().available();
+        self.is_spilled = !self.may_read_again
+            && is_tight
+            && self.overflow.copy_out(control, &self.reader.nodes.borrow(), &sink, NO_ROOM).is_ok();
+        sink.rows.take_all(control)
     }
 }

@@ -5,7 +5,7 @@ use super::doubts::Doubt;
 use super::field::{Kind, Look};
 use super::layout::{Layout, WEIGHT};
 use super::offers::{self, Offer, is_castable};
-use super::reverse::Reverse;
+use super::reverse::{Reverse, twin};
 use crate::once::is_news;
 use crate::pg::report::{Code, Report};
 use crate::pg::text::{Text, quote_identifier, quote_literal};
@@ -152,19 +152,22 @@ impl Messages<'_> {
 
     pub fn mention_reverse_cost(&self, columns: [usize; 3], reverse: &Reverse) {
         let [source, target, weight] = columns;
-        let half = |ends, weight, cost: Option<usize>| {
+        let half = |ends, weight, cost: Option<usize>, stand_ins: &[_]| {
             let open =
                 cost.map_or(Text::new(), |cost| text![" WHERE ", self.number(cost), " >= 0"]);
-            let stand_in = reverse.forward.zip(cost);
-            text![self.select(Offer { ends, weight: Some(weight) }, stand_in), open]
+            text![self.select(Offer { ends, weight: Some(weight) }, stand_ins), open]
         };
+        let twins =
+            self.setting.taken.iter().filter_map(|&own| Some((own, twin(self.layout, own)?)));
+        let costs = reverse.forward.map(|forward| (forward, reverse.column));
+        let stand_ins: Vec<_> = costs.into_iter().chain(twins).collect();
         let hint = text![
             "To read both directions, call ",
             self.setting.query_function,
             " with directed => true and: ",
-            half([source, target], weight, reverse.forward),
+            half([source, target], weight, reverse.forward, &[]),
             " UNION ALL ",
-            half([target, source], reverse.weight, Some(reverse.column))
+            half([target, source], reverse.weight, Some(reverse.column), &stand_ins)
         ];
         let name = &self.input.columns[reverse.column].name;
         let message = text!["hpp does not read the ", name, " column of ", self.input.description];
@@ -206,7 +209,7 @@ impl Messages<'_> {
                 }
                 Some(_) => "To read the weight as a number, ",
             };
-            let (function, sql) = (self.setting.query_function, self.select(offers[at], None));
+            let (function, sql) = (self.setting.query_function, self.select(offers[at], &[]));
             lines.insert(
                 at.min(1),
                 text![purpose, "use this in a view or in ", function, ": ", sql],
@@ -231,8 +234,8 @@ impl Messages<'_> {
         text![COLUMN_ARGUMENTS[role], " => ", quote_literal(&self.input.columns[column].name)]
     }
 
-    /// `stand_in` is a column that the call names for another role, and the one to read for it.
-    fn select(&self, offer: Offer, stand_in: Option<(usize, usize)>) -> Text {
+    /// Each of `stand_ins` is a column that the call names for another role, and the one to read for it.
+    fn select(&self, offer: Offer, stand_ins: &[(usize, usize)]) -> Text {
         let [source, target] = offer.ends.map(|column| self.input.column_for_hints(column));
         let weight = offer.weight.map_or(text!["1"], |column| self.number(column));
         let is_free = |id: &usize| !offer.ends.contains(id) && offer.weight != Some(*id);
@@ -246,7 +249,7 @@ impl Messages<'_> {
         let names = if ROLES.into_iter().any(is_kept) { OTHER_NAMES } else { ROLES };
         let edge = [source, target, weight].into_iter().zip(names.map(Text::from));
         let others = kept.iter().map(|&column| {
-            let read = stand_in.filter(|both| both.0 == column).map_or(column, |both| both.1);
+            let read = stand_ins.iter().find(|both| both.0 == column).map_or(column, |both| both.1);
             (self.input.column_for_hints(read), quote_identifier(&self.input.columns[column].name))
         });
         let item =

@@ -32,6 +32,17 @@ fn forward_name(field: &Field) -> Option<String> {
     }
 }
 
+/// The column that holds for the way back what `column` holds: `reverse_capacity` for `capacity`.
+pub fn twin(layout: &Layout, column: usize) -> Option<usize> {
+    let name = layout[column].words.concat();
+    layout.all().find(|&other| {
+        let whole = layout[other].words.concat();
+        let rest =
+            ["reverse", "rev"].map(|word| [whole.strip_prefix(word), whole.strip_suffix(word)]);
+        rest.as_flattened().contains(&Some(&name))
+    })
+}
+
 pub fn find(layout: &Layout, columns: [usize; 3]) -> Option<Reverse> {
     let weight = columns[WEIGHT];
     if is_reverse(&layout[weight]) {
@@ -47,14 +58,19 @@ pub fn find(layout: &Layout, columns: [usize; 3]) -> Option<Reverse> {
         return Some(Reverse { column, forward: Some(weight), weight: column });
     }
     let reverses = free.clone().filter(|&column| is_reverse(&layout[column]));
-    let column = reverses.min_by_key(|&column| layout[column].words.len())?;
+    let back = twin(layout, weight).filter(|twin| free.clone().any(|column| column == *twin));
+    let Some(column) = reverses.min_by_key(|&column| layout[column].words.len()) else {
+        // A table for flows has capacities and no costs. Elsewhere "rev" may be short for revenue.
+        let column = back.filter(|&column| layout[column].name.contains("reverse"))?;
+        return Some(Reverse { column, forward: Some(weight), weight: column });
+    };
     // The call may have named the cost for a budget.
     let mut costs = layout.all().filter(|other| !columns.contains(other)).filter(is_cost);
     Some(match costs.find(|&forward| are_twins(forward, column)) {
-        None if layout[weight].name == "weight" => {
+        None if layout[weight].name == "weight" && back.is_none() => {
             Reverse { column, forward: Some(weight), weight: column }
         }
         // A length is the same both ways, and the costs only say which ways are open.
-        forward => Reverse { column, forward, weight },
+        forward => Reverse { column, forward, weight: back.unwrap_or(weight) },
     })
 }

@@ -12,6 +12,8 @@ use hpp_engine::{Clock, Time, Timing};
 pub const GAP_ARGUMENTS: [&str; 3] = ["min_gap", "max_gap", "max_span"];
 /// No two whole times are this far apart.
 const ENDLESS: Time = 4 * Time::pow(10, MOST_DIGITS as u32);
+/// The share of a limit by which floats may miss it, as 0.4 - 0.1 is over 0.3.
+const ROUNDING: f64 = 1e-12;
 
 /// Not yet rounded, as the unit of decimal times is known only once they are read.
 pub struct Gaps([Option<Decimal>; 3]);
@@ -33,10 +35,10 @@ impl Gaps {
 
     /// For times that have all been read.
     pub fn timing(&self, times: &Times) -> Timing {
-        let round = |gap: &Option<Decimal>, round: fn(&Decimal) -> Option<Time>| {
+        let round = |gap: &Option<Decimal>, round: fn(&Decimal) -> Option<Time>, slack: f64| {
             let gap = gap.as_ref()?;
             let places = match times.unit {
-                Unit::Floats => return Some(Clock::encode(gap.nearest_float())),
+                Unit::Floats => return Some(Clock::encode(gap.nearest_float() * (1.0 + slack))),
                 Unit::Microseconds => 0,
                 Unit::Decimals(places) => places,
             };
@@ -45,9 +47,9 @@ impl Gaps {
         };
         Timing {
             clock: if times.unit == Unit::Floats { Clock::Float } else { Clock::Whole },
-            min_gap: round(&self.0[0], Decimal::ceiling),
-            max_gap: round(&self.0[1], Decimal::floor),
-            max_span: round(&self.0[2], Decimal::floor),
+            min_gap: round(&self.0[0], Decimal::ceiling, -ROUNDING),
+            max_gap: round(&self.0[1], Decimal::floor, ROUNDING),
+            max_span: round(&self.0[2], Decimal::floor, ROUNDING),
         }
     }
 }
@@ -69,9 +71,12 @@ fn length(argument: &str, gap: Value, times: &Times) -> Decimal {
         .filter(|_| times.unit == Unit::Floats && gap.type_() == Type::FLOAT4)
         .map(Value::float);
     let (printed, is_text) = (widened.unwrap_or(gap).print(), gap.type_().is_text());
-    let looks_like_number =
-        || str::from_utf8(printed.trim_ascii()).is_ok_and(|text| text.parse::<f64>().is_ok());
-    let number = || Decimal::parse(&printed).filter(|_| is_text || gap.type_().is_number());
+    let may_be_number = is_text || gap.type_().is_number();
+    let looks_like_number = || {
+        may_be_number
+            && str::from_utf8(printed.trim_ascii()).is_ok_and(|text| text.parse::<f64>().is_ok())
+    };
+    let number = || may_be_number.then(|| Decimal::parse(&printed))?;
     let interval = || {
         let interval = if is_text { Type::INTERVAL.try_parse(&printed).ok()? } else { gap };
         interval.as_microseconds().filter(|_| interval.type_() == Type::INTERVAL)

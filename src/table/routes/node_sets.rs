@@ -19,19 +19,20 @@ pub fn node_set(
     value: Value,
     argument: &str,
 ) -> Result<Buf<Key>> {
-    let (mut keys, scratch, array) =
-        (control.buf(), Scratch::new(), as_array(value, ids.type_(), argument));
+    let (mut keys, scratch, id_type) = (control.buf(), Scratch::new(), ids.type_());
     let mut add = |id| {
         control.tick(ELEMENT_WORK)?;
         keys.push(scratch.run(|| ids.key_of_argument(control, id, argument))?)
     };
-    match array {
-        Some(array) => array.elements().flatten().try_for_each(add)?,
-        None => add(value)?,
-    }
+    // An array that is parsed or unpacked here must not stay in the call's memory.
+    Scratch::new().run(|| match as_array(value, id_type, argument) {
+        Some(array) => array.try_for_each_element(add),
+        None => add(value),
+    })?;
     sort_by(control, &mut keys, &Ord::cmp)?;
     let mut last = None;
     keys.retain(|&key| last.replace(key) != Some(key));
+    keys.shrink_to_fit();
     Ok(keys)
 }
 
@@ -41,14 +42,14 @@ fn as_array(value: Value, id_type: Type, argument: &str) -> Option<Value> {
         // No array holds arrays, so a set of such ids comes as their text, like `nodes`.
         let holds_arrays = || {
             let mut items = value.elements().flatten();
-            element.element().is_some() || (element.is_text() && items.all(is_in_braces))
+            element.element().is_some() || (element.is_text() && items.all(Value::looks_like_array))
         };
         return (id_type.element().is_none() || holds_arrays()).then_some(value);
     }
     // Text that has its type is taken at its word, which is the way to pass an id in braces.
     let may_be_one_id =
         id_type.prints_in_braces() || (id_type.is_string() && value.type_().is_string());
-    if !value.type_().is_text() || may_be_one_id || !is_in_braces(value) {
+    if !value.type_().is_text() || may_be_one_id || !value.looks_like_array() {
         return None;
     }
     let printed = value.print();
@@ -57,8 +58,4 @@ fn as_array(value: Value, id_type: Type, argument: &str) -> Option<Value> {
             .hint("Pass ARRAY[...], with one element for a single id in braces.")
             .raise()
     }))
-}
-
-fn is_in_braces(value: Value) -> bool {
-    matches!(value.print().trim_ascii(), [b'{', .., b'}'])
 }

@@ -1,25 +1,25 @@
-//! Some of a table's rows, with the reader that prints them.
+//! Some of a table's rows, with the source that prints them.
 
-use super::reader::RouteReader;
+use super::source::RouteSource;
 use hpp_engine::runtime::Numbering;
 use hpp_engine::{Control, Result, RouteAnswer, RouteRow, RouteRows};
 
 pub struct Part {
-    pub reader: RouteReader,
+    pub source: RouteSource,
     pub rows: RouteRows,
 }
 
 impl Part {
     /// The `answers` as one, with only the rows that it is made of. `None` stands for an answer of
-    /// which nothing is known. All the rows are of the table that `reader` has read.
+    /// which nothing is known. All the rows are of the table that `source` has read.
     pub fn gather(
         control: &Control,
-        reader: &RouteReader,
+        source: &RouteSource,
         answers: impl IntoIterator<Item = Option<(RouteAnswer, Self)>>,
         lightest: bool,
     ) -> Result<(RouteAnswer, Self)> {
         let mut all = RouteAnswer::none(control);
-        let mut own = Self { reader: reader.another(control), rows: reader.no_rows(control) };
+        let mut own = Self { source: source.another(control), rows: source.no_rows(control) };
         control.without_deadline(|| {
             answers.into_iter().try_for_each(|answer| match answer {
                 Some((answer, part)) => own.take_in(control, &part, (&mut all, &answer), lightest),
@@ -37,23 +37,25 @@ impl Part {
         lightest: bool,
     ) -> Result<()> {
         let (first, mut used) = (self.rows.len() as u32, Numbering::new(control));
-        let nodes = &mut self.reader.nodes;
+        let mut nodes = self.source.reader.nodes.borrow_mut();
+        let others = other.source.reader.nodes.borrow();
         all.append(
             answer,
             lightest,
-            |key| {
-                control.tick(8).and_then(|()| nodes.adopt(control, &other.reader.nodes, key, true))
-            },
+            |key| control.tick(8).and_then(|()| nodes.adopt(control, &others, key, true)),
             |row| control.tick(8).and_then(|()| Ok(first + used.number(control, row.into())?)),
         )?;
+        drop(nodes);
         used.keys().iter().try_for_each(|&row| self.copy_row(control, other, row as u32))
     }
 
     fn copy_row(&mut self, control: &Control, other: &Self, number: u32) -> Result<()> {
         control.tick(32)?;
-        let (from, to, new_number) = (&other.reader, &mut self.reader, self.rows.len() as u32);
+        let (from, to, new_number) = (&other.source, &mut self.source, self.rows.len() as u32);
         let row = other.rows.row(number);
-        let [source, target] = row.ends.map(|key| to.nodes.adopt(control, &from.nodes, key, true));
+        let (mut nodes, others) = (to.reader.nodes.borrow_mut(), from.reader.nodes.borrow());
+        let [source, target] = row.ends.map(|key| nodes.adopt(control, &others, key, true));
+        let (from, to) = (&from.details, &mut to.details);
         if let (Some(from), Some(to)) = (&from.times, &mut to.times)
             && let Some(spelling) = from.spellings.image(number)
         {
