@@ -1,4 +1,8 @@
-"""Switches each of the engine's techniques off in turn. It must be missed twofold somewhere."""
+"""Switches each of the engine's techniques off in turn.
+
+Somewhere it must be missed twofold, in time or in work. Work is the same on every run, but does not
+count reading the table, or waiting for memory.
+"""
 
 import re
 from collections.abc import Callable
@@ -51,9 +55,13 @@ Ask = Callable[[float], Outcome]
 
 
 class Slowdown(NamedTuple):
-    factor: float
+    in_time: float
+    in_work: float | None  # A query that was stopped reports none.
     usual_seconds: float
-    is_stopped: bool
+
+    @property
+    def factor(self) -> float:
+        return max(self.in_time, self.in_work or 0)
 
 
 def _technique_names(run: Run) -> list[str]:
@@ -111,7 +119,7 @@ def _askers(run: Run) -> dict[str, Ask]:
     return askers | {f"`{q}`": partial(ask_for_routes, q) for q in ROUTES if routes_folder()}
 
 
-def _slowdown(run: Run, technique: str, ask: Ask, usual: float) -> Slowdown:
+def _slowdown(run: Run, technique: str, ask: Ask, usual: Answer) -> Slowdown:
     """One try without the technique. If that tells, both ways are timed again, side by side."""
 
     def timed(off: str, limit: float, patience: float) -> Outcome:
@@ -120,35 +128,46 @@ def _slowdown(run: Run, technique: str, ask: Ask, usual: float) -> Slowdown:
         run.db.set(SETTING, "")
         return outcome
 
-    limit = MOST_SLOWDOWN * usual + LEAST_LOSS_SECONDS
-    once = timed(technique, WANTED * usual + LEAST_LOSS_SECONDS, 0)
-    if isinstance(once, Answer):
-        return Slowdown(min(once.seconds / usual, 1.0), usual, is_stopped=False)
+    def in_work(without: Answer) -> float:
+        return float(without.stats["work"] / usual.stats["work"])
+
+    limit = MOST_SLOWDOWN * usual.seconds + LEAST_LOSS_SECONDS
+    once = timed(technique, WANTED * usual.seconds + LEAST_LOSS_SECONDS, 0)
+    if isinstance(once, Answer) and in_work(once) < WANTED:
+        return Slowdown(min(once.seconds / usual.seconds, 1.0), in_work(once), usual.seconds)
     with_it, without = (timed(off, limit, PATIENCE_SECONDS) for off in ("", technique))
-    usual = with_it.seconds if isinstance(with_it, Answer) else limit
-    seconds = without.seconds if isinstance(without, Answer) else limit
-    return Slowdown(seconds / usual, usual, is_stopped=not isinstance(without, Answer))
+    seconds = with_it.seconds if isinstance(with_it, Answer) else limit
+    if isinstance(without, Answer):
+        return Slowdown(without.seconds / seconds, in_work(without), seconds)
+    return Slowdown(limit / seconds, None, seconds)
 
 
 def measure(run: Run) -> Report:
     askers, slowest = _askers(run), SLOWEST_YARDSTICKS * run.yardstick
     with_all = {name: fastest(partial(ask, slowest)) for name, ask in askers.items()}
-    usual = {name: each.seconds for name, each in with_all.items() if isinstance(each, Answer)}
+    usual = {name: each for name, each in with_all.items() if isinstance(each, Answer)}
     rows, idle = [], 0
     for technique in _technique_names(run):
         tried: dict[str, Slowdown] = {}
-        for query in sorted(usual, key=usual.__getitem__):
+        for query in sorted(usual, key=lambda name: usual[name].seconds):
             tried[query] = _slowdown(run, technique, askers[query], usual[query])
             if tried[query].factor >= 2 * WANTED:
                 break
-        query, (factor, seconds, is_stopped) = max(tried.items(), key=lambda each: each[1])
-        if factor < WANTED:
+        query, most = max(tried.items(), key=lambda each: each[1].factor)
+        if most.factor < WANTED:
             idle += 1
-            rows.append([f"`{technique}`", "none", "-", f"under {WANTED}"])
+            cells = ["none", "-", f"under {WANTED}", f"under {WANTED}"]
+        elif most.in_work is None:
+            cells = [query, duration(most.usual_seconds), f"over {figure(most.in_time)}", "-"]
         else:
-            times = f"over {figure(factor)}" if is_stopped else figure(factor)
-            rows.append([f"`{technique}`", query, duration(seconds), times])
-    header = ["Technique", "A query that needs it", "Its time", "Times as long without"]
+            cells = [
+                query,
+                duration(most.usual_seconds),
+                *map(figure, [most.in_time, most.in_work]),
+            ]
+        rows.append([f"`{technique}`", *cells])
+    header = ["Technique", "A query that needs it", "Its time"]
+    header += ["Times as long without", "Times the work"]
     return Report(
         targets=[target(f"Techniques that nowhere gain a factor of {WANTED}", idle, "at most", 0)],
         tables=[Table(caption="", header=header, rows=rows)],
