@@ -7,11 +7,12 @@ unexport MAKEFLAGS MFLAGS
 PYTHON := .venv/bin/python
 # More versions to test on. They come from conda-forge, so they take micromamba.
 OTHER_SERVERS ?= $(if $(shell command -v micromamba),18 17 16)
-# What does not depend on the server's version is tested on one.
-SKIP_ON_OTHER_SERVERS := $(addprefix --ignore-glob=tests/test_,installing* demo* real_graphs* page* second_opinion* imports*)
+# They run only the tests of how hpp uses the server's own interfaces, which differ by version.
+TESTS_ON_OTHER_SERVERS := @tests/on_every_server.txt
 
 .PHONY: build install package demo bench lint format work-table clean
-.PHONY: test test-engine test-sql test-pg16 test-pg17 test-pg18 test-load test-tools
+.PHONY: test test-suites test-engine test-sql test-pg16 test-pg17 test-pg18 test-load
+.PHONY: test-tools test-packages test-cargo-pgrx
 
 build:
 	@scripts/provision.sh build
@@ -38,32 +39,41 @@ else
 	@$(PYTHON) -m harness.own_file
 endif
 
-# Each suite keeps about one core busy. Its output appears when it ends.
+# Each suite keeps less than one core busy, as it often waits. Its output appears when it ends.
 test:
-	@$(MAKE) --no-print-directory --jobs=2 --output-sync=target --keep-going \
-	    test-sql $(addprefix test-pg,$(OTHER_SERVERS)) test-engine
+	@$(MAKE) --no-print-directory --jobs=3 --output-sync=target --keep-going test-suites
+
+test-suites: test-engine test-sql $(addprefix test-pg,$(OTHER_SERVERS))
 	@$(if $(OTHER_SERVERS),,echo "Not tested on PostgreSQL 16 to 18, which takes micromamba.")
 
-test-tools:
+test-packages:
 	@scripts/provision.sh build server package test
 	@scripts/venv.sh requirements/test.txt
+
+# Tests copy the build directory, so clippy must not be writing to it.
+test-tools: test-packages | $(filter lint,$(MAKECMDGOALS))
 	scripts/build.sh
 
-test-engine: test-tools
+test-engine:
+	@scripts/provision.sh build
 	cargo test --locked -p hpp-engine -p hpp-analysis
 
 test-sql: test-tools
-	@scripts/install-cargo-pgrx.sh
 	$(PYTHON) -m pytest $(PYTEST_ARGS)
 
 test-pg16 test-pg17 test-pg18: test-pg%: test-tools | target/for-pg%
 	@scripts/fetch-server.sh $* target/servers/$*
 	PG_CONFIG=$(CURDIR)/target/servers/$*/bin/pg_config CARGO_TARGET_DIR=target/for-pg$* \
-	    $(PYTHON) -m pytest $(SKIP_ON_OTHER_SERVERS) $(PYTEST_ARGS)
+	    HPP_QUICK_BUILD=1 HPP_GRAPHS= $(PYTHON) -m pytest $(TESTS_ON_OTHER_SERVERS) $(PYTEST_ARGS)
 
 # A build directory for each server, which starts with the dependencies that all share.
 target/for-pg16 target/for-pg17 target/for-pg18: | test-tools
 	@mkdir $@ && cp --archive $(or $(CARGO_TARGET_DIR),target)/release $@
+
+# The tool takes longer to compile than hpp does, so `make test` uses it only if it is there.
+test-cargo-pgrx: test-tools
+	@scripts/install-cargo-pgrx.sh
+	$(PYTHON) -m pytest tests/test_installing.py::test_with_cargo_pgrx
 
 work-table:
 	HPP_WRITE_WORK=1 cargo test --locked -p hpp-engine --test work table

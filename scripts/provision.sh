@@ -77,6 +77,9 @@ done
 ((${#missing[@]})) || exit 0
 
 command -v apt-get >/dev/null || fail "Install your system's equivalents of: ${missing[*]}"
+# Jobs of one make take turns.
+exec {lock}<scripts/provision.sh
+flock "$lock"
 echo "Installing missing packages: ${missing[*]}"
 # Neither upgrades nor needrestart may bounce a server that is already here.
 apt=(env DEBIAN_FRONTEND=noninteractive NEEDRESTART_SUSPEND=1 apt-get -qq -o DPkg::Lock::Timeout=300)

@@ -3,6 +3,10 @@
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
 
+# Jobs of one make take turns.
+exec {lock}<scripts/venv.sh
+flock "$lock"
+
 [[ -x .venv/bin/pip ]] || python3 -m venv .venv
 for file; do
     stamp=.venv/installed-$(cat "$file" requirements/*.txt | sha256sum | cut -c1-16)

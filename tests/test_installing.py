@@ -1,5 +1,6 @@
 """Each way to install gives the same working extension, away from the checkout."""
 
+import filecmp
 import os
 import shutil
 import subprocess
@@ -65,6 +66,10 @@ def test_from_a_fresh_clone(bare, tmp_path):
     built = ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "release"
     (clone / "target").mkdir()
     run("cp", "--archive", built, clone / "target")
+    # Nor is the compiler. Cargo still builds anew if a file that it read differs or is missing.
+    for name in run("git", "ls-files", "-z", cwd=clone).split("\0")[:-1]:
+        if (ROOT / name).exists() and filecmp.cmp(ROOT / name, clone / name, shallow=False):
+            shutil.copystat(ROOT / name, clone / name)
 
     run("make", "install", cwd=clone, DESTDIR=bare.root, CARGO_TARGET_DIR="target")
     shutil.rmtree(clone)
@@ -73,6 +78,9 @@ def test_from_a_fresh_clone(bare, tmp_path):
 
 @pytest.mark.parametrize("command", ["install", "package"])
 def test_with_cargo_pgrx(db, original, bare, command):
+    path = f"{ROOT / 'target/tools/bin'}{os.pathsep}{os.environ['PATH']}"
+    if not shutil.which("cargo-pgrx", path=path):
+        pytest.skip("there is no cargo-pgrx; `make test-cargo-pgrx` installs it")
     if command == "install":
         options = ["--release", "--pg-config", bare.pg_config]
     else:
@@ -80,7 +88,7 @@ def test_with_cargo_pgrx(db, original, bare, command):
     run(
         *["cargo", "pgrx", command, *options],
         *["--no-default-features", "--features", f"pg{bare.major}"],
-        PATH=f"{ROOT / 'target/tools/bin'}{os.pathsep}{os.environ['PATH']}",
+        PATH=path,
         PGRX_PG_CONFIG_PATH=original.pg_config,
         # Its extra linker flag would have cargo compile every dependency again.
         CARGO_PGRX_DISABLE_GC_SECTIONS_WORKAROUND=1,
