@@ -1,4 +1,18 @@
--- Only the default of directed changes. The functions keep their identity, and so their views and grants.
+-- Replaced functions keep their identity, and so their views and grants.
+
+CREATE OR REPLACE FUNCTION path_steps(path heavy_path)
+    RETURNS TABLE (step integer, node text, previous_node text, edge_weight float8)
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE ROWS 10
+BEGIN ATOMIC
+    SELECT i, node, nodes[i], weights[i]
+    -- A slice is numbered from 1, whatever the array's own bounds. OFFSET has it cut only once.
+    FROM (SELECT (path).nodes[:], (path).edge_weights[:] OFFSET 0) AS arrays(nodes, weights),
+         -- The planner expects 10 rows of unnest. It would expect 1000 of a series, and so shun indexes.
+         pg_catalog.unnest(nodes) WITH ORDINALITY AS steps(node, place),
+         LATERAL (SELECT CAST(place AS integer) OPERATOR(pg_catalog.-) 1) AS numbers(i);
+END;
+
+-- Of the next two, only the default of directed changes.
 
 CREATE OR REPLACE FUNCTION heavy_routes(
     edge_table     regclass,

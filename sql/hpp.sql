@@ -65,10 +65,12 @@ CREATE FUNCTION path_steps(path heavy_path)
     RETURNS TABLE (step integer, node text, previous_node text, edge_weight float8)
     LANGUAGE sql IMMUTABLE PARALLEL SAFE ROWS 10
 BEGIN ATOMIC
-    SELECT i, nodes[i OPERATOR(pg_catalog.+) 1], nodes[i], weights[i]
+    SELECT i, node, nodes[i], weights[i]
     -- A slice is numbered from 1, whatever the array's own bounds. OFFSET has it cut only once.
     FROM (SELECT (path).nodes[:], (path).edge_weights[:] OFFSET 0) AS arrays(nodes, weights),
-         pg_catalog.generate_series(0, pg_catalog.cardinality(nodes) OPERATOR(pg_catalog.-) 1) AS steps(i);
+         -- The planner expects 10 rows of unnest. It would expect 1000 of a series, and so shun indexes.
+         pg_catalog.unnest(nodes) WITH ORDINALITY AS steps(node, place),
+         LATERAL (SELECT CAST(place AS integer) OPERATOR(pg_catalog.-) 1) AS numbers(i);
 END;
 
 COMMENT ON FUNCTION path_steps(heavy_path) IS 'a row for each node of a path, with the node before it and the weight of the edge between them';

@@ -110,6 +110,26 @@ def test_the_planner_copes_without_k(db, k):
     assert 1 <= estimated_rows(db, f"SELECT * FROM heavy_paths('edges', 2, {k})") <= 1000
 
 
+@pytest.mark.parametrize(
+    ("steps", "key"),
+    [
+        ("heavy_paths('edges', 3, 10) AS p, path_steps(p)", "node"),
+        ("heavy_routes('edges', 3, 10) AS r, route_steps(r)", "edge_id"),
+    ],
+    ids=["path_steps", "route_steps"],
+)
+def test_steps_are_joined_to_their_rows_through_an_index(db, steps, key):
+    db.execute("""
+        CREATE TABLE notes AS
+            SELECT id, md5(id::text) AS note FROM generate_series(1, 100000) AS id;
+        ALTER TABLE notes ADD PRIMARY KEY (id);
+        ANALYZE notes
+    """)
+    assert estimated_rows(db, f"SELECT * FROM {steps}") == 10 * 10
+    join = f"SELECT note FROM {steps} AS s JOIN notes ON id = s.{key}::integer"
+    assert "Index Scan using notes_pkey" in "".join(db.column(f"EXPLAIN {join}"))
+
+
 def test_a_prepared_call_takes_parameters(db):
     db.execute("""PREPARE best (integer, integer) AS
                   SELECT * FROM heavy_paths('edges', 2, $1, start_node => $2)""")
