@@ -10,9 +10,12 @@ OTHER_SERVERS ?= $(if $(shell command -v micromamba),18 17 16)
 # They run only the tests of how hpp uses the server's own interfaces, which differ by version.
 TESTS_ON_OTHER_SERVERS := @tests/on_every_server.txt
 
-.PHONY: build install package demo bench lint format work-table clean
+.PHONY: all build install package demo bench lint format work-table clean
 .PHONY: test test-suites test-engine test-sql test-pg16 test-pg17 test-pg18 test-load
 .PHONY: test-tools test-packages test-cargo-pgrx
+
+# PGXN's client makes this target, then install.
+all: build
 
 build:
 	@scripts/provision.sh build

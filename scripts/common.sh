@@ -36,3 +36,14 @@ target_dir() {
 build_dir() {
     echo "$(target_dir)/pg$(postgres_major)"
 }
+
+package_dir() {
+    echo "${PACKAGE_DIR:-$(target_dir)/package}"
+}
+
+# What goes with a compiled library.
+licences() {
+    cat LICENSE
+    printf '\nThe library embeds d3-force and the modules that it needs, under this licence:\n\n'
+    cat analysis/src/pictures/vendor/LICENSE
+}

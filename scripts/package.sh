@@ -1,47 +1,22 @@
 #!/usr/bin/env bash
-# Makes a Debian package of what build.sh made, in PACKAGE_DIR.
+# Makes a tarball, a Debian package and a source archive, in PACKAGE_DIR.
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
-umask 022
 
-major=$(postgres_major)
-name=postgresql-$major-hpp
-destination=${PACKAGE_DIR:-$(target_dir)/package}
+mkdir -p "$(package_dir)"
+scripts/package-tarball.sh
 
-work=$(mktemp --directory)
-trap 'rm -rf "$work"' EXIT
-tree=$work/tree
-library=$tree$("$PG_CONFIG" --pkglibdir)/hpp.so
+if command -v dpkg >/dev/null; then
+    scripts/package-debian.sh
+else
+    echo "Made no Debian package, which takes dpkg."
+fi
 
-DESTDIR=$tree scripts/install.sh >/dev/null
-strip --strip-unneeded "$library"
-mkdir -p "$tree/usr/share/doc/$name"
-{
-    cat LICENSE
-    printf '\nThe library embeds d3-force and the modules that it needs, under this licence:\n\n'
-    cat analysis/src/pictures/vendor/LICENSE
-} >"$tree/usr/share/doc/$name/copyright"
-cp -r README.md docs examples "$tree/usr/share/doc/$name"
-
-# dpkg-shlibdeps insists on a source package around it, and warns of the server's own symbols.
-mkdir "$work/debian" "$tree/DEBIAN"
-touch "$work/debian/control"
-libraries=$(cd "$work" && dpkg-shlibdeps --warnings=0 -O "$library")
-
-cat >"$tree/DEBIAN/control" <<CONTROL
-Package: $name
-Version: $(extension_version)-1
-Architecture: $(dpkg --print-architecture)
-Maintainer: ${DEBFULLNAME:-The hpp project}${DEBEMAIL:+ <$DEBEMAIL>}
-Installed-Size: $(du -sk "$tree" | cut -f1)
-Depends: postgresql-$major, ${libraries#shlibs:Depends=}
-Suggests: postgresql-$major-cron, graphviz
-Section: database
-Priority: optional
-Description: heaviest simple paths of an edge table, for PostgreSQL $major
- SQL functions that find the exact top k paths of a given length in a weighted
- graph, find communities around them, and draw them.
-CONTROL
-
-mkdir -p "$destination"
-dpkg-deb --root-owner-group --build "$tree" "$destination"
+if [[ -e .git ]]; then
+    # PGXN wants one folder, named for the release, with META.json in it.
+    name=hpp-$(extension_version)
+    git archive --prefix "$name/" --output "$(package_dir)/$name.zip" HEAD
+    echo "Made $(package_dir)/$name.zip, of the last commit."
+else
+    echo "Made no source archive, which takes a git checkout."
+fi

@@ -48,6 +48,7 @@ want_for() {
     test)
         want_for venv
         want_program git
+        want_program unzip
         want_program graphviz dot
         want_program chromium
         # Debian's pg_cron fits Debian's servers only.
@@ -56,7 +57,8 @@ want_for() {
         fi
         ;;
     package)
-        want_program dpkg-dev dpkg-shlibdeps
+        if command -v dpkg >/dev/null; then want_program dpkg-dev dpkg-shlibdeps; fi
+        if [[ -e .git ]]; then want_program git; fi
         want_program binutils strip
         ;;
     cargo-pgrx)

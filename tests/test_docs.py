@@ -7,25 +7,12 @@ after one is its output. A block that cannot run here follows `<!-- not run: rea
 import re
 
 import pytest
+from support.manual import runnable_examples, significant_lines
 
 from harness import ROOT
 
 PAGES = [*ROOT.glob("*.md"), *sorted(ROOT.glob("docs/*.md"))]
-EXAMPLE = re.compile(
-    r"(?P<excuse><!-- not run: [^\n]+ -->\s*)?"
-    r"^```sql\n(?P<sql>.*?)^```\n"
-    r"(?:\s*^```text\n(?P<output>.*?)^```$)?",
-    re.MULTILINE | re.DOTALL,
-)
 END_OF_BLOCK = "=== end of block ==="
-
-
-def runnable_examples(page):
-    return [example for example in EXAMPLE.finditer(page.read_text()) if not example["excuse"]]
-
-
-def significant_lines(text):
-    return [line.rstrip() for line in text.splitlines() if line.strip()]
 
 
 @pytest.mark.parametrize("page", [*filter(runnable_examples, PAGES)], ids=lambda page: page.name)
