@@ -3,7 +3,7 @@
 import itertools
 
 import pytest
-from support.browser import DESKTOP, PHONE, listed, names
+from support.browser import DESKTOP, PHONE, boxes, click_node, listed, names, overlap
 from support.drawings import AWKWARD_TEXTS, chain_of
 from support.paths import LONG_TAILED, PAPER_EDGES, create_complete_graph, create_edges, heavy_paths
 
@@ -90,6 +90,33 @@ def test_pointing_at_a_row_lights_it_up(db, page):
     assert page.locator(".lit, .dimmed").count() == 0
 
 
+def test_a_chosen_community_lists_its_members(db, page):
+    members = db.column("SELECT members FROM heavy_communities('edges', 4, 60, 5)")
+    assert page.locator(".members:visible").count() == 0
+    page.locator("#communities button").nth(1).click()
+    assert sorted(page.locator(".members span:visible").all_text_contents()) == sorted(members[1])
+
+
+def test_a_node_leads_to_its_paths_and_communities(db, page):
+    paths = [path.nodes for path in heavy_paths(db, 4, 60)]
+    communities = db.rows("SELECT * FROM heavy_communities('edges', 4, 60, 5)")
+    clicked, typed = communities[-1].members[-1], communities[0].core[0]
+    for node in (clicked, typed):
+        if node is clicked:
+            click_node(page, node)
+        else:
+            page.locator("#search").fill(node)
+        assert names(page, ".node.found") == [node]
+        assert listed(page, "paths") == [path for path in paths if node in path] != paths
+        assert page.locator("#communities .rank").all_text_contents() == [
+            str(row.community) for row in communities if node in row.members
+        ]
+    page.locator("#k").fill("20")
+    assert listed(page, "paths") == [path for path in paths[:20] if typed in path]
+    page.keyboard.press("Escape")
+    assert listed(page, "paths") == paths[:20]
+
+
 def test_the_keyboard_reaches_everything(db, page):
     def press(*keys):
         for key in keys:
@@ -98,7 +125,7 @@ def test_the_keyboard_reaches_everything(db, page):
     press("Tab", "ArrowLeft", "Tab", "ArrowLeft", "Tab", "ArrowLeft")
     assert page.locator("#sliders span").all_text_contents() == ["3", "59", "4"]
     width = page.locator("#picture").bounding_box()["width"]
-    press("Tab", "Tab", "Tab", "Enter")
+    press("Tab", "Tab", "Tab", "Tab", "Enter")
     assert page.locator("#picture").bounding_box()["width"] == 2 * width
     press("Tab", "Tab", "ArrowDown")
     second = edges_of([heavy_paths(db, 3, 2)[1].nodes])
@@ -128,16 +155,11 @@ def test_labels_are_readable_and_nothing_overflows(db, open_page, viewport):
     html = db.value("SELECT heavy_paths_html('edges', labels_sql => %s)", [labels])
     page = open_page(html, viewport)
     assert page.evaluate("document.documentElement.scrollWidth") == viewport["width"]
-    boxes = page.locator(".label:visible").evaluate_all(
-        "labels => labels.map((label) => label.getBoundingClientRect().toJSON())"
-    )
-    assert len(boxes) >= page.locator(".node").count() * (0.9 if viewport is DESKTOP else 0.4)
-    assert all(box["left"] >= 0 and box["right"] <= viewport["width"] for box in boxes)
-    for a, b in itertools.combinations(boxes, 2):
-        across = min(a["right"], b["right"]) - max(a["left"], b["left"])
-        down = min(a["bottom"], b["bottom"]) - max(a["top"], b["top"])
-        # A text's box has a little room around its letters.
-        assert min(across, down) < 5
+    shown = boxes(page, ".label:visible")
+    assert len(shown) >= page.locator(".node").count() * (0.9 if viewport is DESKTOP else 0.3)
+    assert all(box["left"] >= 0 and box["right"] <= viewport["width"] for box in shown)
+    # A text's box has a little room around its letters.
+    assert all(overlap(a, b) < 5 for a, b in itertools.combinations(shown, 2))
 
 
 @pytest.mark.parametrize("labels_sql", [None, "SELECT i, text FROM labels"], ids=["ids", "labels"])

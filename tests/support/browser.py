@@ -6,6 +6,8 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 DESKTOP = {"width": 1440, "height": 900}
+LAPTOP = {"width": 1280, "height": 720}
+WIDE = {"width": 1920, "height": 1080}
 PHONE = {"width": 360, "height": 740}
 
 
@@ -48,3 +50,28 @@ def listed(page, list_id):
     return page.locator(f"#{list_id} li").evaluate_all(
         "rows => rows.map((row) => [...row.querySelectorAll('bdi')].map((bdi) => bdi.textContent))"
     )
+
+
+def boxes(page, selector):
+    """Where some elements are on the screen."""
+    return page.locator(selector).evaluate_all(
+        "all => all.map((element) => element.getBoundingClientRect().toJSON())"
+    )
+
+
+def overlap(a, b):
+    """How far two boxes reach into each other."""
+    across = min(a["right"], b["right"]) - max(a["left"], b["left"])
+    down = min(a["bottom"], b["bottom"]) - max(a["top"], b["top"])
+    return min(across, down)
+
+
+def lies_within(inner, outer):
+    return all(inner[side] > outer[side] - 1 for side in ("left", "top")) and all(
+        inner[side] < outer[side] + 1 for side in ("right", "bottom")
+    )
+
+
+def click_node(page, name):
+    title = page.locator("title").get_by_text(name, exact=True)
+    page.locator("#picture .node", has=title).click()

@@ -4,7 +4,7 @@ use super::document::Document;
 use hpp_engine::runtime::{Buf, Control, Result};
 
 const MARKUP: &str = include_str!("assets/page.html");
-const STYLE: &str = include_str!("assets/page.css");
+const STYLE: &str = concat!(include_str!("assets/page.css"), include_str!("assets/paper.css"));
 const LIBRARY_LICENCE: &str = include_str!("vendor/LICENSE");
 const LIBRARY: &[&str] = &[
     include_str!("vendor/d3-dispatch.min.js"),
@@ -15,10 +15,14 @@ const LIBRARY: &[&str] = &[
 /// These share one scope, with a page's own.
 const SCRIPTS: &[&str] = &[
     include_str!("assets/elements.js"),
+    include_str!("assets/numbers.js"),
+    include_str!("assets/names.js"),
     include_str!("assets/layout.js"),
     include_str!("assets/labels.js"),
     include_str!("assets/picture.js"),
     include_str!("assets/lists.js"),
+    include_str!("assets/search.js"),
+    include_str!("assets/paper.js"),
     include_str!("assets/stage.js"),
 ];
 

@@ -14,6 +14,9 @@ const FRAME: Frame = Frame {
     style: include_str!("assets/routes/style.css"),
     scripts: &[
         include_str!("assets/routes/rows.js"),
+        include_str!("assets/routes/shape.js"),
+        include_str!("assets/routes/order.js"),
+        include_str!("assets/routes/axis.js"),
         include_str!("assets/routes/timeline.js"),
         include_str!("assets/routes/main.js"),
     ],

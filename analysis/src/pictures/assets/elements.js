@@ -2,6 +2,8 @@
 
 const byId = (id) => document.getElementById(id);
 
+const data = JSON.parse(byId("data").textContent);
+
 function fill(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
   for (const child of children) element.append(child);
@@ -21,14 +23,6 @@ function refill(element, children) {
 
 const counted = (count, one, many = `${one}s`) =>
   `${count.toLocaleString("en")} ${count === 1 ? one : many}`;
-
-function formatWeight(weight) {
-  // JSON has no number for a weight that overflows.
-  if (weight === null) return "out of range";
-  const size = Math.abs(weight);
-  if (size !== 0 && (size < 1e-4 || size >= 1e12)) return weight.toExponential(3);
-  return weight.toLocaleString("en", size < 1000 ? { maximumSignificantDigits: 5 } : { maximumFractionDigits: 1 });
-}
 
 const clamp = (value, least, most) => Math.max(least, Math.min(most, value));
 

@@ -4,16 +4,26 @@ const MOST_COLOURS = 6;
 const STRIPE = 9;
 const BEND = 18;
 const WIDEST_FAN = 5;
-const PALETTE = ["#3b63d1", "#d9660b", "#14917b", "#c9348a", "#7b4fd0", "#5c8a14", "#cf3535", "#0e87b8", "#94622f", "#a88200"];
+const WIDEST_NAME = 180;
+// Each is dark enough for white figures. The dark theme tints them.
+const PALETTE = ["#3b63d1", "#bd5200", "#0b7f6b", "#c9348a", "#7b4fd0", "#527c0f", "#cf3535", "#0a78a5", "#94622f", "#8c6d00"];
 const GOLDEN_ANGLE = 137.5;
 
-const colourOf = (index) => PALETTE[index] ?? `hsl(${(index * GOLDEN_ANGLE) % 360} 55% 42%)`;
+const colourOf = (index) =>
+  `color-mix(in oklab, ${PALETTE[index] ?? `oklch(0.51 0.12 ${(index * GOLDEN_ANGLE) % 360})`}, white var(--tint))`;
 
 const endsOf = (data, edge) => [data.edges[edge].source, data.edges[edge].target];
 
-function drawPicture(data, view, places, frame) {
+// The labels of the `favoured` nodes get the first pick of the room.
+function drawPicture(data, view, places, frame, favoured) {
   const small = frame.width < 600;
-  const margin = { x: Math.min(80, frame.width / 10), y: 30 };
+  const labelOf = (name, core) => {
+    const [size, weight] = [(core ? 13 : 11.5) - (small ? 1.5 : 0), core ? 600 : 400];
+    return { text: wrapped(name, Math.min(WIDEST_NAME, frame.width * 0.42), size, weight), size, weight };
+  };
+  // The same for every view, so that nodes stay in place.
+  const tallest = heightOfLabel(labelOf(longestName, false));
+  const margin = { x: Math.min(80, frame.width / 10), y: Math.min(tallest + 18, frame.height / 3) };
   const scale = small ? 0.7 : 1;
   const nodeRoles = rolesOf(view.communities, "nodes");
   const edgeRoles = rolesOf(view.communities, "edges");
@@ -29,9 +39,7 @@ function drawPicture(data, view, places, frame) {
       x: margin.x + places.get(id).x * (frame.width - 2 * margin.x),
       y: margin.y + places.get(id).y * (frame.height - 2 * margin.y),
       radius: (core ? 9 : 5) * scale,
-      text: shortened(data.labels[id]),
-      size: (core ? 13 : 11.5) - (small ? 1.5 : 0),
-      weight: core ? 600 : 400,
+      ...labelOf(drawnNames[id], core),
     });
   }
   const lineOf = (edge) => endsOf(data, edge).map((id) => marks.get(id));
@@ -50,9 +58,10 @@ function drawPicture(data, view, places, frame) {
   const edges = [...view.edges]
     .sort((a, b) => edgeRoles(a).layer - edgeRoles(b).layer)
     .map((edge) => drawEdge(data, edge, edgeRoles(edge), courseOf(edge), scale));
-  const byImportance = [...marks.values()].sort((a, b) => b.role.layer - a.role.layer);
+  const byImportance = [...marks.values()].sort((a, b) => favoured.has(b.id) - favoured.has(a.id) || b.role.layer - a.role.layer);
   const lines = [...view.edges].map((edge) => ({
     ends: lineOf(edge),
+    head: data.settings.directed ? boxOfArrow(data, edge, courseOf(edge), scale) : null,
     cost: data.edges[edge].width * (edgeRoles(edge).name === "core" ? 4 : 1),
   }));
   const boxes = placeLabels(byImportance, lines, frame);
@@ -113,16 +122,35 @@ function course(from, to, bend) {
 
 const coordinates = ({ x, y }) => `${x.toFixed(1)},${y.toFixed(1)}`;
 
+const widthOfEdge = (data, edge, scale) => (data.edges[edge].width * 1.3 + 0.1) * scale;
+
+// The fraction of the way at which the arrow's head begins, and its corners.
+function arrowOn(way, width, scale) {
+  const reach = Math.max(0.5, 1 - (way.targetRadius + 1) / way.length);
+  const start = Math.max(0.1, reach - (7 * scale + 1.4 * width) / way.length);
+  const [base, tip] = [way.point(start), way.point(reach)];
+  const corner = (side) => ({ x: base.x + side * (tip.y - base.y), y: base.y - side * (tip.x - base.x) });
+  return { start, corners: [tip, corner(0.48), corner(-0.48)] };
+}
+
+function boxOfArrow(data, edge, way, scale) {
+  const { corners } = arrowOn(way, widthOfEdge(data, edge, scale), scale);
+  const [[left, right], [top, bottom]] = ["x", "y"].map((axis) =>
+    [Math.min, Math.max].map((extreme) => extreme(...corners.map((corner) => corner[axis]))),
+  );
+  return boxAround((left + right) / 2, (top + bottom) / 2, right - left, bottom - top);
+}
+
 function drawEdge(data, edge, role, way, scale) {
   const { source, target, weight } = data.edges[edge];
-  const width = (data.edges[edge].width * 1.3 + 0.1) * scale;
-  const name = `${data.labels[source]}${joint(data)}${data.labels[target]}: ${formatWeight(weight)}`;
+  const width = widthOfEdge(data, edge, scale);
+  const name = `${data.labels[source]}${joint(data)}${data.labels[target]}: ${everyDigit(weight)}`;
   const parts = [svg("title", {}, [name])];
   let end = 1;
   if (data.settings.directed) {
-    const tip = Math.max(0.5, 1 - (way.targetRadius + 1) / way.length);
-    end = Math.max(0.1, tip - (7 * scale + 1.4 * width) / way.length);
-    parts.push(drawArrow(way.point(end), way.point(tip)));
+    const { start, corners } = arrowOn(way, width, scale);
+    end = start;
+    parts.push(svg("polygon", { class: "arrow", points: corners.map(coordinates).join(" ") }));
   }
   const line = { class: "line", d: way.outline(0, end), "stroke-width": width };
   parts.push(svg("path", line));
@@ -136,11 +164,6 @@ function drawEdge(data, edge, role, way, scale) {
 }
 
 const joint = (data) => (data.settings.directed ? " \u2192 " : " \u2013 ");
-
-function drawArrow(base, tip) {
-  const corner = (side) => ({ x: base.x + side * (tip.y - base.y), y: base.y - side * (tip.x - base.x) });
-  return svg("polygon", { class: "arrow", points: [tip, corner(0.48), corner(-0.48)].map(coordinates).join(" ") });
-}
 
 function drawNode({ id, x, y, radius, role, core }, label) {
   const parts = [svg("title", {}, [label]), svg("circle", { cx: x, cy: y, r: radius })];
@@ -167,10 +190,11 @@ function drawLabel({ text, size, weight, role }, { x, y, crowded }, owner) {
     "font-size": size,
     "font-weight": weight,
   };
-  return svg("text", attributes, [text]);
+  return drawLines(text, attributes);
 }
 
 // Dims all but `subject`, which has nodes and edges, and maybe a group's number and colour.
+// Marks the nodes that are sought.
 function lightUp(subject) {
   const lit = { node: new Set(subject?.nodes), edge: new Set(subject?.edges), group: new Set([subject?.number]) };
   for (const drawing of document.querySelectorAll(".drawing")) {
@@ -179,6 +203,7 @@ function lightUp(subject) {
     for (const element of drawing.children) {
       const [[kind, id]] = Object.entries(element.dataset);
       element.classList.toggle("lit", lit[kind].has(Number(id)));
+      element.classList.toggle("found", kind === "node" && Boolean(sought?.has(Number(id))));
     }
   }
 }

@@ -2,7 +2,6 @@
 
 const MOST_MAGNIFIED = 8;
 
-const data = JSON.parse(byId("data").textContent);
 const stage = byId("stage");
 const stageSize = () => ({ width: stage.offsetWidth || 800, height: stage.offsetHeight || 600 });
 let staged;
@@ -15,7 +14,8 @@ function putOnStage(view, places) {
 
 function redraw() {
   const { width, height } = stageSize();
-  drawPicture(data, staged.view, staged.places, { width: width * magnification, height: height * magnification });
+  const [times, favoured] = isOnPaper() ? [1, pinned?.nodes] : [magnification, []];
+  drawPicture(data, staged.view, staged.places, { width: width * times, height: height * times }, new Set(favoured));
   lightUpPinned();
 }
 
@@ -32,7 +32,7 @@ function magnify(factor) {
 }
 
 function lightUpNeighbours(event) {
-  const node = event.target.closest(".node");
+  const node = event.target.closest("[data-node]");
   if (!node) return lightUpPinned();
   const edges = [...staged.view.edges].filter((edge) => endsOf(data, edge).includes(Number(node.dataset.node)));
   lightUp({ edges, nodes: edges.flatMap((edge) => endsOf(data, edge)) });
@@ -46,6 +46,9 @@ stage.onpointerleave = ({ pointerType }) => {
   if (pointerType === "mouse") lightUpPinned();
 };
 document.onkeydown = ({ key }) => {
-  if (key === "Escape") pin(null);
+  if (key !== "Escape") return;
+  seekEverything();
+  pin(null);
 };
+document.addEventListener("medium", redraw);
 new ResizeObserver(redraw).observe(stage, { box: "border-box" });

@@ -14,7 +14,15 @@ function drawCurve(data, currentLength) {
   const emphasis = (l) => (l === currentLength ? "current" : "");
   const step = Math.ceil(count / 10);
   const ticks = data.lengths.map((_, index) => index + 1).filter((l) => l % step === 0);
-  const describe = ({ l, weight }) => `${counted(l, "edge")}: ${formatWeight(weight)}`;
+  const describe = ({ l, weight }) => `${counted(l, "edge")}: ${everyDigit(weight)}`;
+  const boxOf = ({ l, weight }) => {
+    const across = textWidth(formatWeight(weight), 11, 600) + 4;
+    return boxAround(clamp(xOf(l), across / 2, width - across / 2), yOf(weight) - 9, across, 12);
+  };
+  const named = points.filter(({ l }) => l === currentLength);
+  for (const point of count <= 6 ? points : []) {
+    if (!named.some((other) => overlap(boxOf(point), boxOf(other)))) named.push(point);
+  }
 
   curve.setAttribute("aria-label", `Best weight by path length. ${points.map(describe).join("; ")}`);
   refill(curve, [
@@ -26,8 +34,6 @@ function drawCurve(data, currentLength) {
         svg("title", {}, [describe(point)]),
       ]),
     ),
-    ...points
-      .filter(({ l }) => count <= 6 || l === currentLength)
-      .map(({ l, weight }) => svg("text", { class: emphasis(l), x: xOf(l), y: yOf(weight) - 9 }, [formatWeight(weight)])),
+    ...named.map((point) => svg("text", { class: emphasis(point.l), x: boxOf(point).x, y: boxOf(point).y }, [formatWeight(point.weight)])),
   ]);
 }

@@ -31,8 +31,15 @@ function drawLists(data, view, support) {
       ...chainOf(data, community.core.nodes),
       html("small", {}, [`in ${counted(community.holders, "path")}, ${counted(community.nodes.length, "member")}`]),
     ],
+    details: [listMembers(data, community)],
   }));
   drawList("paths", view.paths, "None.", (path) => ({ subject: path, weight: path.weight, text: chainOf(data, path.nodes) }));
+}
+
+// The core's come first.
+function listMembers(data, { core, nodes }) {
+  const members = [...new Set([...core.nodes, ...nodes])].map((id) => html("span", {}, [data.labels[id]]));
+  return html("p", { class: "members" }, ["Members: ", ...members.flatMap((member) => [" \u00b7 ", member]).slice(1)]);
 }
 
 function summarise(view, { l }) {
@@ -64,4 +71,5 @@ document.title = byId("title").textContent = data.settings.title;
 setUpSlider("l", 1, data.lengths.length, data.lengths.length);
 setUpSlider("k", Math.min(1, data.settings.k), data.settings.k, data.settings.k);
 setUpSlider("support", data.settings.leastSupport, Math.max(mostHolders, data.settings.support), data.settings.support);
+document.addEventListener("seek", () => drawLists(data, staged.view, byId("support").valueAsNumber));
 show();

@@ -10,6 +10,11 @@ data.edges = numberRows(data);
 if (timed) readMoments(data.edges);
 byId("timeline-panel").hidden = !timed;
 
+// Under `per` each group has a rank 1, so the routes then go by their place in the list.
+const ranks = data.routes.map(({ heading }) => heading.rank);
+const ranksDiffer = !ranks.includes(null) && new Set(ranks).size === ranks.length;
+for (const route of data.routes) route.name = ranksDiffer ? route.heading.rank : route.number + 1;
+
 // The picture colours a route as it does a community without a core.
 const viewOf = (routes) => ({
   routes,
@@ -19,74 +24,79 @@ const viewOf = (routes) => ({
 });
 
 const whole = viewOf(data.routes);
-let columns;
+let placesOfWhole;
+let lastChosen = data.routes[0];
+let timeline;
 
 function show() {
-  const route = pinned?.subject;
-  const view = route && byId("alone").checked ? viewOf([route]) : whole;
+  // Letting go of the only route that is drawn would draw them all.
+  if (!pinned && byId("alone").checked) return pin(lastChosen);
+  lastChosen = pinned ?? lastChosen;
+  drawRows(data, pinned);
+  const alone = whole.routes.length === 1 || (pinned && (byId("alone").checked || isOnPaper()));
+  const view = alone ? viewOf([lastChosen]) : whole;
+  stage.style.setProperty("--nodes", view.nodes.size);
   if (view !== staged?.view) {
-    putOnStage(view, layOut(data, [view.routes], stageSize()));
-    redrawTimeline();
+    const frame = stageSize();
+    putOnStage(view, alone ? layOutRoute(data, lastChosen, frame) : (placesOfWhole ??= layOut(data, [whole.routes], frame)));
   }
-  drawRows(data, route);
-  if (!timed) return;
-  drawAxis(data, columns, route?.edges);
-  if (route) scrollTimelineTo(route);
+  showTimeline();
 }
 
-function redrawTimeline() {
+function showTimeline() {
   if (!timed) return;
-  columns = drawTimeline(data, staged.view);
-  drawAxis(data, columns, pinned?.subject.edges);
+  const order = inTimeOrder(data, staged.view, pinned);
+  const room = timelineRoom();
+  const key = JSON.stringify([order, room, staged.view === whole || lastChosen.number]);
+  if (key !== timeline?.key) timeline = { key, ...drawTimeline(data, staged.view, order, room) };
+  drawAxis(data, timeline, pinned?.edges);
   lightUpPinned();
-}
-
-function scrollTimelineTo(route) {
-  const timeline = byId("timeline");
-  const boxes = route.edges.map((edge) => byId("plot").querySelector(`.edge[data-edge="${edge}"]`).getBBox());
-  const reveal = (scroll, room, starts, ends) => {
-    const [start, end] = [Math.min(...starts), Math.max(...ends)];
-    if (start < timeline[scroll] || end > timeline[scroll] + room) timeline[scroll] = start;
-  };
-  const width = timeline.clientWidth - byId("names").clientWidth;
-  reveal("scrollLeft", width, boxes.map((box) => box.x - SIDE), boxes.map((box) => box.x + SIDE));
-  reveal("scrollTop", timeline.clientHeight - AXIS_HEIGHT, boxes.map((box) => box.y - 8), boxes.map((box) => box.y + box.height));
+  if (pinned) scrollTimelineTo(pinned, timeline);
 }
 
 function describe(route) {
   const { heading, steps } = route;
+  // A route does not say when its last edge arrives.
+  const starts = steps.length > 1 ? `the first starting at ${steps[0].time}, the last` : "starting";
   const notes = [
+    !ranksDiffer && heading.rank !== null && `rank ${heading.rank} in its group`,
     counted(steps.length, "edge"),
-    timed && (steps.length > 1 ? `from ${steps[0].time} to ${steps.at(-1).time}` : `at ${steps[0].time}`),
+    timed && `${starts} at ${steps.at(-1).time}`,
     heading.spent !== null && `spent ${formatWeight(heading.spent)}`,
     heading.exact === false && "rank not proven",
   ];
   return {
     subject: route,
-    rank: heading.rank ?? "",
+    rank: route.name,
     weight: heading.weight,
     text: [...chainOf(data, route.nodes), html("small", {}, [notes.filter(Boolean).join(", ")])],
   };
 }
 
-function choose(number) {
-  const button = byId("routes").children[number].firstElementChild;
-  pin({ button, subject: data.routes[number] });
-  return button;
+function listRoutes() {
+  drawList("routes", data.routes, "", describe);
+  const first = data.routes.find(passesSought);
+  if (sought && first && !(pinned && passesSought(pinned))) pin(first);
 }
 
 function chooseRouteOfEdge({ target }) {
   const edge = Number(target.closest(".edge")?.dataset.edge);
-  const holder = data.routes.find((route) => route.edges.includes(edge));
-  if (holder && !pinned?.subject.edges.includes(edge)) choose(holder.number).scrollIntoView({ block: "nearest" });
+  const holders = data.routes.filter((route) => route.edges.includes(edge));
+  if (holders.length === 0 || holders.includes(pinned)) return;
+  if (!holders.some(passesSought)) seekEverything();
+  pin(holders.find(passesSought));
+  scrollListTo(pinned);
 }
 
 document.title = "Routes";
 byId("summary").textContent =
   `${counted(data.routes.length, "route")} through ${counted(whole.nodes.size, "node")} and ${counted(whole.edges.size, "row")}.`;
-drawList("routes", data.routes, "", describe);
+listRoutes();
 document.addEventListener("pin", show);
+document.addEventListener("medium", show);
+document.addEventListener("seek", listRoutes);
 Object.assign(byId("alone"), { checked: whole.edges.size > MOST_AT_FIRST, onchange: show });
 byId("figures").onclick = chooseRouteOfEdge;
-choose(0);
-new ResizeObserver(redrawTimeline).observe(byId("timeline"), { box: "border-box" });
+pin(data.routes[0]);
+addEventListener("resize", fitRows);
+new ResizeObserver(showTimeline).observe(byId("timeline"), { box: "border-box" });

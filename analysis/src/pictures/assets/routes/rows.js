@@ -7,13 +7,11 @@ function numberRows({ routes, settings }) {
   for (const [number, route] of routes.entries()) {
     Object.assign(route, { number, colour: colourOf(number) });
     route.nodes = [route.steps[0].source, ...route.steps.map((step) => step.target)];
-    route.edges = route.steps.map((step, position) => {
+    route.edges = route.steps.map((step) => {
       const ends = [step.source, step.target];
       const key = JSON.stringify([settings.directed ? ends : ends.sort(), step.weight, step.id, step.time]);
-      if (!numbers.has(key)) numbers.set(key, edges.push({ ...step, position }) - 1);
-      const edge = numbers.get(key);
-      edges[edge].position = Math.max(edges[edge].position, position);
-      return edge;
+      if (!numbers.has(key)) numbers.set(key, edges.push({ ...step }) - 1);
+      return numbers.get(key);
     });
   }
   return edges;
@@ -21,7 +19,7 @@ function numberRows({ routes, settings }) {
 
 // Lists a route's rows, with every digit of their weights.
 function drawRows(data, route) {
-  byId("rows-heading").textContent = route ? `Rows of route ${route.heading.rank ?? ""}` : "Choose a route to list its rows";
+  byId("rows-heading").textContent = route ? `Rows of route ${route.name}` : "Choose a route to list its rows";
   if (!route) return refill(byId("rows"), []);
   const columns = [
     ["id", (step) => step.id],
@@ -32,8 +30,20 @@ function drawRows(data, route) {
   ].filter(([, cellOf]) => route.steps.some((step) => cellOf(step) !== null));
   refill(byId("rows"), [
     html("tr", {}, columns.map(([name]) => html("th", { scope: "col" }, [name]))),
-    ...route.steps.map((step) =>
-      html("tr", {}, columns.map(([name, cellOf]) => html("td", { class: `row-${name}` }, [html("bdi", {}, [cellOf(step) ?? ""])]))),
-    ),
+    ...route.steps.map((step) => html("tr", {}, columns.map(([name, cellOf]) => drawCell(name, cellOf(step) ?? "")))),
   ]);
+  fitRows();
+}
+
+// Where the columns would push the weights out of the panel, each row's cells go above one another.
+function fitRows() {
+  const table = byId("rows");
+  table.className = "";
+  if (table.offsetWidth > table.parentElement.clientWidth) table.className = "stacked";
+}
+
+// A time breaks only at a space.
+function drawCell(name, text) {
+  const parts = name === "time" ? text.split(" ").flatMap((word) => [" ", html("span", {}, [word])]).slice(1) : [text];
+  return html("td", { class: `row-${name}`, "data-name": name }, [html("bdi", {}, parts)]);
 }
