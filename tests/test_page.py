@@ -156,7 +156,7 @@ def test_labels_are_readable_and_nothing_overflows(db, open_page, viewport):
     page = open_page(html, viewport)
     assert page.evaluate("document.documentElement.scrollWidth") == viewport["width"]
     shown = boxes(page, ".label:visible")
-    assert len(shown) >= page.locator(".node").count() * (0.9 if viewport is DESKTOP else 0.3)
+    assert len(shown) >= page.locator(".node").count() * (0.9 if viewport is DESKTOP else 0.4)
     assert all(box["left"] >= 0 and box["right"] <= viewport["width"] for box in shown)
     # A text's box has a little room around its letters.
     assert all(overlap(a, b) < 5 for a, b in itertools.combinations(shown, 2))

@@ -69,7 +69,7 @@ function describe(route) {
     subject: route,
     rank: route.name,
     weight: heading.weight,
-    text: [...chainOf(data, route.nodes), html("small", {}, [notes.filter(Boolean).join(", ")])],
+    text: [...chainOf(data, route.nodes), html("small", {}, inWholeWords(notes.filter(Boolean).join(", ")))],
   };
 }
 

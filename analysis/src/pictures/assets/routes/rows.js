@@ -42,8 +42,10 @@ function fitRows() {
   if (table.offsetWidth > table.parentElement.clientWidth) table.className = "stacked";
 }
 
-// A time breaks only at a space.
+// A browser would break a date at its hyphens.
+const inWholeWords = (text) => text.split(" ").flatMap((word) => [" ", html("span", { class: "word" }, [word])]).slice(1);
+
 function drawCell(name, text) {
-  const parts = name === "time" ? text.split(" ").flatMap((word) => [" ", html("span", {}, [word])]).slice(1) : [text];
+  const parts = name === "time" ? inWholeWords(text) : [text];
   return html("td", { class: `row-${name}`, "data-name": name }, [html("bdi", {}, parts)]);
 }
