@@ -5,12 +5,12 @@
 
 #![deny(unsafe_code)]
 
+mod arguments;
+mod condition;
 mod functions;
 mod once;
 #[allow(unsafe_code)]
 mod pg;
-mod request;
-mod route_request;
 mod session;
 mod settings;
 mod shelf;
@@ -21,6 +21,7 @@ pgrx::extension_sql_file!("../sql/hpp.sql", name = "hpp", bootstrap);
 pgrx::extension_sql_file!("../sql/communities.sql", name = "communities");
 pgrx::extension_sql_file!("../sql/routes.sql", name = "routes");
 pgrx::extension_sql_file!("../sql/routes_html.sql", name = "routes_html", requires = ["routes"]);
+pgrx::extension_sql_file!("../sql/best_routes.sql", name = "best_routes", requires = ["routes"]);
 
 #[pgrx::pg_guard]
 pub extern "C-unwind" fn _PG_init() {

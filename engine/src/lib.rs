@@ -1,7 +1,6 @@
 //! The searches behind hpp. Nothing here knows of PostgreSQL.
 //!
-//! [`heavy_paths`] takes a [`Query`] and an [`Edges`] source, and gives an [`Answer`].
-//! [`heavy_routes`] takes a [`RouteQuery`] and a [`RouteTable`], and gives a [`RouteAnswer`].
+//! [`search`] takes a [`Request`] and a [`Table`], and gives an [`Answer`].
 //! Each module below uses only those above it.
 
 // Tools that know nothing of paths.
@@ -11,6 +10,8 @@ mod tuning;
 
 // What is asked, and of what.
 mod model;
+
+mod rules;
 mod sources;
 
 // Techniques.
@@ -25,19 +26,19 @@ mod narrow;
 
 mod solve;
 
-pub use model::answer::{Answer, Path};
+pub use model::answer::{Answer, Method, Route};
 pub use model::query::{Aggregate, Algorithm, Query};
-pub use model::route_answer::{Route, RouteAnswer};
-pub use model::route_query::{Per, RouteQuery};
+pub use model::request::{Distinct, Per, Request, UNLIMITED};
 pub use model::route_rows::{RouteColumns, RouteRow, RouteRows};
 pub use model::rows::{Key, KeyOrder, Reading, Row, Side};
+pub use model::rule::{OfPair, Relaxation, Resource, Rule, Shortcuts};
 pub use model::search::Counters;
+pub use model::steps::{Step, Steps};
 pub use model::time::{Clock, Time, Timing};
 pub use model::weight::{Weight, exact_sum};
+pub use narrow::ball::Ball;
 pub use narrow::reach::Reach;
 pub use runtime::{Buf, Control, Host, Progress, Result, Spilling, Stop, Store};
-pub use solve::{
-    Orders, heavy_paths, heavy_paths_in_spill, heavy_routes, heavy_routes_in_spill, may_spill,
-};
+pub use solve::{Orders, Table, may_spill, search, search_spill};
 pub use sources::{Chosen, EdgeSource, Edges, Fields, MemoryRows, RouteTable, Spill};
 pub use tuning::{INDEX_SHARE, Technique, Tuning};

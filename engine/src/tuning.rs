@@ -61,6 +61,10 @@ techniques! {
     AsPaths = "as_paths",
     /// One table of walks for the groups of all starts.
     SharedWalks = "shared_walks",
+    /// Listing routes best first, where their length is only capped.
+    Ranked = "ranked",
+    /// Distances by the resources that labels count, and by their prices.
+    LabelBounds = "label_bounds",
 }
 
 impl Technique {
@@ -114,6 +118,11 @@ pub struct Tuning {
     pub tour_share: usize,
     /// The most arcs in the first core of a network.
     pub largest_first_route_core: usize,
+    /// A range of more lengths than this is taken for a cap. Fewer are searched sooner than a large
+    /// table becomes a network.
+    pub most_fixed_lengths: usize,
+    /// Labels get stronger tables after this much work for each arc, a part of what those cost.
+    pub label_work_per_arc: u64,
 }
 
 impl Tuning {
@@ -135,6 +144,8 @@ impl Tuning {
         relaxation_work_per_edge: 150,
         tour_share: 3,
         largest_first_route_core: usize::MAX,
+        most_fixed_lengths: 12,
+        label_work_per_arc: 4,
     };
 
     /// With values under which techniques run even where they cost more than they can save.
@@ -151,6 +162,7 @@ impl Tuning {
             relaxation_work_per_edge: 0,
             tour_share: 0,
             largest_first_route_core: 1,
+            label_work_per_arc: 0,
             ..self
         }
     }
@@ -239,7 +251,7 @@ pub const REDUCED_COST_BEAM_WIDTH: usize = 64;
 /// A local search takes moves that lose about this share of what its path's best edge has over the
 /// mean. With more it would forget where it began.
 pub const ANNEALING_HEAT: f64 = 0.3;
-/// It gets one part in this many of a round's effort, unless a deadline may cut the proof short.
+/// It gets one part in this many of a round's effort.
 pub const ANNEALING_SHARE: u64 = 4;
 /// Detours of more edges seldom find their way back.
 pub const LONGEST_DETOUR: usize = 6;
@@ -344,6 +356,14 @@ pub const DIVE_SHARE: f64 = 0.5;
 
 /// Bytes for a network's first table of walks. Coarse walks are enough to shrink a large one.
 pub const FIRST_ARC_WALK_BYTES: usize = 1 << 24;
+/// Searches keep count of this many resources. Any more are checked on whole routes.
+pub const MOST_RESOURCES: usize = 6;
+/// Walks test this many of the arcs that could follow an arc, and take the rest on trust.
+pub const MOST_PAIR_TESTS: usize = 256;
+/// For that they sort a node's arcs, if they are so few that a thread is soon done.
+pub const MOST_SORTED_ARCS: usize = 1 << 14;
+/// A search whose walks do not fit gets this many times their work before the rows are spilled.
+pub const BLIND_SHARE: u64 = 8;
 /// Passes over a window. The first few find the good routes; more would only repeat the scan.
 pub const WINDOW_PASSES: u32 = 4;
 /// The first core has this many arcs for each edge of a route, and takes microseconds.
@@ -376,8 +396,34 @@ pub const HIGHEST_PRICE: f64 = 1e296;
 pub const SHARED_WALKS_EFFORT: u64 = 4;
 /// The groups' short searches may take this many times the work of their walks in all.
 pub const GROUP_WORK_SHARE: u64 = 16;
-/// Under a deadline a hard group gets at least one part in this many of the time left.
+/// In a hurry a hard group gets at least one part in this many of the time left.
 pub const MOST_GROUP_SHARES: usize = 8;
+
+/// Before walks of more edges than this, a search without them has a turn.
+pub const LONGEST_CHEAP_WALK: usize = 128;
+
+// Routes of any length
+
+/// Dijkstra's algorithm goes on past the starts for one part in this many of its nodes so far, and
+/// for so many more. That covers the routes that are nearly the best.
+pub const SPARE_SETTLED_SHARE: usize = 8;
+pub const LEAST_SETTLED: usize = 1 << 10;
+/// Work for a branch before it may be put off: enough to follow a long route to its end.
+pub const FIRST_LABEL_WORK: u64 = 1 << 16;
+/// Up to this many routes are sought in one pass of labels. Each is compared with all at its place.
+pub const MOST_LABEL_COPIES: usize = 32;
+/// With more resources than this, hardly any label is better than another in all.
+pub const MOST_LABEL_RESOURCES: usize = 16;
+/// Each table for a least number of gaining steps costs as much as the first distances.
+pub const MOST_LABEL_LAYERS: usize = 64;
+/// So does each try of prices. They end when the bound is within this share of the best there is.
+pub const MOST_MULTIPLIER_TRIES: usize = 24;
+pub const MULTIPLIER_GAP: f64 = 2e-4;
+/// Walks that break the rules may cost this many times the walks of every length, before branch and
+/// bound takes over.
+pub const RANKED_WASTE_SHARE: u64 = 4;
+/// Beyond this length branch and bound is no remedy.
+pub const LONGEST_FALLBACK: usize = 1000;
 
 // Lanes
 

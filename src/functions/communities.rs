@@ -1,7 +1,8 @@
 //! `heavy_communities`.
 
-use super::search::Searcher;
+use super::searcher::Searcher;
 use super::sharing::Sharing;
+use crate::arguments::{Arguments, check_range};
 use crate::pg::arrays::ArrayWriter;
 use crate::pg::backend::check_for_interrupts;
 use crate::pg::call::Call;
@@ -9,11 +10,10 @@ use crate::pg::jsonb::{ObjectArray, Scalar};
 use crate::pg::rows::RowSet;
 use crate::pg::text::Text;
 use crate::pg::types::Value;
-use crate::request::{Request, check_range};
 use crate::session::fail;
-use crate::table::{Input, NodeIds};
+use crate::table::{Function, Input, NodeIds};
 use hpp_analysis::communities::{Community, Core, Cores, PathGraph, Ranking, Zooms};
-use hpp_engine::{Control, Path, Result};
+use hpp_engine::{Control, Result, Route};
 
 const DEFAULT_SUPPORT: i32 = 10;
 /// Both `members` and `edges` hold a name in their parts, in their value and in the stored row.
@@ -23,10 +23,11 @@ crate::sql_function!(hpp_heavy_communities, pg_finfo_hpp_heavy_communities, heav
 
 fn heavy_communities(call: &Call) -> Option<Value> {
     let mut rows = RowSet::begin(call);
-    let (table, request) = (call.relation("edge_table")?, Request::read(call)?);
+    let (table, arguments) =
+        (call.relation("edge_table")?, Arguments::read(call, Function::HeavyPaths)?);
     let support = read_support(call);
     let session = Sharing::none();
-    let mut searcher = Searcher::open(&session, &Input::relation(table), &request);
+    let mut searcher = Searcher::open(&session, &Input::relation(table), &arguments, None);
     push_communities(&session, &mut searcher, support, &mut rows)
         .unwrap_or_else(|stop| fail(stop, "lower k, or raise support"));
     None
@@ -44,11 +45,11 @@ fn push_communities(
     rows: &mut RowSet,
 ) -> Result<()> {
     let query = searcher.query;
-    let answer = searcher.search(&query);
+    let (answer, _) = searcher.search(query.length);
     let ids = searcher.ids();
-    let graph = PathGraph::of(control, query.directed, answer.paths(), &|a, b| ids.order(a, b))?;
+    let graph = PathGraph::of(control, query.directed, answer.routes(), &|a, b| ids.order(a, b))?;
     let ranking =
-        Ranking::new(control, &graph, query.length, answer.paths().map(|path| path.nodes))?;
+        Ranking::new(control, &graph, query.length, answer.routes().map(|path| path.nodes))?;
     drop(answer);
     let cores = Cores::find(control, &ranking, Zooms::One { support }, &query)?;
     let writer = RowWriter { control, ids: &ids, graph: &graph };
@@ -64,12 +65,15 @@ fn check_weight(searcher: &Searcher, graph: &PathGraph, core: &Core) {
     let nodes: Vec<_> = core.nodes.iter().map(|&node| graph.keys()[node as usize]).collect();
     let weights: Vec<_> =
         core.links.iter().map(|&link| graph.links()[link as usize].weight).collect();
-    searcher.check_weight(Path {
+    let route = Route {
+        rank: 1,
         weight: core.weight,
         nodes: &nodes,
         edge_weights: &weights,
+        rows: &[],
         exact: true,
-    });
+    };
+    searcher.check_weight(route, &None);
 }
 
 struct RowWriter<'a> {

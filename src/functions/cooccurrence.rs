@@ -1,12 +1,12 @@
 //! `cooccurrence_edges`.
 
+use crate::arguments::{check_range, choose};
 use crate::pg::backend::check_for_interrupts;
 use crate::pg::call::Call;
 use crate::pg::report::{Code, Report};
 use crate::pg::rows::RowSet;
 use crate::pg::text::abbreviate;
 use crate::pg::types::Value;
-use crate::request::{check_range, choose};
 use crate::session::{Session, fail};
 use crate::table::{Input, NodeIds};
 use crate::text;
@@ -27,7 +27,7 @@ fn cooccurrence_edges(call: &Call) -> Option<Value> {
     let sql = call.text("members_sql")?;
     let min_shared = call.integer("min_shared").unwrap_or(1);
     let weighting = Weighting {
-        measure: choose(call, "measure", &MEASURES),
+        measure: choose(call, "measure", &MEASURES).unwrap_or(MEASURES[0].1),
         min_shared: check_range("min_shared", min_shared, 1..=i32::MAX, "a number of groups")
             as u32,
         scaled: call.boolean("scaled").unwrap_or(false),

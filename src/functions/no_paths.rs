@@ -6,7 +6,7 @@ use crate::pg::report::{Code, Report};
 use crate::pg::text::{Text, abbreviate};
 use crate::table::{Access, Census, Presence, Reader, RouteSource, TableSource, in_time};
 use crate::text;
-use hpp_engine::{Control, Key, Query, Result, RouteQuery, Side};
+use hpp_engine::{Control, Key, Query, Request, Result, Side};
 
 /// Indexes are asked about so many nodes of a set that are in none of the rows fetched.
 const MOST_LOOKUPS: usize = 64;
@@ -58,7 +58,7 @@ pub fn explain_routes(
     reader: &Reader,
     searched: &RouteSource,
     census: &Census,
-    query: &RouteQuery,
+    query: &Request,
     is_empty: bool,
 ) -> Result<()> {
     if is_empty && explain_no_routes(reader, searched, query) {
@@ -101,7 +101,7 @@ pub fn explain_routes(
 }
 
 /// Returns whether it has found a cause.
-fn explain_no_routes(reader: &Reader, searched: &RouteSource, query: &RouteQuery) -> bool {
+fn explain_no_routes(reader: &Reader, searched: &RouteSource, query: &Request) -> bool {
     if let Some(&[node]) = query.starts.filter(|_| query.starts == query.ends) {
         notify(
             "same node",

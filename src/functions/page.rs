@@ -2,39 +2,39 @@
 
 use super::communities::read_support;
 use super::picture_text::{picture_value, read_utf8};
-use super::search::Searcher;
+use super::searcher::Searcher;
 use super::sharing::Sharing;
+use crate::arguments::Arguments;
 use crate::pg::call::Call;
 use crate::pg::catalog::Relation;
 use crate::pg::encoding::as_utf8;
 use crate::pg::types::Value;
-use crate::request::Request;
 use crate::session::fail;
-use crate::table::{Input, NodeIds};
+use crate::table::{Function, Input, NodeIds};
 use crate::text;
 use hpp_analysis::communities::PathGraph;
 use hpp_analysis::pictures::{Labels, Page};
-use hpp_engine::{Answer, Control, Query, Result};
+use hpp_engine::{Answer, Control, Result};
 
 crate::sql_function!(hpp_heavy_paths_html, pg_finfo_hpp_heavy_paths_html, heavy_paths_html);
 
 fn heavy_paths_html(call: &Call) -> Option<Value> {
-    let (table, request) = (call.relation("edge_table")?, Request::read(call)?);
+    let (table, arguments) =
+        (call.relation("edge_table")?, Arguments::read(call, Function::HeavyPaths)?);
     let (support, input) = (read_support(call), Input::relation(table));
     let labels = call.text("labels_sql");
     let labels = labels.map(|sql| Input::pair_query(&sql, "labels_sql", "(node, label)"));
-    let kind = if request.query.lightest { "Light" } else { "Heavy" };
+    let kind = if arguments.request.paths.lightest { "Light" } else { "Heavy" };
     let title = call.text("title");
     let title = title.or_else(|| Some(text![kind, " paths in ", Relation::lock(table)?.name]))?;
 
     let session = Sharing::none();
-    let mut searcher = Searcher::open(&session, &input, &request);
+    let mut searcher = Searcher::open(&session, &input, &arguments, None);
     let query = searcher.query;
-    let answers: Vec<_> =
-        (1..=query.length).map(|length| searcher.search(&Query { length, ..query })).collect();
+    let answers: Vec<_> = (1..=query.length).map(|length| searcher.search(length).0).collect();
     let ids = searcher.ids();
     let draw = |title: &[u8]| {
-        let paths = answers.iter().flat_map(Answer::paths);
+        let paths = answers.iter().flat_map(Answer::routes);
         let graph = &PathGraph::of(&session, query.directed, paths, &|a, b| ids.order(a, b))?;
         let labels = &read_labels(&session, labels.as_ref(), &ids, graph)?;
         let page = Page { title, query: &query, support, answers: &answers, graph, labels };

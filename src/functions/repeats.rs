@@ -5,7 +5,7 @@ use crate::pg::text::abbreviate;
 use crate::table::RouteSource;
 use crate::text;
 use hpp_engine::runtime::{Numbering, mix};
-use hpp_engine::{Control, Result, RouteAnswer, RouteRow, RouteRows};
+use hpp_engine::{Answer, Control, Result, RouteRow, RouteRows};
 
 const TOPIC: &str = "repeated rows";
 /// So many of the answer's rows are looked for, which keeps their table in the processor's cache.
@@ -15,7 +15,7 @@ pub fn mention(
     control: &Control,
     source: &RouteSource,
     rows: &RouteRows,
-    answer: &RouteAnswer,
+    answer: &Answer,
 ) -> Result<()> {
     if rows.columns().id || answer.is_empty() || is_said(TOPIC) {
         return Ok(());
@@ -47,6 +47,14 @@ pub fn mention(
 
 fn fingerprint(row: &RouteRow) -> u64 {
     let [start, arrival] = [row.start, row.arrival].map(|time| (time ^ (time >> 64)) as u64);
-    let fields = [row.ends[1], row.weight.to_bits(), row.cost.to_bits(), start, arrival];
+    let fields = [
+        row.ends[1],
+        row.weight.to_bits(),
+        row.cost.to_bits(),
+        row.extra,
+        row.opposite.to_bits(),
+        start,
+        arrival,
+    ];
     fields.into_iter().fold(row.ends[0], |hash, field| mix(hash) ^ field)
 }

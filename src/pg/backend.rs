@@ -65,6 +65,29 @@ pub fn with_exact_floats<T>(print: impl FnOnce() -> T) -> T {
     }
 }
 
+/// Runs `work` under these settings. After an error the abort puts the old ones back.
+pub fn with_settings<T>(settings: &[(&CStr, &CStr)], work: impl FnOnce() -> T) -> T {
+    // SAFETY: the strings are terminated, and the level that is opened here is closed.
+    unsafe {
+        let level = pg_sys::NewGUCNestLevel();
+        for (name, value) in settings {
+            pg_sys::set_config_option(
+                name.as_ptr(),
+                value.as_ptr(),
+                pg_sys::GucContext::PGC_USERSET,
+                pg_sys::GucSource::PGC_S_SESSION,
+                pg_sys::GucAction::GUC_ACTION_SAVE,
+                true,
+                0,
+                false,
+            );
+        }
+        let result = work();
+        pg_sys::AtEOXact_GUC(true, level);
+        result
+    }
+}
+
 pub fn max_parallel_workers_per_gather() -> usize {
     // SAFETY: a setting that only this thread writes.
     unsafe { pg_sys::max_parallel_workers_per_gather as usize }

@@ -13,7 +13,7 @@ use pgrx::pg_sys::{self, Datum, FunctionCallInfo, Oid};
 /// Exports `fn $body(&Call) -> Option<Value>` as the C function `$name`. `None` is NULL.
 #[macro_export]
 macro_rules! sql_function {
-    ($name:ident, $info:ident, $body:path) => {
+    ($name:ident, $info:ident, $body:expr) => {
         #[allow(unsafe_code)]
         const _: () = {
             #[unsafe(no_mangle)]

@@ -34,7 +34,11 @@ pub struct Relation {
     pub qualified_name: Text,
     /// False for indexes, sequences and composite types.
     pub holds_rows: bool,
+    /// False for a view too, and for a table on another server.
+    pub is_table: bool,
     pub columns: Vec<Column>,
+    /// Its place among the columns, if it is one column.
+    pub primary_key: Option<usize>,
 }
 
 impl Relation {
@@ -51,13 +55,35 @@ impl Relation {
         Some(Self {
             qualified_name: text![schema_name(open.namespace_oid()), ".", quote_identifier(&name)],
             name,
+            is_table: open.is_table() || open.is_partitioned_table() || open.is_matview(),
             holds_rows: open.is_table()
                 || open.is_partitioned_table()
                 || open.is_view()
                 || open.is_matview()
                 || open.is_foreign_table(),
+            primary_key: primary_key(&open)
+                .and_then(|key| columns.iter().position(|column| column.name == key)),
             columns,
         })
+    }
+}
+
+fn primary_key(relation: &PgRelation) -> Option<Text> {
+    // SAFETY: the relation is open, and so its indexes exist. An index's row has its columns'
+    // numbers, which in a primary key are those of columns.
+    unsafe {
+        let indexes = pgrx::PgList::<()>::from_pg(pg_sys::RelationGetIndexList(relation.as_ptr()));
+        let number = indexes.iter_oid().find_map(|index| {
+            with_row(
+                pg_sys::SysCacheIdentifier::INDEXRELID,
+                index,
+                |row: &pg_sys::FormData_pg_index| {
+                    let first = (&raw const row.indkey.values).cast::<i16>();
+                    (row.indisprimary && row.indnkeyatts == 1).then(|| *first)
+                },
+            )
+        })?;
+        Some(from_c(pg_sys::get_attname(relation.oid(), number, false)))
     }
 }
 

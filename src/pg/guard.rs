@@ -4,6 +4,7 @@
 //! garbles other encodings, and loses the context, the position and a user's own SQLSTATE. So a
 //! callback keeps a copy of each error as it is raised, and the copy is thrown instead.
 
+use super::text::{Text, from_c};
 use pgrx::pg_sys::panic::{CaughtError, pgrx_extern_c_guard};
 use pgrx::pg_sys::{self, ErrorContextCallback, ErrorData, MemoryContext};
 use std::cell::Cell;
@@ -23,6 +24,7 @@ struct Original {
 
 thread_local! {
     static INNERMOST: Cell<*const Original> = const { Cell::new(std::ptr::null()) };
+    static PARSED: Cell<*const c_char> = const { Cell::new(std::ptr::null()) };
 }
 
 // These go round pgrx, which would turn their errors into panics.
@@ -103,8 +105,16 @@ pub unsafe fn parsing<T>(sql: *mut c_char, parse: impl FnOnce() -> T) -> T {
             }
         }
     }
+    let outer = PARSED.replace(sql);
+    scopeguard::defer!(PARSED.set(outer));
     // SAFETY: the callback takes that string.
     unsafe { with_callback(move_position, sql.cast(), parse) }
+}
+
+/// By the innermost `parsing`.
+pub fn text_being_parsed() -> Text {
+    // SAFETY: it is null, or the string of a call that is under way.
+    unsafe { from_c(PARSED.get()) }
 }
 
 impl Original {

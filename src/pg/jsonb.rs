@@ -3,7 +3,7 @@
 //! pgrx's `JsonB` prints and parses the whole value, and only as UTF-8.
 
 use super::c_text::to_c;
-use super::text::from_varlena;
+use super::text::{Text, from_varlena};
 use super::types::{Type, Value};
 use pgrx::direct_function_call_as_datum;
 use pgrx::pg_sys::{self, Datum, JsonbIteratorToken as Token, JsonbValue, jbvType};
@@ -22,6 +22,27 @@ impl Object {
             let kind = direct_function_call_as_datum(pg_sys::jsonb_typeof, &[Some(unpacked)])?;
             (from_varlena(kind) == b"object").then_some(Self(unpacked))
         })
+    }
+
+    pub fn keys(&self) -> Vec<Text> {
+        let (mut keys, mut item) = (Vec::new(), JsonbValue::default());
+        // SAFETY: the value is an unpacked object, whose keys are strings of the length given.
+        unsafe {
+            let root = &raw mut (*self.0.cast_mut_ptr::<pg_sys::Jsonb>()).root;
+            let mut items = pg_sys::JsonbIteratorInit(root);
+            loop {
+                match pg_sys::JsonbIteratorNext(&mut items, &mut item, true) {
+                    Token::WJB_DONE => return keys,
+                    Token::WJB_KEY => {
+                        let key = item.val.string;
+                        keys.push(
+                            std::slice::from_raw_parts(key.val.cast(), key.len as usize).into(),
+                        );
+                    }
+                    _ => {}
+                }
+            }
+        }
     }
 
     /// As the operator `->>` does.

@@ -6,6 +6,7 @@
 
 pub mod aggregate;
 pub mod alarm;
+mod amounts;
 pub mod arrays;
 pub mod backend;
 mod c_text;
@@ -17,12 +18,14 @@ pub mod context;
 pub mod cost;
 pub mod decimal;
 pub mod encoding;
+pub mod expression;
 mod foreign;
 mod guard;
 pub mod heap;
 pub mod jsonb;
 mod list;
 pub mod outer_query;
+pub mod parameters;
 mod query_tree;
 mod recovery;
 pub mod report;
@@ -37,3 +40,4 @@ pub mod text;
 pub mod times;
 mod tuple;
 pub mod types;
+pub mod value_list;

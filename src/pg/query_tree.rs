@@ -13,13 +13,22 @@ const ORDERLESS_AGGREGATES: [&[u8]; 7] =
 type Test = unsafe fn(*mut Node) -> bool;
 
 pub(super) fn locks_rows(query: &Query) -> bool {
+    // SAFETY: a query is a node.
+    unsafe { has_lock(node(query)) }
+}
+
+/// # Safety
+/// `node` is part of a query's tree.
+pub(super) unsafe fn has_lock(node: *mut Node) -> bool {
     /// # Safety
     /// `node` is a node.
     unsafe fn locks(node: *mut Node) -> bool {
         // SAFETY: the node is cast only to the type that its tag names.
         unsafe { (*node).type_ == NodeTag::T_Query && !(*node.cast::<Query>()).rowMarks.is_null() }
     }
-    contains(query, locks)
+    let mut test: Test = locks;
+    // SAFETY: the caller's promise, and the test outlives the walk.
+    unsafe { walk(node, (&raw mut test).cast()) }
 }
 
 /// Whether two runs under one snapshot, perhaps by different plans, could give different rows.
@@ -88,11 +97,6 @@ unsafe fn rests_on_chance(node: *mut Node) -> bool {
 
 fn node(query: &Query) -> *mut Node {
     std::ptr::from_ref(query).cast_mut().cast()
-}
-
-fn contains(query: &Query, mut test: Test) -> bool {
-    // SAFETY: a query is a node, and the test outlives the walk.
-    unsafe { walk(node(query), (&raw mut test).cast()) }
 }
 
 /// # Safety

@@ -21,11 +21,12 @@ pub struct Report {
     message: Vec<u8>,
     detail: Option<Vec<u8>>,
     hint: Option<Vec<u8>>,
+    position: i32,
 }
 
 impl Report {
     pub fn new(code: Code, message: impl Into<Vec<u8>>) -> Self {
-        Self { code, message: message.into(), detail: None, hint: None }
+        Self { code, message: message.into(), detail: None, hint: None, position: 0 }
     }
 
     pub fn detail(self, detail: impl Into<Vec<u8>>) -> Self {
@@ -39,6 +40,17 @@ impl Report {
     pub fn raise(self) -> ! {
         self.send(pg_sys::PGERROR);
         unreachable!("an error does not return")
+    }
+
+    /// At a byte of the text that a parser is reading. A negative one is no place.
+    pub(super) fn raise_at(self, location: i32) -> ! {
+        let source = super::guard::text_being_parsed();
+        let before = usize::try_from(location).ok().and_then(|bytes| source.get(..bytes));
+        // SAFETY: the text has so many bytes.
+        let characters = |text: &[u8]| unsafe {
+            pg_sys::pg_mbstrlen_with_len(text.as_ptr().cast(), text.len() as i32)
+        };
+        Self { position: before.map_or(0, |before| characters(before) + 1), ..self }.raise()
     }
 
     pub fn warn(self) {
@@ -57,6 +69,7 @@ impl Report {
             message: copy(&self.message),
             detail: self.detail.as_ref().map_or(std::ptr::null_mut(), copy),
             hint: self.hint.as_ref().map_or(std::ptr::null_mut(), copy),
+            cursorpos: self.position,
             filename: c"hpp".as_ptr(),
             funcname: c"hpp".as_ptr(),
             ..Default::default()

@@ -7,18 +7,25 @@ use super::list::members;
 use super::types::{Type, Value};
 use pgrx::pg_sys::{self, Datum, NodeTag};
 
-// The positions of arguments in the functions that name these as their support.
-const LENGTH: usize = 1;
-const COUNT: usize = 2;
-const START_NODES: usize = 6;
-const END_NODES: usize = 7;
-const MIN_LENGTH: usize = 8;
-const PER: usize = 15;
+/// The positions of arguments in the functions that name these as their support.
+struct Positions {
+    length: usize,
+    count: usize,
+    start_nodes: usize,
+    min_length: usize,
+    per: usize,
+}
+
+const HEAVY: Positions = Positions { length: 1, count: 2, start_nodes: 6, min_length: 8, per: 15 };
+const BEST: Positions = Positions { length: 5, count: 1, start_nodes: 10, min_length: 4, per: 18 };
+/// PostgreSQL's own guess at what a function returns.
+const UNKNOWN_ROWS: f64 = 1000.0;
 /// PostgreSQL's own guess at a number of groups.
 const UNKNOWN_GROUPS: f64 = 200.0;
 
 crate::sql_function!(hpp_row_estimate, pg_finfo_hpp_row_estimate, path_estimate);
 crate::sql_function!(hpp_route_estimate, pg_finfo_hpp_route_estimate, route_estimate);
+crate::sql_function!(hpp_best_estimate, pg_finfo_hpp_best_estimate, best_estimate);
 
 /// Gives an argument if it is known when the query is planned, with `None` inside for NULL.
 type Arguments<'a> = &'a dyn Fn(usize) -> Option<Option<Value>>;
@@ -28,24 +35,39 @@ fn path_estimate(call: &Call) -> Option<Value> {
 }
 
 fn route_estimate(call: &Call) -> Option<Value> {
-    answer(call, |argument| Some(count(argument)? * groups(argument).unwrap_or(UNKNOWN_GROUPS)))
+    answer(call, |argument| {
+        Some(count(argument)? * groups(argument, &HEAVY).unwrap_or(UNKNOWN_GROUPS))
+    })
+}
+
+fn best_estimate(call: &Call) -> Option<Value> {
+    answer(call, |argument| {
+        let count = argument(BEST.count)?.and_then(Value::as_float).unwrap_or(UNKNOWN_ROWS);
+        Some(count.max(0.0) * groups(argument, &BEST).unwrap_or(UNKNOWN_GROUPS))
+    })
 }
 
 fn count(argument: Arguments) -> Option<f64> {
-    Some(argument(COUNT)?.and_then(Value::as_float).map_or(0.0, |count| count.max(0.0)))
+    Some(argument(HEAVY.count)?.and_then(Value::as_float).map_or(0.0, |count| count.max(0.0)))
 }
 
-fn groups(argument: Arguments) -> Option<f64> {
-    let Some(per) = argument(PER)? else { return Some(1.0) };
-    let nodes = match &per.print().to_ascii_lowercase()[..] {
-        b"start" => argument(START_NODES)??,
-        b"end" => argument(END_NODES)??,
+fn groups(argument: Arguments, at: &Positions) -> Option<f64> {
+    let Some(per) = argument(at.per)? else { return Some(1.0) };
+    let nodes = |end: usize| size_of_set(argument(at.start_nodes + end)??);
+    match &per.print().to_ascii_lowercase()[..] {
+        b"start" => nodes(0),
+        b"end" => nodes(1),
+        b"pair" => Some(nodes(0).unwrap_or(UNKNOWN_GROUPS) * nodes(1).unwrap_or(UNKNOWN_GROUPS)),
         _ => {
-            let most = argument(LENGTH)??.as_float()?;
-            let fewest = argument(MIN_LENGTH)?.and_then(Value::as_float).unwrap_or(most);
-            return Some((most - fewest + 1.0).max(1.0));
+            let most = argument(at.length)??.as_float()?;
+            let usual = if at.length == BEST.length { 1.0 } else { most };
+            let fewest = argument(at.min_length)?.and_then(Value::as_float).unwrap_or(usual);
+            Some((most - fewest + 1.0).clamp(1.0, UNKNOWN_ROWS))
         }
-    };
+    }
+}
+
+fn size_of_set(nodes: Value) -> Option<f64> {
     Some(match nodes.type_().element() {
         Some(_) => nodes.elements().len() as f64,
         None if nodes.type_().is_text() && nodes.looks_like_array() => items_in(&nodes.print()),

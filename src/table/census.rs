@@ -1,7 +1,7 @@
 //! Which of a call's given nodes are in an edge, noted as the rows go by.
 
 use hpp_engine::runtime::sort_by;
-use hpp_engine::{Buf, Control, Key, Result};
+use hpp_engine::{Buf, Control, Key, Result, RouteRows, Stop};
 use std::cell::Cell;
 
 #[derive(Default)]
@@ -42,6 +42,15 @@ impl Census {
     pub fn meet_all(&self, control: &Control, edges: impl Iterator<Item = [Key; 2]>) -> Result<()> {
         let mut edges = edges.take_while(|_| self.unmet.get() > 0);
         edges.try_for_each(|ends| control.tick(2).map(|()| self.meet(ends)))
+    }
+
+    pub fn meet_rows(&self, control: &Control, rows: &RouteRows) -> Result<()> {
+        self.meet_all(control, (0..rows.len() as u32).map(|number| rows.row(number).ends))
+    }
+
+    /// Fails if there was no room for the nodes.
+    pub fn check(&self) -> Result<()> {
+        self.nodes.as_ref().map(drop).ok_or(Stop::MemoryLimit { needed: 0 })
     }
 
     pub fn lacks(&self, node: Key) -> bool {

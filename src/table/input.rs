@@ -17,6 +17,8 @@ pub struct Input {
     /// An item for FROM.
     pub from: Text,
     pub columns: Vec<Column>,
+    pub primary_key: Option<usize>,
+    pub is_table: bool,
     /// `None` for a query, whose columns `from` names by position, as their own names may repeat.
     relation: Option<(Oid, Text)>,
     /// Empty for a relation.
@@ -52,6 +54,8 @@ impl Input {
             description,
             from: text![relation.qualified_name, " AS input"],
             columns: relation.columns,
+            primary_key: relation.primary_key,
+            is_table: relation.is_table,
             relation: Some((oid, relation.qualified_name)),
             statement: Text::new(),
         }
@@ -81,6 +85,8 @@ impl Input {
             description: text!["the query in ", argument],
             from,
             columns,
+            primary_key: None,
+            is_table: false,
             relation: None,
             statement: text![statement],
         }
@@ -88,10 +94,21 @@ impl Input {
 
     /// The SQL for the column at `position`.
     pub fn column(&self, position: usize) -> Text {
+        text!["input.", quote_identifier(&self.name_in_sql(position))]
+    }
+
+    pub fn name_in_sql(&self, position: usize) -> Text {
         match self.relation {
-            Some(_) => text!["input.", quote_identifier(&self.columns[position].name)],
-            None => format!("input.c{position}").into(),
+            Some(_) => self.columns[position].name.clone(),
+            None => format!("c{position}").into(),
         }
+    }
+
+    /// Leaves out the rows for which `condition` does not hold.
+    pub fn keep_where(&mut self, condition: &[u8]) {
+        // The planner makes a WHERE of this, and queries can still add their own.
+        self.from = text![self.from, " JOIN (SELECT) AS kept ON ", condition];
+        self.description = text![self.description, " under the condition"];
     }
 
     /// A query needs the rights to all its columns anyway.

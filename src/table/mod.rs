@@ -5,8 +5,10 @@ mod census;
 mod columns;
 mod conversion;
 mod deadline;
+mod function;
 mod id_bytes;
 mod ids;
+mod images;
 mod indexed;
 mod input;
 mod overflow;
@@ -22,14 +24,17 @@ mod source;
 mod weights;
 
 pub use census::Census;
-pub use columns::{COLUMN_ARGUMENTS, ColumnChoice};
+pub use columns::COLUMN_ARGUMENTS;
 pub use deadline::{before, in_time};
+pub use function::Function;
 pub use ids::NodeIds;
+pub use images::Images;
 pub use input::Input;
 pub use overflow::{Overflow, return_memory};
 pub use plain_rows::load;
 pub use reader::{Access, Presence, ReadStats, Reader};
 pub use routes::{
-    GAP_ARGUMENTS, Gaps, Part, QUERY_FUNCTION, RouteChoice, RouteSource, Scanned, node_set,
+    Around, Details, Extent, Extras, GAP_ARGUMENTS, Gaps, Part, Roles, RouteChoice, RouteSource,
+    Scanned, node_set,
 };
 pub use source::TableSource;

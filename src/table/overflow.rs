@@ -17,7 +17,7 @@ const LEAST_SHARE: usize = 16;
 /// Stands for a lack of memory where rows belong in a spill.
 pub const NO_ROOM: Stop = Stop::MemoryLimit { needed: 0 };
 /// The two nodes, and all that a sink may write besides.
-const MOST_FIELDS: usize = 9;
+const MOST_FIELDS: usize = 11;
 
 #[derive(Default)]
 pub struct Overflow {
@@ -45,6 +45,11 @@ impl Overflow {
     pub fn check_batch(&self, sink: &impl Sink) -> Result<()> {
         let is_full = self.spill.is_some() && sink.held() >= BATCH_ROWS.max(self.lasting_ids);
         if is_full { Err(NO_ROOM) } else { Ok(()) }
+    }
+
+    /// Whether rows that are in memory would be spilled, should their search run out of it.
+    pub fn can_take(&self, ids: &NodeIds) -> bool {
+        self.files.is_some() && self.are_rows_large && ids.have_hashes()
     }
 
     /// The spill, if moving rows there is a remedy for `stop`.

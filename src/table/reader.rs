@@ -6,6 +6,7 @@ use super::input::Input;
 use super::overflow::{NO_ROOM, Overflow};
 use super::sink::{Edge, Sink};
 use super::weights;
+use crate::pg::backend::with_settings;
 use crate::pg::catalog::{is_deterministic, qualified_type};
 use crate::pg::report::{Code, Report, is_of_class};
 use crate::pg::spi::Statement;
@@ -47,10 +48,11 @@ pub struct ReadStats {
 /// The columns to read, by their positions in the input.
 pub struct Selection<'a> {
     pub ends: [usize; 2],
-    /// The weight, and then all others without which a row is no edge.
+    /// The weight if there is one, and then all others without which a row is no edge.
     pub numbers: &'a [usize],
-    /// These may be NULL, and of any type.
-    pub others: &'a [usize],
+    pub has_weight: bool,
+    /// As SQL. These may be NULL, and of any type.
+    pub others: &'a [Text],
     pub weights_are_factors: bool,
     /// The function that hints name for a query.
     pub query_function: &'static str,
@@ -79,13 +81,15 @@ pub struct Reader {
     weight_type: Type,
     /// Whether comparing either end with ids finds the rows that `nodes` counts as equal.
     allows_lookups: bool,
+    has_weight: bool,
     weights_are_factors: bool,
     query_function: &'static str,
 }
 
 impl Reader {
     pub fn new(control: &Control, input: &Input, selection: &Selection) -> Self {
-        let &Selection { ends, numbers, others, weights_are_factors, query_function } = selection;
+        let &Selection { ends, numbers, others, has_weight, weights_are_factors, query_function } =
+            selection;
         let [source, target] = ends.map(|at| &input.columns[at]);
         let nodes = NodeIds::new(control, &[source, target]);
         let same_equality = source.collation == target.collation
@@ -94,7 +98,7 @@ impl Reader {
         let cast = |&at: &usize| weights::cast(&input.column(at), input.columns[at].type_);
         let plain = |&at: &usize| input.column(at);
         let items = end_sql.iter().cloned().chain(numbers.iter().map(cast));
-        let items: Vec<_> = items.chain(others.iter().map(plain)).collect();
+        let items: Vec<_> = items.chain(others.iter().cloned()).collect();
         Self {
             description: input.description.clone(),
             stats: ReadStats::default(),
@@ -104,6 +108,7 @@ impl Reader {
             weight_type: input.columns[numbers[0]].type_.base(),
             allows_lookups: same_equality && nodes.type_().array().is_some(),
             nodes: Rc::new(RefCell::new(nodes)),
+            has_weight,
             weights_are_factors,
             query_function,
         }
@@ -125,8 +130,8 @@ impl Reader {
     }
 
     /// Of the source, the target and the weight.
-    pub fn column_names(&self) -> [Text; 3] {
-        std::array::from_fn(|at| self.names[at].clone())
+    pub fn column_names(&self) -> [Option<Text>; 3] {
+        std::array::from_fn(|at| (at < 2 || self.has_weight).then(|| self.names[at].clone()))
     }
 
     /// The name of a column whose NULL has kept a row with both its ends from being an edge.
@@ -231,6 +236,23 @@ impl Reader {
         found.map(Some)
     }
 
+    /// Whether `number <operator> limit` holds in any row, for one of the selection's numbers. An
+    /// index or a CHECK constraint can tell without a scan.
+    pub fn has_number(&self, number: usize, operator: &str, limit: f64) -> bool {
+        let test =
+            text![self.sql[2 + number], format!(" OPERATOR(pg_catalog.{operator}) '{limit}'")];
+        let mut found = false;
+        with_settings(&[(c"constraint_exclusion", c"on")], || {
+            // With a LIMIT the planner would count on meeting a row early in a scan.
+            let statement = Statement::prepare(&text![self.select, " WHERE ", test], None);
+            statement.for_each(None, |_| {
+                found = true;
+                false
+            });
+        });
+        found
+    }
+
     pub fn has_rows(&self) -> bool {
         let mut found = false;
         self.all_rows().for_each(None, |_| {
@@ -274,7 +296,7 @@ impl Reader {
         // PostgreSQL handles interrupts itself while it runs a query.
         control.join_threads();
         let (started, mut outcome) = (Instant::now(), Ok(()));
-        let Self { stats, weights_are_factors, query_function, .. } = self;
+        let Self { stats, has_weight, weights_are_factors, query_function, .. } = self;
         let (last_row, numbers) = (stats.rows_read.saturating_add(most_rows), self.sql.len() - 2);
         // The time is kept even if the time limit unwinds this call.
         let mut stats = scopeguard::guard(stats, |stats| {
@@ -298,10 +320,22 @@ impl Reader {
                             stats.null_number = stats.null_number.or(null);
                             return Ok(false);
                         };
-                        let weight =
-                            weights::read(weight, *weights_are_factors).unwrap_or_else(|flaw| {
-                                weights::refuse(flaw, weight, [source, target], query_function)
-                            });
+                        let (weight, more) = match *has_weight {
+                            true => (
+                                weights::read(weight, *weights_are_factors).unwrap_or_else(
+                                    |flaw| {
+                                        weights::refuse(
+                                            flaw,
+                                            weight,
+                                            [source, target],
+                                            query_function,
+                                        )
+                                    },
+                                ),
+                                more,
+                            ),
+                            false => (0.0, values),
+                        };
                         let edge = || Edge { ends: [source, target], weight, more };
                         match take(control, ids, sink, overflow, edge()) {
                             Err(stop) => retake(control, ids, sink, overflow, edge(), stop),

@@ -1,8 +1,9 @@
 //! The engine's view of a table: its indexes while they pay, and one scan after that.
 
 use super::census::Census;
-use super::columns::{self, ColumnChoice, QUERY_FUNCTION};
+use super::columns::{self, ColumnChoice};
 use super::deadline::{self, in_time, unless_cancelled};
+use super::function::Function;
 use super::indexed::Indexed;
 use super::input::Input;
 use super::overflow::{NO_ROOM, Overflow};
@@ -57,7 +58,8 @@ impl TableSource {
             numbers: &[weight],
             others: &[],
             weights_are_factors: query.aggregate == Aggregate::Product,
-            query_function: QUERY_FUNCTION,
+            has_weight: true,
+            query_function: Function::HeavyPaths.for_query(),
         };
         let searches = if query.disjoint { query.count.max(1) } else { 1 };
         let searches = if query.algorithm.reads_selectively() { searches } else { 0 };

@@ -1,4 +1,4 @@
-"""Lists every route of a small table, and holds an answer of heavy_routes against them."""
+"""Lists every route of a small table, and holds an answer against them."""
 
 import math
 from collections import defaultdict
@@ -42,9 +42,10 @@ class RouteOracle:
     """Takes the arguments of heavy_routes. The table's columns are those of `Leg`."""
 
     def __init__(self, legs, l, k, **options):
-        self.l, self.k, self.option = l, k, options.get
-        self.leaving = defaultdict(list)
+        self.l, self.k, self.option, self.arrivals = l, k, options.get, {}
+        self.leaving, self.nodes = defaultdict(list), set()
         for leg in set(filter(None, map(self._as_read, legs))):
+            self.nodes |= {leg.source, leg.target}
             self.leaving[leg.source].append((leg, leg.target))
             if not self.option("directed"):
                 self.leaving[leg.target].append((leg, leg.source))
@@ -83,27 +84,47 @@ class RouteOracle:
                     yield from self._readings((*nodes, node), (*legs, leg))
 
     def _group_of(self, nodes):
-        keys = {None: 0, "start": nodes[0], "end": nodes[-1], "length": len(nodes)}
-        return keys[self.option("per")]
+        return self._key(self.option("per"), nodes)
+
+    def _key(self, kind, nodes):
+        keys = {"start": nodes[0], "end": nodes[-1], "length": len(nodes)}
+        return (keys | {"pair": (nodes[0], nodes[-1])}).get(kind, 0)
+
+    def _all_readings(self):
+        starts = set(self.option("start_nodes", self.leaving))
+        return [reading for start in starts for reading in self._readings((start,), ())]
 
     def _groups(self):
         """For each group its routes, each as the ways in which it may be shown."""
         groups = defaultdict(lambda: defaultdict(list))
-        for start in set(self.option("start_nodes", self.leaving)):
-            for nodes, legs in self._readings((start,), ()):
-                times, weights = tuple(leg.at for leg in legs), tuple(leg.weight for leg in legs)
-                ids = tuple(math.inf if leg.id is None else leg.id for leg in legs)
-                reading = Shown(nodes, times, ids, weights, sum(leg.toll for leg in legs))
-                groups[self._group_of(nodes)][frozenset(legs)].append(reading)
-        return {
-            group: [[way for way in ways if way[:3] == min(ways)[:3]] for ways in routes.values()]
+        for nodes, legs in self._all_readings():
+            times, weights = tuple(leg.at for leg in legs), tuple(leg.weight for leg in legs)
+            ids = tuple(math.inf if leg.id is None else leg.id for leg in legs)
+            reading = Shown(nodes, times, ids, weights, sum(leg.toll for leg in legs))
+            self.arrivals[reading] = legs[-1].until
+            route = (frozenset(legs), self._key(self.option("distinct_on"), nodes))
+            groups[self._group_of(nodes)][route].append(reading)
+        groups = {
+            group: [
+                [way for way in ways if way[:3] == min(ways)[:3]]
+                for ways in routes.values()
+                if self._cost(ways[0]) <= self._most_cost()
+            ]
             for group, routes in groups.items()
         }
+        return {group: routes for group, routes in groups.items() if routes}
 
     def _weight(self, route):
         worst = max if self.option("lightest") else min
         aggregates = {"sum": sum, "product": math.prod, "bottleneck": worst}
+        aggregates["mean"] = lambda weights: sum(weights) / len(weights)
+        aggregates["arrival"] = lambda _: self.arrivals[route]
+        aggregates["duration"] = lambda _: self.arrivals[route] - route.times[0]
         return aggregates[self.option("aggregate", "sum")](route.weights)
+
+    def _most_cost(self):
+        sign = 1 if self.option("lightest") else -1
+        return sign * self.option("threshold", sign * math.inf)
 
     def _cost(self, route):
         return self._weight(route) if self.option("lightest") else -self._weight(route)
@@ -111,9 +132,34 @@ class RouteOracle:
     def _counted_nodes(self, route):
         nodes = set(route.nodes)
         for end, node in (("start", route.nodes[0]), ("end", route.nodes[-1])):
-            if self.option("per") == end or len(set(self.option(f"{end}_nodes", []))) == 1:
+            given = set(self.option(f"{end}_nodes", [])) & self.nodes
+            if self.option("per") in (end, "pair") or len(given) == 1:
                 nodes.discard(node)
         return nodes
+
+    def _pairs(self, route):
+        """Its edges as pairs of nodes, with their weights."""
+        pairs, kind = defaultdict(float), tuple if self.option("directed") else frozenset
+        for pair, weight in zip(pairwise(route.nodes), route.weights, strict=True):
+            pairs[kind(pair)] += weight
+        return pairs
+
+    def _has_overlap(self):
+        return self.option("max_overlap", 1) < 1
+
+    def _may_stand_below(self, above, route):
+        shared = self._counted_nodes(above) & self._counted_nodes(route)
+        pairs, kind = self._pairs(route), self.option("distinct_on")
+        overlap = sum(weight for pair, weight in self._pairs(above).items() if pair in pairs)
+        if kind == "nodes":
+            is_alike = self._pairs(above).keys() == pairs.keys()
+        else:
+            is_alike = kind and self._key(kind, above.nodes) == self._key(kind, route.nodes)
+        return (
+            len(shared) <= self.option("max_shared", math.inf)
+            and not (self._has_overlap() and overlap > self.option("max_overlap") * sum(above.weights))
+            and not is_alike
+        )
 
     def check(self, rows):
         groups = self._groups()
@@ -124,16 +170,14 @@ class RouteOracle:
             self._check_group(groups[group], own)
 
     def _check_group(self, left, rows):
-        most_shared = self.option("max_shared", math.inf)
         for rank, row in enumerate(rows, start=1):
             route = shown(row)
-            assert (row.rank, row.weight, row.exact) == (rank, self._weight(route), True)
-            assert self._cost(route) == min(self._cost(ways[0]) for ways in left)
             matches = [ways for ways in left if route in ways]
             assert matches, f"{route} is no route, or not shown in its first way"
+            assert (row.rank, row.weight, row.exact) == (rank, self._weight(route), True)
+            assert self._cost(route) == min(self._cost(ways[0]) for ways in left)
             left.remove(matches[0])
-            own = self._counted_nodes(route)
-            left = [w for w in left if len(own & self._counted_nodes(w[0])) <= most_shared]
+            left = [ways for ways in left if self._may_stand_below(route, ways[0])]
         assert len(rows) == self.k or (len(rows) < self.k and not left)
-        for above, below in pairwise(map(shown, rows)):
+        for above, below in pairwise(map(shown, [] if self._has_overlap() else rows)):
             assert (self._cost(above), above[:3]) <= (self._cost(below), below[:3])

@@ -14,10 +14,23 @@ class Sql(str):
 def call(l, k, *, table="legs", query=None, **options):
     """The text of a call of heavy_routes, or with `query` of heavy_routes_query."""
     function, edges = ("heavy_routes", table) if query is None else ("heavy_routes_query", query)
-    arguments = [sql.quote(argument) for argument in (edges, l, k)]
+    return _call(function, (edges, l, k), options)
+
+
+def best_call(k, *, table="legs", query=None, **options):
+    function, edges = ("best_routes", table) if query is None else ("best_routes_query", query)
+    return _call(function, (edges, k), options)
+
+
+def _call(function, leading, options):
+    arguments = [sql.quote(argument) for argument in leading]
     for name, value in options.items():
         arguments.append(f"{name} => {value if isinstance(value, Sql) else sql.quote(value)}")
     return f"{function}({', '.join(arguments)})"
+
+
+def best_routes(db, k, condition=None, **options):
+    return db.rows(f"SELECT * FROM {best_call(k, condition=condition, **options)}")
 
 
 def heavy_routes(db, l, k, **options):

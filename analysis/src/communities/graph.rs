@@ -2,7 +2,7 @@
 
 use super::pair_key;
 use hpp_engine::runtime::{Buf, Control, Numbering, Result, sort_by};
-use hpp_engine::{Key, KeyOrder, Path};
+use hpp_engine::{Key, KeyOrder, Route};
 
 /// Collects the distinct nodes and edges of paths.
 pub struct PathUnion {
@@ -85,7 +85,7 @@ impl PathGraph {
     pub fn of<'path>(
         control: &Control,
         directed: bool,
-        paths: impl Iterator<Item = Path<'path>>,
+        paths: impl Iterator<Item = Route<'path>>,
         key_order: KeyOrder,
     ) -> Result<Self> {
         let mut union = PathUnion::new(control, directed);

@@ -93,9 +93,9 @@ impl Page<'_> {
         answer: &Answer,
     ) -> Result<()> {
         let ranking =
-            Ranking::new(control, self.graph, length, answer.paths().map(|path| path.nodes))?;
+            Ranking::new(control, self.graph, length, answer.routes().map(|path| path.nodes))?;
         json.push(r#"{"paths":"#)?;
-        json.push_array(answer.paths().zip(ranking.paths()), |json, (path, (nodes, edges))| {
+        json.push_array(answer.routes().zip(ranking.paths()), |json, (path, (nodes, edges))| {
             json.push_json(&PathData { weight: path.weight, nodes, edges })
         })?;
         json.push(r#","communities":"#)?;

@@ -1,13 +1,13 @@
 //! Walk bounds on a network: the best walks that can follow each arc.
 //!
-//! These walks keep to the windows, start and end where routes may, and never turn straight back.
+//! These walks keep to the windows and the tests of pairs, start and end where routes may, and never turn straight back.
 //! They may repeat nodes, take any span of time, and end a cycle at any of its possible starts.
 
 use super::walks::TwoBest;
+use super::windows::{keep_to_pairs, slide, spread};
 use crate::model::graph::{NONE, Node};
 use crate::model::network::{Entry, Network};
-use crate::model::route_query::RouteQuery;
-use crate::model::rules::Roles;
+use crate::rules::{Roles, RouteRules};
 use crate::runtime::{Buf, Control, Result};
 use std::ops::Range;
 
@@ -43,12 +43,13 @@ impl<'a> ArcWalks<'a> {
     /// The tables take at most `bytes` if they can.
     pub fn new(
         control: &Control,
-        query: &RouteQuery,
+        rules: &RouteRules,
         network: &'a Network,
         roles: &'a Roles,
         values: Values,
         bytes: usize,
     ) -> Result<Self> {
+        let query = &rules.request;
         let (length, min_length, arcs) =
             (query.paths.length, query.min_length, network.arc_count());
         let fits = |shift: &u32| (arcs >> shift) * length * size_of::<f64>() <= bytes;
@@ -69,7 +70,14 @@ impl<'a> ArcWalks<'a> {
         for left in 0..length {
             let mut layer = control.filled(arcs, NO_WALK)?;
             let before = if shift == 0 { walks.layers.last() } else { Some(&shorter) };
-            walks.fill(control, &pieces, left, before.map_or(&[], |layer| layer), &mut layer)?;
+            walks.fill(
+                control,
+                rules,
+                &pieces,
+                left,
+                before.map_or(&[], |layer| layer),
+                &mut layer,
+            )?;
             if shift == 0 {
                 walks.layers.push(layer);
                 continue;
@@ -100,6 +108,7 @@ impl<'a> ArcWalks<'a> {
     fn fill(
         &self,
         control: &Control,
+        rules: &RouteRules,
         pieces: &[Range<Node>],
         left: usize,
         shorter: &[f64],
@@ -112,25 +121,35 @@ impl<'a> ArcWalks<'a> {
             let entries = first_entry(nodes.end) - first_entry(nodes.start);
             tasks.push((nodes.clone(), layer.split_off_mut(..entries).unwrap_or_default()));
         }
+        let has_pairs = !rules.relaxation.pairs.is_empty();
         let work_for = |count: usize| {
             let nodes = count.checked_sub(1).map_or(0, |last| pieces[last].end as usize);
-            2 * (nodes + network.firsts[nodes].iter().map(|&first| first as usize).sum::<usize>())
+            (if has_pairs { 16 } else { 2 })
+                * (nodes + network.firsts[nodes].iter().map(|&first| first as usize).sum::<usize>())
         };
-        let onward = |best: &mut TwoBest, arc: u32| {
-            let exit = network.exits[arc as usize];
-            best.merge(self.join(values[arc as usize], shorter[exit.entry as usize]), exit.head);
+        let value_of = |arc: u32| {
+            self.join(values[arc as usize], shorter[network.exits[arc as usize].entry as usize])
         };
+        let onward = |best: &mut TwoBest, arc: u32| best.merge(value_of(arc), network.head(arc));
         control.for_chunks(&mut tasks, work_for, |_, tasks| {
             for (nodes, layer) in tasks {
                 for node in nodes.clone() {
                     let (role, entries) =
                         (self.roles.of(node), &network.entries[network.entries_of(node)]);
                     let walks = layer.split_off_mut(..entries.len()).unwrap_or_default();
-                    if role.may_end && position >= self.min_length {
-                        walks.fill(self.empty());
-                    }
                     if role.may_be_passed && left > 0 {
                         slide(entries, walks, onward, self.turns_back_at(position));
+                        if has_pairs {
+                            let turns_back = self.turns_back_at(position);
+                            keep_to_pairs(rules, network, node, (walks, turns_back), value_of);
+                        }
+                    }
+                    if role.may_end && position >= self.min_length {
+                        for (walk, entry) in walks.iter_mut().zip(entries) {
+                            if self.roles.may_be_last(entry.arc) {
+                                *walk = walk.max(self.empty());
+                            }
+                        }
                     }
                 }
             }
@@ -163,6 +182,9 @@ impl<'a> ArcWalks<'a> {
     /// The best walk that is worth `so_far` after `edges` edges and goes on by `arc`.
     #[inline]
     pub fn bound(&self, so_far: f64, edges: usize, arc: u32) -> f64 {
+        if edges == 0 && !self.roles.may_be_first(arc) {
+            return NO_WALK;
+        }
         let entry = self.network.exits[arc as usize].entry as usize;
         let rest = self.layers[self.length - 1 - edges][entry >> self.shift];
         self.join(self.join(so_far, self.arc_values()[arc as usize]), rest)
@@ -205,7 +227,7 @@ impl<'a> ArcWalks<'a> {
         let mut next = best.1;
         while next != NONE {
             walk.push(next);
-            let (Entry { tail, window }, role) =
+            let (Entry { tail, window, .. }, role) =
                 (*self.network.entry(next), self.roles.of(self.network.head(next)));
             if walk.len() == self.length || !role.may_be_passed {
                 break;
@@ -234,7 +256,8 @@ impl<'a> ArcWalks<'a> {
         for (node, arcs) in self.roles.starts.iter() {
             for block in control.blocks(arcs.len()) {
                 let arcs = block?.map(|index| arcs.start + index as u32);
-                arcs.for_each(|arc| reach(&mut reached, arc, self.start_value(*node)));
+                arcs.filter(|&arc| self.roles.may_be_first(arc))
+                    .for_each(|arc| reach(&mut reached, arc, self.start_value(*node)));
             }
         }
         for (position, ahead) in (1..).zip(self.layers.iter().rev()) {
@@ -268,72 +291,5 @@ impl<'a> ArcWalks<'a> {
             std::mem::swap(&mut reached, &mut next);
         }
         Ok(bounds)
-    }
-}
-
-/// Splits entries into runs whose windows all reach one arc, the pivot. Each window is then a part
-/// that ends at the pivot and a part that begins there, and each arc is in two runs at most.
-fn runs(entries: &[Entry]) -> impl Iterator<Item = (Range<usize>, u32)> {
-    let mut first = 0;
-    std::iter::from_fn(move || {
-        let pivot = entries.get(first)?.window[1];
-        let len = entries[first..].iter().take_while(|entry| entry.window[0] <= pivot).count();
-        first += len;
-        Some((first - len..first, pivot))
-    })
-}
-
-/// Raises each entry's walk to the best that `onward` adds for the arcs of its window.
-#[inline]
-fn slide(
-    entries: &[Entry],
-    walks: &mut [f64],
-    onward: impl Fn(&mut TwoBest, u32),
-    turns_back: bool,
-) {
-    let mut raise = |index: usize, best: &TwoBest| {
-        let walk = best.avoiding(if turns_back { NONE } else { entries[index].tail });
-        walks[index] = if walk > walks[index] { walk } else { walks[index] };
-    };
-    for (run, pivot) in runs(entries) {
-        let (mut best, mut arc) = (TwoBest::EMPTY, pivot);
-        for index in run.clone().rev() {
-            while arc > entries[index].window[0] {
-                arc -= 1;
-                onward(&mut best, arc);
-            }
-            raise(index, &best);
-        }
-        if entries[run.end - 1].window[1] == pivot {
-            continue;
-        }
-        let (mut best, mut arc) = (TwoBest::EMPTY, pivot);
-        for index in run {
-            while arc < entries[index].window[1] {
-                onward(&mut best, arc);
-                arc += 1;
-            }
-            raise(index, &best);
-        }
-    }
-}
-
-/// The reverse of `slide`: hands each arc the best `walks` of the entries whose windows hold it, in
-/// up to two parts.
-#[inline]
-fn spread(entries: &[Entry], walks: &[f64], mut hand: impl FnMut(&TwoBest, u32)) {
-    for (run, pivot) in runs(entries) {
-        let mut best = TwoBest::EMPTY;
-        for index in run.clone() {
-            best.merge(walks[index], entries[index].tail);
-            let end = if index + 1 < run.end { entries[index + 1].window[0] } else { pivot };
-            (entries[index].window[0]..end).for_each(|arc| hand(&best, arc));
-        }
-        let mut best = TwoBest::EMPTY;
-        for index in (run.start + 1..run.end).rev() {
-            best.merge(walks[index], entries[index].tail);
-            (entries[index - 1].window[1]..entries[index].window[1])
-                .for_each(|arc| hand(&best, arc));
-        }
     }
 }

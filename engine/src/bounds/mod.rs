@@ -2,6 +2,7 @@
 
 pub mod arc_prices;
 pub mod arc_walks;
+pub mod distances;
 pub mod linear;
 pub mod ng_routes;
 pub mod node_prices;
@@ -11,6 +12,7 @@ pub mod regions;
 #[path = "../../tests/unit/bounds.rs"]
 mod tests;
 pub mod walks;
+mod windows;
 
 use crate::model::graph::Graph;
 use crate::runtime::{Buf, Control, Result};

@@ -27,9 +27,9 @@ struct Summary {
     worth: f64,
 }
 
-/// Whether a beam this wide finds enough paths to matter. Under a deadline any path does.
+/// Whether a beam this wide finds enough paths to matter.
 pub fn can_raise_cutoff(search: &Search, width: usize) -> bool {
-    2 * tuning::BEAM_BRANCHES * width >= search.query.count || search.control.deadline().is_some()
+    2 * tuning::BEAM_BRANCHES * width >= search.query.count
 }
 
 pub fn run(

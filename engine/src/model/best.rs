@@ -26,16 +26,21 @@ impl Paths {
         self.scores.len()
     }
 
+    pub fn key_count(&self) -> usize {
+        self.keys.len()
+    }
+
+    /// The scores, the keys and the signed weights.
+    pub fn into_parts(self) -> (Buf<f64>, Buf<Key>, Buf<f64>) {
+        (self.scores, self.keys, self.signed_weights)
+    }
+
     pub fn score(&self, path: usize) -> f64 {
         self.scores[path]
     }
 
     pub fn keys(&self, path: usize) -> &[Key] {
         &self.keys[path * self.widths[0]..][..self.widths[0]]
-    }
-
-    pub fn signed_weights(&self, path: usize) -> &[f64] {
-        &self.signed_weights[path * self.widths[1]..][..self.widths[1]]
     }
 
     pub fn parts_mut(&mut self, path: usize) -> (&mut [Key], &mut [f64]) {
@@ -120,14 +125,6 @@ impl Best {
         Self { count, paths, worst_first: Heap::new(control.budget()), by_keys, top: None }
     }
 
-    /// For routes of up to `length` edges. Their keys are their arcs, padded, and they have no
-    /// signed weights.
-    pub fn of_routes(control: &Control, length: usize, count: usize) -> Self {
-        let mut best = Self::new(control, length, count);
-        best.paths.widths = [length, 0];
-        best
-    }
-
     pub fn into_paths(self) -> Paths {
         self.paths
     }
@@ -176,6 +173,7 @@ impl Incumbents for Best {
         } else {
             self.worst_first.reserve()?;
             self.paths.push(score, keys, signed_weights)?;
+            control.hold(keys.len());
         }
         self.worst_first.push(Ranked::new(score, slot))?;
         self.by_keys.insert(control, slot, Slot::wide_hash)?;

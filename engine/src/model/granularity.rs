@@ -4,7 +4,7 @@
 //! multiple above the cutoff then rules out as much as one below the cutoff itself.
 
 use super::query::Aggregate;
-use super::route_query::RouteQuery;
+use super::request::Request;
 use crate::model::score::{Bar, UNDERFLOW_MARGIN};
 use crate::model::search::Search;
 use crate::runtime::{Control, Result};
@@ -27,10 +27,10 @@ pub struct Granularity {
 impl Granularity {
     /// For the paths of `search`, on edges of these `scores`.
     pub fn new(search: &Search, scores: &[f64]) -> Result<Self> {
-        Self::of_routes(search.control, &RouteQuery::new(search.query), scores)
+        Self::of_routes(search.control, &Request::new(search.query), scores)
     }
 
-    pub fn of_routes(control: &Control, query: &RouteQuery, scores: &[f64]) -> Result<Self> {
+    pub fn of_routes(control: &Control, query: &Request, scores: &[f64]) -> Result<Self> {
         let (mut worst, mut largest) = (f64::MAX, 0.0);
         for block in control.blocks(scores.len()) {
             for &score in &scores[block?] {
@@ -39,7 +39,9 @@ impl Granularity {
         }
         let [fewest, most] = [query.min_length, query.paths.length].map(|edges| edges as f64);
         let magnitude = most * largest;
-        if query.paths.aggregate == Aggregate::Bottleneck || scores.is_empty() {
+        if !matches!(query.paths.aggregate, Aggregate::Sum | Aggregate::Product)
+            || scores.is_empty()
+        {
             return Ok(Self { step: None, integral: false, below_all: f64::NEG_INFINITY });
         }
         let below_all = (fewest * worst).min(most * worst) - magnitude * 1e-6 - UNDERFLOW_MARGIN;

@@ -2,19 +2,22 @@
 
 pub mod answer;
 pub mod best;
+pub mod best_routes;
 pub mod granularity;
 pub mod graph;
 pub mod limits;
 pub mod network;
 pub mod partials;
 pub mod query;
-pub mod route_answer;
-pub mod route_query;
+pub mod request;
 pub mod route_rows;
+pub mod routes;
 pub mod rows;
+pub mod rule;
 pub mod rules;
 pub mod score;
 pub mod search;
+pub mod steps;
 pub mod time;
 pub mod timetable;
 pub mod weight;

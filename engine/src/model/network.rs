@@ -16,6 +16,7 @@ pub struct Exit {
 
 #[derive(Clone, Copy)]
 pub struct Entry {
+    pub arc: u32,
     pub tail: Node,
     pub window: [u32; 2],
 }
@@ -76,6 +77,14 @@ impl Network {
         nodes.binary_search(&whole).ok().map(|node| node as Node)
     }
 
+    pub fn nodes_where(&self, control: &Control, test: impl Fn(Node) -> bool) -> Result<Buf<Node>> {
+        let mut nodes = control.buf();
+        for block in control.blocks(self.node_count()) {
+            nodes.extend(block?.map(|node| node as Node).filter(|&node| test(node)))?;
+        }
+        Ok(nodes)
+    }
+
     /// The network of the arcs that `keep` accepts.
     pub fn part(&self, control: &Control, keep: impl Fn(u32) -> bool) -> Result<Self> {
         let (mut arcs, mut entries) = (Subset::new(control, self)?, Subset::new(control, self)?);
@@ -103,13 +112,17 @@ impl Network {
                 }
             }
         }
-        let mut new_entries = control.filled(kept.len(), Entry { tail: NONE, window: [0; 2] })?;
+        let mut new_entries =
+            control.filled(kept.len(), Entry { arc: NONE, tail: NONE, window: [0; 2] })?;
         let exits = control.tabulate(kept.len(), |arc| {
             let Exit { head, entry } = self.exits[kept[arc] as usize];
-            let (Entry { tail, window }, entry) =
+            let (Entry { tail, window, .. }, entry) =
                 (self.entries[entry as usize], entries.rank(entry));
-            new_entries[entry as usize] =
-                Entry { tail: numbers[tail as usize], window: window.map(|arc| arcs.rank(arc)) };
+            new_entries[entry as usize] = Entry {
+                arc: arc as u32,
+                tail: numbers[tail as usize],
+                window: window.map(|arc| arcs.rank(arc)),
+            };
             Exit { head: numbers[head as usize], entry }
         })?;
         let scores = control.tabulate(kept.len(), |arc| self.scores[kept[arc] as usize])?;

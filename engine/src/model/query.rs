@@ -1,4 +1,4 @@
-//! What a caller asks for.
+//! What a search for paths is asked for.
 
 use crate::model::rows::{Key, Reading};
 use crate::tuning::Tuning;
@@ -10,6 +10,19 @@ pub enum Aggregate {
     Sum,
     Product,
     Bottleneck,
+    /// The sum over the number of edges. A search for paths knows neither this nor those below.
+    Mean,
+    /// From the first start to the last arrival.
+    Duration,
+    /// The last arrival.
+    Arrival,
+}
+
+impl Aggregate {
+    /// Whether a route is ranked by its times, and not by its weights.
+    pub fn is_of_times(self) -> bool {
+        matches!(self, Self::Duration | Self::Arrival)
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]

@@ -4,6 +4,7 @@ use super::graph::Node;
 use super::rows::Key;
 use super::time::{Time, Times};
 use crate::runtime::{Buf, Control, Numbering, Result, Stop, sort_by};
+use ordered_float::OrderedFloat;
 
 /// Which of the optional columns a table has.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -12,6 +13,8 @@ pub struct RouteColumns {
     pub start: bool,
     pub arrival: bool,
     pub cost: bool,
+    pub extra: bool,
+    pub opposite: bool,
 }
 
 /// The fields of the columns that its table lacks are ignored.
@@ -26,6 +29,11 @@ pub struct RouteRow {
     pub arrival: Time,
     /// Zero or more.
     pub cost: f64,
+    /// Stands for whatever else the caller's rules read. Rows that differ in it are different edges.
+    pub extra: Key,
+    /// Where a table's row is an edge each way, and so two of these: the other's weight, or infinity
+    /// if that way is closed. It is negated in the one that leads from the table's target.
+    pub opposite: f64,
 }
 
 enum Ends {
@@ -46,6 +54,8 @@ pub struct RouteRows {
     starts: Times,
     arrivals: Times,
     costs: Buf<f64>,
+    extras: Buf<Key>,
+    opposites: Buf<f64>,
 }
 
 impl RouteRows {
@@ -59,6 +69,8 @@ impl RouteRows {
             starts: Times::new(control),
             arrivals: Times::new(control),
             costs: control.buf(),
+            extras: control.buf(),
+            opposites: control.buf(),
         }
     }
 
@@ -99,7 +111,22 @@ impl RouteRows {
         if self.columns.cost {
             self.costs.push(row.cost + 0.0)?;
         }
+        if self.columns.extra {
+            self.extras.push(row.extra)?;
+        }
+        if self.columns.opposite {
+            self.opposites.push(row.opposite)?;
+        }
         self.weights.push(row.weight + 0.0)
+    }
+
+    pub fn copy(&self, control: &Control) -> Result<Self> {
+        let mut copy = Self::new(control, self.columns);
+        for row in 0..self.len() as u32 {
+            control.tick(8)?;
+            copy.push(control, &self.row(row))?;
+        }
+        Ok(copy)
     }
 
     /// Changes the unit of the times so far to one that is `factor` times as fine. Returns false,
@@ -121,6 +148,8 @@ impl RouteRows {
         self.starts.shrink_to_fit();
         self.arrivals.shrink_to_fit();
         self.costs.shrink_to_fit();
+        self.extras.shrink_to_fit();
+        self.opposites.shrink_to_fit();
     }
 
     pub fn row(&self, row: u32) -> RouteRow {
@@ -131,7 +160,46 @@ impl RouteRows {
             start: self.start(row),
             arrival: self.arrival(row),
             cost: self.cost(row),
+            extra: self.extra(row),
+            opposite: self.opposite(row),
         }
+    }
+
+    /// Of two rows between the same nodes, those that agree in this are one edge.
+    pub(crate) fn values(&self, row: u32) -> impl Ord + use<> {
+        let [weight, cost] = [self.weight(row), self.cost(row)].map(OrderedFloat);
+        let rest = (self.id(row), self.extra(row), self.opposite(row).to_bits());
+        (self.start(row), weight, self.arrival(row), cost, rest)
+    }
+
+    fn opposite(&self, row: u32) -> f64 {
+        self.opposites.get(row as usize).copied().unwrap_or(0.0)
+    }
+
+    /// Whether two rows between the same nodes are one row of the table, or its two ways.
+    pub(crate) fn are_one(&self, a: u32, b: u32) -> bool {
+        let rest = |row| {
+            (self.start(row), self.arrival(row), self.cost(row), self.id(row), self.extra(row))
+        };
+        let are_opposite = || {
+            let ([source, target], [one, other]) =
+                (self.keys(a), [a, b].map(|row| self.opposite(row)));
+            self.keys(b) == [target, source]
+                && one.is_sign_negative() != other.is_sign_negative()
+                && [one.abs(), other.abs()] == [self.weight(b), self.weight(a)]
+        };
+        a == b || (self.columns.opposite && are_opposite() && rest(a) == rest(b))
+    }
+
+    /// Whether it is the second edge of a table's row, which leads from the target.
+    #[inline]
+    pub fn is_twin(&self, row: u32) -> bool {
+        self.opposite(row).is_sign_negative()
+    }
+
+    #[inline]
+    pub fn extra(&self, row: u32) -> Key {
+        self.extras.get(row as usize).copied().unwrap_or(0)
     }
 
     #[inline]

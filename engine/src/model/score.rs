@@ -43,7 +43,8 @@ pub struct Scoring {
 impl Scoring {
     /// For a table whose signed weights lie between `worst` and `best`.
     pub fn new(query: &Query, worst: f64, best: f64) -> Self {
-        let huge = query.aggregate == Aggregate::Sum && best.max(-worst) > SAFE_MAGNITUDE;
+        let huge = matches!(query.aggregate, Aggregate::Sum | Aggregate::Mean)
+            && best.max(-worst) > SAFE_MAGNITUDE;
         let mut scoring = Self {
             aggregate: query.aggregate,
             length: query.length as f64,
@@ -60,6 +61,38 @@ impl Scoring {
         scoring
     }
 
+    /// For a ranking by times, whose scores count the last of so many decimal places.
+    pub fn with_places(self, places: u32) -> Self {
+        let is_of_times = self.aggregate.is_of_times();
+        Self { scale: if is_of_times { 10f64.powi(places as i32) } else { self.scale }, ..self }
+    }
+
+    /// The same for the sums of routes that are ranked by their mean.
+    pub fn of_sums(self) -> Self {
+        Self { aggregate: Aggregate::Sum, ..self }
+    }
+
+    /// A score that every route has whose weight is `threshold` or better. Infinite if none can.
+    pub fn score_of_threshold(&self, threshold: f64) -> f64 {
+        match self.aggregate {
+            Aggregate::Product if threshold < 0.0 || (threshold == 0.0 && self.sign > 0.0) => {
+                -self.sign * f64::INFINITY
+            }
+            // A product that is too small for an `f64` shows as zero.
+            Aggregate::Product => {
+                let score = self.sign
+                    * threshold.max(if self.sign < 0.0 { f64::MIN_POSITIVE } else { 0.0 }).ln();
+                let margin = if threshold < f64::MIN_POSITIVE {
+                    1.0
+                } else {
+                    1e-11 + self.cancellation(score)
+                };
+                if score.is_finite() { score - margin } else { score }
+            }
+            _ => threshold * self.sign * self.scale,
+        }
+    }
+
     /// The same for paths of another length.
     pub fn with_length(self, length: usize) -> Self {
         Self { length: length as f64, ..self }
@@ -73,19 +106,15 @@ impl Scoring {
     /// The signed weight of an edge that changes no path's score.
     pub fn neutral_signed_weight(&self) -> f64 {
         match self.aggregate {
-            Aggregate::Sum => 0.0,
             Aggregate::Product => self.sign,
             Aggregate::Bottleneck => self.top,
+            _ => 0.0,
         }
     }
 
     /// The lengths, from the one that is likely to have the best paths.
     pub fn in_hopeful_order(&self, lengths: RangeInclusive<usize>) -> Vec<usize> {
-        if self.is_additive() && self.top > 0.0 {
-            lengths.rev().collect()
-        } else {
-            lengths.collect()
-        }
+        if self.has_gains() { lengths.rev().collect() } else { lengths.collect() }
     }
 
     pub fn is_additive(&self) -> bool {
@@ -97,6 +126,11 @@ impl Scoring {
         self.aggregate != Aggregate::Product && self.scale == 1.0
     }
 
+    /// Whether a route can get better by going on.
+    pub fn has_gains(&self) -> bool {
+        self.is_additive() && self.top > 0.0
+    }
+
     pub fn top(&self) -> f64 {
         self.top
     }
@@ -105,6 +139,7 @@ impl Scoring {
     pub fn score(&self, signed_weight: f64) -> f64 {
         match self.aggregate {
             Aggregate::Product => self.sign * signed_weight.abs().ln().max(ZERO_LOG),
+            Aggregate::Duration | Aggregate::Arrival => 0.0,
             _ => signed_weight * self.scale,
         }
     }
@@ -152,6 +187,17 @@ impl Scoring {
         }
     }
 
+    /// A bound on all routes from `min_length` edges up to the full length.
+    pub fn ceiling(&self, min_length: usize) -> f64 {
+        let best_case = |edges| self.join_many(self.empty(), edges, self.top);
+        match self.aggregate {
+            Aggregate::Mean => self.top,
+            Aggregate::Duration if self.sign < 0.0 => 0.0,
+            Aggregate::Duration | Aggregate::Arrival => f64::INFINITY,
+            _ => best_case(min_length).max(best_case(self.length as usize)),
+        }
+    }
+
     /// The score of a whole path, free of the rounding that a search's running sums have.
     pub fn path_score(&self, scores: impl Iterator<Item = f64> + Clone) -> f64 {
         if !self.is_additive() {
@@ -176,9 +222,9 @@ impl Scoring {
 
     fn tolerance(&self, score: f64) -> f64 {
         match self.aggregate {
-            Aggregate::Sum => TOLERANCE * score.abs(),
             Aggregate::Product => TOLERANCE + 2.0 * f64::EPSILON * score.abs(),
-            Aggregate::Bottleneck => 0.0,
+            Aggregate::Sum | Aggregate::Mean => TOLERANCE * score.abs(),
+            _ => 0.0,
         }
     }
 

@@ -103,8 +103,7 @@ impl<'a> Search<'a> {
 
     /// Lets the answer have routes of as few as `edges` edges.
     pub fn allow_length(&mut self, edges: usize) {
-        let scoring = self.scoring;
-        self.ceiling = self.ceiling.max(scoring.join_many(scoring.empty(), edges, scoring.top()));
+        self.ceiling = self.scoring.with_length(self.query.length).ceiling(edges);
     }
 
     /// Runs `part` on a graph that lacks paths of up to the score `bound`.
@@ -160,12 +159,21 @@ impl<'a> Search<'a> {
     fn publish(&self) {
         if self.reports {
             let weight = |score| self.scoring.weight_of_score(score);
-            self.control.set_progress(self.top_score().map(weight), Some(weight(self.ceiling)));
+            self.control.set_progress(
+                self.top_score().map(weight),
+                Some(weight(self.ceiling)).filter(|bound| bound.is_finite()),
+            );
         }
     }
 
     pub fn is_banned(&self, key: Key) -> bool {
         self.banned.is_some_and(|banned| banned.get(key).is_some())
+    }
+
+    /// Whether a route of this score could enter the answer.
+    pub fn has_room_for(&self, score: f64) -> bool {
+        self.least.is_none_or(|least| score >= self.scoring.least_equal(least))
+            && self.last_score().is_none_or(|last| score > last)
     }
 
     /// Offers a valid path. Returns whether it entered the answer.

@@ -32,6 +32,15 @@ impl Clock {
         }
     }
 
+    /// A time or a span as a number.
+    #[inline]
+    pub fn number(self, time: Time) -> f64 {
+        match self {
+            Self::Whole => i64::try_from(time).map_or_else(|_| time as f64, |time| time as f64),
+            Self::Float => Self::decode(time),
+        }
+    }
+
     /// A time that is `earlier` or after it, and before `later`.
     pub fn middle(self, earlier: Time, later: Time) -> Time {
         let middle = match self {
@@ -59,9 +68,18 @@ pub struct Timing {
     pub max_gap: Option<Time>,
     /// From the first start to the last arrival.
     pub max_span: Option<Time>,
+    /// For rankings by time: the decimal places of the unit that a whole time counts, and the time
+    /// from which an arrival is counted.
+    pub places: u32,
+    pub epoch: Time,
 }
 
 impl Timing {
+    /// In the unit of the rankings by time.
+    pub fn duration(&self, start: Time, arrival: Time) -> f64 {
+        self.clock.number(self.clock.between(start, arrival)) / 10f64.powi(self.places as i32)
+    }
+
     #[inline]
     pub fn is_too_soon(&self, arrival: Time, start: Time) -> bool {
         self.clock.between(arrival, start) < self.min_gap.unwrap_or(1)

@@ -33,9 +33,14 @@ impl Leg {
     }
 
     #[inline]
+    pub fn is_backwards(self) -> bool {
+        self.0 & 1 == 1
+    }
+
+    #[inline]
     fn ends(self, rows: &RouteRows) -> [Node; 2] {
         let [source, target] = rows.numbered().0[self.row() as usize];
-        if self.0 & 1 == 0 { [source, target] } else { [target, source] }
+        if self.is_backwards() { [target, source] } else { [source, target] }
     }
 }
 
@@ -57,10 +62,7 @@ impl Plan {
 
     /// Orders the legs from one node that start together. Only those of equal rows are equal.
     fn order(&self, rows: &RouteRows, a: Leg, b: Leg) -> Ordering {
-        let rest = |leg: Leg| {
-            let row = leg.row();
-            (leg.ends(rows)[1], self.arrival(rows, leg), rows.cost(row).to_bits(), rows.id(row))
-        };
+        let rest = |leg: Leg| (leg.ends(rows)[1], self.arrival(rows, leg), rows.values(leg.row()));
         self.signed_weight(rows, b)
             .total_cmp(&self.signed_weight(rows, a))
             .then_with(|| rest(a).cmp(&rest(b)))
@@ -72,7 +74,7 @@ pub struct Timetable {
     pub network: Network,
     /// By arc.
     pub legs: Buf<Leg>,
-    /// Without `directed`, each leg's arc.
+    /// Each leg's arc, or with `directed` each row's.
     arcs: Buf<u32>,
 }
 
@@ -117,17 +119,17 @@ impl Timetable {
                 }
                 control.tick(4 + (window[1] - before) as usize)?;
                 exits[arc as usize].entry = entries.len() as u32;
-                entries.push_reserved(Entry { tail, window });
+                entries.push_reserved(Entry { arc, tail, window });
             }
         }
         drop((by_head, arriving));
         let scores = control
             .tabulate(legs.len(), |arc| scoring.score(plan.signed_weight(rows, legs[arc])))?;
         let firsts = control.tabulate(nodes + 1, |node| [first_arcs[node], first_entries[node]])?;
-        let mut arcs =
-            control.filled(if plan.reading.directed { 0 } else { 2 * rows.len() }, NONE)?;
-        for block in control.blocks(legs.len().min(arcs.len())) {
-            block?.for_each(|arc| arcs[legs[arc].0 as usize] = arc as u32);
+        let shift = u32::from(plan.reading.directed);
+        let mut arcs = control.filled((2 * rows.len()) >> shift, NONE)?;
+        for block in control.blocks(legs.len()) {
+            block?.for_each(|arc| arcs[(legs[arc].0 >> shift) as usize] = arc as u32);
         }
         let network = Network { exits, scores, entries, firsts, origins: None };
         Ok(Self { plan, network, legs, arcs })
@@ -135,7 +137,15 @@ impl Timetable {
 
     /// The arc of the same row the other way, if there is one.
     pub fn reverse(&self, arc: u32) -> Option<u32> {
-        self.arcs.get(self.legs[arc as usize].0 as usize ^ 1).copied()
+        (!self.plan.reading.directed).then(|| self.arcs[self.legs[arc as usize].0 as usize ^ 1])
+    }
+
+    /// The arc for a row of a route as it is shown, which takes the row backwards or not.
+    pub fn arc_of(&self, row: u32, is_backwards: bool) -> u32 {
+        self.arcs[match self.plan.reading.directed {
+            true => row as usize,
+            false => 2 * row as usize + usize::from(is_backwards != self.plan.is_mirrored),
+        }]
     }
 }
 

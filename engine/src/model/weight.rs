@@ -72,7 +72,7 @@ pub struct Weight {
 }
 
 impl Weight {
-    /// `scratch` is working space.
+    /// `aggregate` is not of times. `scratch` is working space.
     pub fn of(
         weights: &[f64],
         aggregate: Aggregate,
@@ -84,11 +84,21 @@ impl Weight {
             Aggregate::Product => return Self::product(weights, scratch),
             Aggregate::Bottleneck if lightest => all.fold(f64::MIN, f64::max),
             Aggregate::Bottleneck => all.fold(f64::MAX, f64::min),
-            Aggregate::Sum => match exact_sum(all.clone()) {
-                sum if sum.is_finite() => sum,
-                _ => exact_sum(all.map(|weight| weight / OVERFLOW_GUARD)) * OVERFLOW_GUARD,
-            },
+            _ => {
+                let parts = if aggregate == Aggregate::Mean { weights.len() as f64 } else { 1.0 };
+                match exact_sum(all.clone()) {
+                    sum if sum.is_finite() => sum / parts,
+                    _ => {
+                        exact_sum(all.map(|weight| weight / OVERFLOW_GUARD)) / parts
+                            * OVERFLOW_GUARD
+                    }
+                }
+            }
         };
+        Self::plain(value)
+    }
+
+    pub(crate) fn plain(value: f64) -> Self {
         Self { exponent: 0, value: OrderedFloat(value) }
     }
 

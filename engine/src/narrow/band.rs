@@ -11,10 +11,9 @@ use crate::model::rows::{Row, Side};
 use crate::model::search::Search;
 use crate::runtime::{Buf, Result};
 use crate::search::solve;
-use crate::sources::EdgeSource;
 use crate::tuning::{self, Technique};
 
-impl<S: EdgeSource> Narrowing<'_, '_, S> {
+impl Narrowing<'_, '_> {
     pub fn around_best_rows(&mut self) -> Result<Option<Buf<Row>>> {
         let (control, scoring, length) =
             (self.search.control, self.search.scoring, self.search.length());

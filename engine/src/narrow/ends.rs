@@ -5,10 +5,9 @@ use super::frontier::{Frontier, Promise};
 use super::sweep::Sweep;
 use crate::model::rows::{Row, Side};
 use crate::runtime::{Buf, Result};
-use crate::sources::EdgeSource;
 use crate::tuning::{self, Technique};
 
-impl<S: EdgeSource> Narrowing<'_, '_, S> {
+impl Narrowing<'_, '_> {
     pub fn around_ends(&mut self) -> Result<Option<Buf<Row>>> {
         Technique::EndNarrowing.record(self.search.control);
         let query = self.search.query;

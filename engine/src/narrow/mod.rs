@@ -4,6 +4,7 @@
 //! those are much of the table, a sieve may still find its few useful rows. Failing that, or if
 //! the table is small, the whole graph is built.
 
+pub mod ball;
 mod band;
 mod ends;
 mod frontier;
@@ -17,15 +18,15 @@ use crate::model::graph::Graph;
 use crate::model::query::Algorithm;
 use crate::model::rows::Row;
 use crate::model::search::Search;
-use crate::runtime::{Buf, Result, if_it_fits};
-use crate::search::{find_good_paths, solve};
+use crate::runtime::{Buf, Result, Stop, if_it_fits};
+use crate::search::{fill_answer_of, find_good_paths, solve};
 use crate::sources::{EdgeSource, Edges};
 use crate::tuning::{self, Technique};
 use frontier::Frontier;
 use quota::Quota;
 use sweep::Sweep;
 
-pub fn run(search: &mut Search, edges: &mut Edges<impl EdgeSource>) -> Result<()> {
+pub fn run(search: &mut Search, edges: &mut Edges<dyn EdgeSource>) -> Result<()> {
     let query = search.query;
     if query.count == 0 || (query.start.is_some() && query.start == query.end) {
         return Ok(());
@@ -54,17 +55,22 @@ pub fn run(search: &mut Search, edges: &mut Edges<impl EdgeSource>) -> Result<()
             }
         }
     }
-    solve(search, edges.whole(search.control, search.layout())?)
+    let outcome = solve(search, edges.whole(search.control, search.layout())?);
+    if let (Err(Stop::TimeUp), None, Some(graph)) = (outcome, search.last_score(), edges.built()) {
+        // Some searches find no path until they are nearly done. Time is up either way.
+        let _ = search.control.in_overtime(|| fill_answer_of(search, graph));
+    }
+    outcome
 }
 
-struct Narrowing<'a, 'search, S> {
+struct Narrowing<'a, 'search> {
     search: &'a mut Search<'search>,
-    source: &'a mut S,
+    source: &'a mut dyn EdgeSource,
     quota: Quota,
     kept: Option<&'a mut sieve::Kept>,
 }
 
-impl<S: EdgeSource> Narrowing<'_, '_, S> {
+impl Narrowing<'_, '_> {
     /// A graph that holds every path which can still improve the answer, if a small one does.
     fn run(&mut self) -> Result<Option<Graph>> {
         let mut rows = self.gather()?;

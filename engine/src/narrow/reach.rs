@@ -2,7 +2,7 @@
 //!
 //! Of all the rules only the order of times is kept, so every valid route stays within reach.
 
-use crate::model::route_query::RouteQuery;
+use crate::model::request::Request;
 use crate::model::route_rows::RouteRows;
 use crate::model::rows::{Key, Side};
 use crate::model::time::Time;
@@ -19,11 +19,13 @@ pub struct Reach {
     /// of the times may change as rows come in, so they are not kept.
     soonest: Buf<Option<u32>>,
     looked_up: usize,
+    /// Whether the last step reached no node sooner than before.
+    has_stalled: bool,
 }
 
 impl Reach {
     /// The sides that have to be looked up.
-    pub fn sides(query: &RouteQuery, side: Side) -> &'static [Side] {
+    pub fn sides(query: &Request, side: Side) -> &'static [Side] {
         match (query.paths.directed, side) {
             (true, Side::Source) => &[Side::Source],
             (true, Side::Target) => &[Side::Target],
@@ -32,14 +34,14 @@ impl Reach {
     }
 
     /// The nodes that routes have on `side` of their first edge, or of their last.
-    pub fn given<'a>(query: &RouteQuery<'a>, side: Side) -> Option<&'a [Key]> {
+    pub fn given<'a>(query: &Request<'a>, side: Side) -> Option<&'a [Key]> {
         if side == Side::Source || query.cycle { query.starts } else { query.ends }
     }
 
     /// `given` have the keys of `rows`.
     pub fn new(
         control: &Control,
-        query: &RouteQuery,
+        query: &Request,
         side: Side,
         given: &[Key],
         rows: &RouteRows,
@@ -51,7 +53,20 @@ impl Reach {
         }
         let (sides, soonest) =
             (Self::sides(query, side), control.filled(nodes.keys().len(), None)?);
-        Ok(Self { side, sides, first_row: rows.len(), nodes, soonest, looked_up: 0 })
+        Ok(Self {
+            side,
+            sides,
+            first_row: rows.len(),
+            nodes,
+            soonest,
+            looked_up: 0,
+            has_stalled: false,
+        })
+    }
+
+    /// Whether no more steps would reach anything.
+    pub fn has_stalled(&self) -> bool {
+        self.has_stalled
     }
 
     /// Goes one edge further, by the `rows` that have been looked up so far. Returns the nodes
@@ -64,6 +79,7 @@ impl Reach {
         };
         let reached_at = |row: Option<u32>| row.map_or(Time::MIN, |row| times(row)[1]);
         let before = control.tabulate(self.soonest.len(), |node| reached_at(self.soonest[node]))?;
+        self.has_stalled = self.looked_up == self.soonest.len();
         for row in (self.first_row..rows.len()).map(|row| row as u32) {
             control.tick(16)?;
             let (ends, [start, arrival]) = (rows.keys(row), times(row));
@@ -76,8 +92,9 @@ impl Reach {
                     let to = self.nodes.number(control, ends[side.opposite() as usize])? as usize;
                     if to == self.soonest.len() {
                         self.soonest.push(Some(row))?;
+                        self.has_stalled = false;
                     } else if arrival < reached_at(self.soonest[to]) {
-                        self.soonest[to] = Some(row);
+                        (self.soonest[to], self.has_stalled) = (Some(row), false);
                     }
                 }
             }

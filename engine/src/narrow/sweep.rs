@@ -34,7 +34,7 @@ impl Sweep {
     pub fn run(
         &self,
         search: &Search,
-        source: &mut impl EdgeSource,
+        source: &mut dyn EdgeSource,
         mut frontier: Frontier,
         quota: &mut Quota,
         rows: &mut Buf<Row>,
@@ -95,7 +95,7 @@ impl Sweep {
     fn step(
         &self,
         search: &Search,
-        source: &mut impl EdgeSource,
+        source: &mut dyn EdgeSource,
         frontier: &mut Frontier,
         room: usize,
     ) -> Result<Option<Buf<Link>>> {

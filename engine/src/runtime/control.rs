@@ -1,5 +1,6 @@
 //! One call's link to the program around it: its budget, deadline, threads and interrupts.
 
+use super::deadline::Deadline;
 use super::workers::Workers;
 use super::{Budget, Buf, Result, Stop};
 use std::cell::{Cell, RefCell, RefMut};
@@ -58,13 +59,11 @@ pub struct Spilling {
 pub struct Control<'host> {
     host: &'host dyn Host,
     budget: Budget,
-    started: Instant,
-    deadline: Cell<Option<Instant>>,
-    /// An earlier deadline, for the part of the call that is now running.
-    share: Cell<Option<Instant>>,
+    pub(super) started: Instant,
+    pub(super) deadline: Deadline,
     work: Cell<u64>,
     flags: Cell<u64>,
-    next_poll: Cell<u64>,
+    pub(super) next_poll: Cell<u64>,
     report_interval: Option<Duration>,
     last_report: Cell<Duration>,
     progress: Cell<Progress>,
@@ -81,8 +80,7 @@ impl<'host> Control<'host> {
             host,
             budget: Budget::new(max_memory),
             started: Instant::now(),
-            deadline: Cell::new(None),
-            share: Cell::new(None),
+            deadline: Deadline::default(),
             work: Cell::new(0),
             flags: Cell::new(0),
             next_poll: Cell::new(0),
@@ -111,54 +109,17 @@ impl<'host> Control<'host> {
         Self { thread_work: 0, ..self }
     }
 
+    /// For a call that began before this was made.
+    pub fn started_at(self, started: Instant) -> Self {
+        Self { started, ..self }
+    }
+
     pub fn with_reports(self, report_interval: Option<Duration>) -> Self {
         Self { report_interval, ..self }
     }
 
     pub fn budget(&self) -> &Budget {
         &self.budget
-    }
-
-    pub fn deadline(&self) -> Option<Instant> {
-        self.deadline.get()
-    }
-
-    /// When the part that is now running must end.
-    pub fn end_of_share(&self) -> Option<Instant> {
-        self.share.get().into_iter().chain(self.deadline.get()).min()
-    }
-
-    pub fn set_deadline(&self, deadline: Option<Instant>) {
-        self.deadline.set(deadline);
-    }
-
-    /// Runs `part` with an earlier deadline, if there is one.
-    pub fn with_share<T>(&self, until: Option<Instant>, part: impl FnOnce() -> T) -> T {
-        self.sharing(until.into_iter().chain(self.share.get()).min(), part)
-    }
-
-    /// Runs `part` with the call's own deadline only.
-    pub fn without_share<T>(&self, part: impl FnOnce() -> T) -> T {
-        self.sharing(None, part)
-    }
-
-    fn sharing<T>(&self, until: Option<Instant>, part: impl FnOnce() -> T) -> T {
-        let outer = self.share.replace(until);
-        let result = part();
-        self.share.set(outer);
-        result
-    }
-
-    /// Runs what must be done even when time is up.
-    pub fn without_deadline<T>(&self, part: impl FnOnce() -> T) -> T {
-        let deadline = self.deadline.take();
-        let result = self.without_share(part);
-        self.deadline.set(deadline);
-        if deadline.is_some() {
-            // `part` may have used up the poll that would have seen the deadline.
-            self.next_poll.set(0);
-        }
-        result
     }
 
     pub fn threads_used(&self) -> usize {
@@ -229,6 +190,7 @@ impl<'host> Control<'host> {
         }
         if self.end_of_share().is_some_and(|end| now >= end) {
             self.next_poll.set(0);
+            self.deadline.note_hurry();
             return Err(Stop::TimeUp);
         }
         Ok(())

@@ -3,6 +3,7 @@
 mod bits;
 mod buf;
 mod control;
+mod deadline;
 mod distinct;
 mod heap;
 mod lists;

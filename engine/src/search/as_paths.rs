@@ -8,12 +8,12 @@ use super::parallel_rows::ParallelRows;
 use super::schedule::solve;
 use crate::model::best::Incumbents;
 use crate::model::graph::{Graph, Layout, NONE, Node};
-use crate::model::limits::Limits;
+use crate::model::limits::{Limits, Overlaps};
 use crate::model::network::Network;
 use crate::model::query::Query;
 use crate::model::rows::{Key, Row};
-use crate::model::rules::{Roles, RouteRules};
 use crate::model::search::Search;
+use crate::rules::{Roles, RouteRules};
 use crate::runtime::{Buf, Control, Result};
 use crate::tuning::Technique;
 
@@ -51,13 +51,13 @@ pub fn run(
         let mut list = control.buf();
         list.extend(nodes.map(|node| network.whole_node(node))).map(|()| list)
     };
-    if rules.query.cycle || rules.query.starts.is_some() || rules.only_start.is_some() {
+    if rules.request.cycle || rules.request.starts.is_some() {
         query.start =
             Some(join(BEFORE_FIRST, whole(&mut roles.starts.iter().map(|start| start.0))?)?);
     }
-    if rules.query.cycle {
+    if rules.request.cycle {
         query.end = Some(RETURN);
-    } else if rules.query.ends.is_some() {
+    } else if rules.request.ends.is_some() {
         let mut ends = (0..network.node_count() as Node).filter(|&node| roles.of(node).may_end);
         query.end = Some(join(AFTER_LAST, whole(&mut ends)?)?);
     }
@@ -72,11 +72,12 @@ pub fn run(
             .map(|ends| parallel.least_cost(ends))
             .fold(f64::INFINITY, f64::min),
     };
+    let none_above = Overlaps::new(control, usize::MAX);
     let limits = Limits {
-        budget: rules.spending_limit().map(|limit| (limit, &cost as _)),
-        overlaps: &rules.overlaps,
+        budget: rules.resources().first().map(|resource| (resource.most, &cost as _)),
+        overlaps: rules.relaxation.overlaps.unwrap_or(&none_above),
     };
-    let lengths = rules.query.min_length..=rules.query.paths.length.min(network.node_count());
+    let lengths = rules.request.min_length..=rules.request.paths.length.min(network.node_count());
     let is_one_search = lengths.start() == lengths.end();
     for length in search.scoring.in_hopeful_order(lengths) {
         let (query, outer) = (Query { length: length + extra_edges, ..query }, &mut *search);
@@ -114,13 +115,16 @@ fn pair_rows(
     let mut rows = search.control.buf();
     for [tail, head] in parallel.pairs() {
         search.control.tick(16)?;
-        let head_key = if rules.query.cycle && head == first { RETURN } else { head.into() };
+        let head_key = if rules.request.cycle && head == first { RETURN } else { head.into() };
         let mut ends = [tail.into(), head_key];
         if !search.query.directed {
             ends.sort_unstable();
         }
         let best = parallel.between([tail, head]).take(1);
-        rows.extend(best.map(|arc| Row { ends, signed_weight: rules.signed_weight(arc) }))?;
+        rows.extend(best.map(|arc| Row {
+            ends,
+            signed_weight: search.scoring.weight_of_signed_weight(rules.step(arc).weight()),
+        }))?;
     }
     Ok(rows)
 }

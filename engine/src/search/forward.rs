@@ -10,10 +10,10 @@ use crate::model::granularity::Granularity;
 use crate::model::graph::Node;
 use crate::model::network::Network;
 use crate::model::query::Algorithm;
-use crate::model::rules::{Roles, RouteRules};
 use crate::model::score::Scoring;
 use crate::model::search::Search;
-use crate::runtime::{Buf, Result, partition_point, sort_by};
+use crate::rules::{Roles, RouteRules};
+use crate::runtime::{Buf, Reservation, Result, partition_point, sort_by};
 use crate::tuning;
 use std::cmp::Ordering;
 use std::ops::Range;
@@ -28,8 +28,8 @@ pub struct Bounded<'a> {
     pub roles: &'a Roles,
     pub by_scores: Option<&'a ArcWalks<'a>>,
     pub by_prices: Option<&'a ArcWalks<'a>>,
-    /// By the negated costs.
-    pub by_costs: Option<&'a ArcWalks<'a>>,
+    /// By the negated amounts of each of the rules' resources, or of none.
+    pub by_resources: &'a [ArcWalks<'a>],
     pub granularity: Granularity,
 }
 
@@ -70,7 +70,7 @@ impl Bounded<'_> {
         Ok(tree.is_complete)
     }
 
-    /// Fills the answer with cheap routes, for about `work`. The best arcs may use up the budget so
+    /// Fills the answer with cheap routes, for about `work`. The best arcs may use up a resource so
     /// soon that none of their routes is ever finished.
     pub fn find_cheap_routes(
         &self,
@@ -78,13 +78,15 @@ impl Bounded<'_> {
         rules: &RouteRules,
         work: u64,
     ) -> Result<()> {
-        let Some((walks, limit)) = self.by_costs.zip(rules.spending_limit()) else { return Ok(()) };
+        let Some((walks, resource)) = self.by_resources.iter().zip(rules.resources()).next() else {
+            return Ok(());
+        };
         let mut starts = search.control.buf();
         for (place, (node, arcs)) in (0..).zip(self.roles.starts.iter()) {
             starts.push((walks.best_from(search.control, *node, arcs.clone())?.0, place))?;
         }
         sort_by(search.control, &mut starts, &best_first)?;
-        let (starts, aim, by_costs) = (&starts[..], (-limit).next_down(), Some(walks));
+        let (starts, aim, by_costs) = (&starts[..], (-resource.most).next_down(), Some(walks));
         let mut tree =
             Forward { starts, aim, by_costs, ..Forward::new(*self, search, rules, work) };
         Lanes::new(search, &tree)?.run(search, self.granularity, &mut tree)
@@ -101,11 +103,12 @@ struct Forward<'a> {
     scoring: Scoring,
     /// What an edge is taken to score at most, where there are no walks.
     cap: f64,
-    spending_limit: Option<f64>,
+    /// Whether the arcs' scores say nothing of a route's.
+    is_of_times: bool,
     /// Those that no lane has been given.
     starts: &'a [(f64, u32)],
     aim: f64,
-    /// With these, bounds and the aim are negated costs, and the search ends once the answer is
+    /// With these, bounds and the aim are negated amounts of the first resource, and the search ends once the answer is
     /// full.
     by_costs: Option<&'a ArcWalks<'a>>,
     /// At this much work of the call the search gives up.
@@ -118,7 +121,7 @@ struct Forward<'a> {
 struct Sums {
     score: f64,
     priced: f64,
-    cost: f64,
+    used: [f64; tuning::MOST_RESOURCES],
 }
 
 #[derive(Clone)]
@@ -163,18 +166,20 @@ struct Lane {
     /// The route so far, by the whole network's numbers, with a node for each frame.
     nodes: Vec<Node>,
     arcs: Vec<u32>,
+    _charge: Reservation,
 }
 
 impl<'a> Forward<'a> {
     /// It has no starts yet.
     fn new(bounded: Bounded<'a>, search: &Search, rules: &'a RouteRules<'a>, work: u64) -> Self {
         let (scoring, is_blind) = (search.scoring, search.query.algorithm == Algorithm::Dfs);
+        let is_of_times = search.query.aggregate.is_of_times();
         Self {
             bounded,
             rules,
             scoring,
+            is_of_times,
             cap: if is_blind { f64::INFINITY } else { scoring.top() },
-            spending_limit: rules.spending_limit(),
             starts: &[],
             aim: f64::NEG_INFINITY,
             by_costs: None,
@@ -202,7 +207,7 @@ impl<'a> Forward<'a> {
         let Bounded { network, roles, by_prices, .. } = self.bounded;
         let (node, arcs) = roles.starts[place as usize].clone();
         let priced = by_prices.map_or(0.0, |walks| walks.start_value(node));
-        let sums = Sums { score: self.scoring.empty(), priced, cost: 0.0 };
+        let sums = Sums { score: self.scoring.empty(), priced, used: Default::default() };
         self.enter(lane, network.whole_node(node), arcs, sums, bound);
     }
 
@@ -210,14 +215,17 @@ impl<'a> Forward<'a> {
     #[inline]
     fn bound(&self, sums: Sums, edges: usize, arc: u32) -> f64 {
         if let Some(walks) = self.by_costs {
-            return walks.bound(-sums.cost, edges, arc);
+            return walks.bound(-sums.used[0], edges, arc);
         }
         let Some(walks) = self.bounded.by_scores else {
+            if self.is_of_times {
+                return f64::MAX;
+            }
             let score = self.scoring.join(sums.score, self.bounded.network.scores[arc as usize]);
             let length = if self.cap < 0.0 {
-                self.rules.query.min_length
+                self.rules.request.min_length
             } else {
-                self.rules.query.paths.length
+                self.rules.request.paths.length
             };
             return self
                 .scoring
@@ -273,55 +281,59 @@ impl<'a> Forward<'a> {
         finds: &mut Finds,
         work: &mut u64,
     ) {
-        let (Bounded { network, roles, by_prices, by_costs, .. }, rules) =
+        let (Bounded { network, roles, by_prices, by_resources, .. }, rules) =
             (self.bounded, self.rules);
         let (query, edges, before) =
-            (&rules.query, lane.arcs.len(), lane.stack[lane.arcs.len()].sums);
+            (&rules.request, lane.arcs.len(), lane.stack[lane.arcs.len()].sums);
         let (whole_arc, head) = (network.whole_arc(arc), network.head(arc));
         let (node, role) = (network.whole_node(head), roles.of(head));
         let closes = query.cycle && node == lane.nodes[0];
         *work += 2 + edges as u64 / 4;
-        if !closes && !self.may_visit(lane, node, work) {
+        if !closes && (rules.is_left_to(node, lane.nodes[0]) || lane.nodes.contains(&node)) {
             return;
         }
-        let sums = Sums {
+        let mut sums = Sums {
             score: self.scoring.join(before.score, network.scores[arc as usize]),
             priced: by_prices.map_or(0.0, |walks| before.priced + walks.arc_values()[arc as usize]),
-            cost: self.spending_limit.map_or(0.0, |_| before.cost + rules.cost(whole_arc)),
+            used: before.used,
         };
-        let least_cost =
-            || by_costs.map_or(sums.cost, |walks| -walks.bound(-before.cost, edges, arc));
-        if self.spending_limit.is_some_and(|limit| least_cost() > limit) {
-            return;
+        lane.arcs.push(whole_arc);
+        let steps = rules.view.steps(&lane.arcs);
+        let mut is_allowed = rules.allow_part(&lane.arcs, work);
+        for (number, resource) in rules.resources().iter().enumerate() {
+            sums.used[number] += resource.taken_by(steps.previous(), steps.last());
+            let by_walks = by_resources
+                .get(number)
+                .map(|walks| -walks.bound(-before.used[number], edges, arc));
+            is_allowed &= (resource.has_gains || sums.used[number] <= resource.most)
+                && by_walks.is_none_or(|least| least <= resource.most);
         }
+        let first = steps.first();
         let [from, mut to] = network.entry(arc).window;
-        if let Some(timing) = query.timing.filter(|timing| timing.max_span.is_some()) {
-            let start = rules.start(*lane.arcs.first().unwrap_or(&whole_arc));
-            if timing.is_too_long(start, rules.arrival(whole_arc)) {
-                return;
-            }
-            let is_in_time = |arc| !timing.is_too_long(start, rules.start(network.whole_arc(arc)));
+        if let Some(timing) = rules.relaxation.span.filter(|_| is_allowed) {
+            let is_in_time = |arc| {
+                !timing.is_too_long(first.start(), rules.step(network.whole_arc(arc)).start())
+            };
             *work += 16;
             to = partition_point(from..to, is_in_time);
         }
+        let may_close = is_allowed && rules.relaxation.may_close(first, steps.last());
+        lane.arcs.pop();
+        if !is_allowed {
+            return;
+        }
         let may_end = if query.cycle { closes } else { role.may_end };
-        if may_end && edges + 1 >= query.min_length && sums.score > cutoff {
+        if may_end
+            && may_close
+            && edges + 1 >= query.min_length
+            && (sums.score > cutoff || self.is_of_times)
+        {
             finds.push(&lane.arcs, &[whole_arc]);
         }
         if !closes && role.may_be_passed && edges + 1 < query.paths.length && from < to {
             lane.arcs.push(whole_arc);
             self.enter(lane, node, from..to, sums, bound);
         }
-    }
-
-    #[inline]
-    fn may_visit(&self, lane: &Lane, node: Node, work: &mut u64) -> bool {
-        let rules = self.rules;
-        let is_lower_start =
-            rules.cycles_start_lowest() && node < lane.nodes[0] && rules.may_start(node);
-        !is_lower_start
-            && !lane.nodes.contains(&node)
-            && rules.overlaps.allow(node, lane.nodes.iter().copied(), work)
     }
 }
 
@@ -350,7 +362,10 @@ impl Tree for Forward<'_> {
     type Lane = Lane;
 
     fn new_lane(&self, search: &Search) -> Result<Lane> {
+        let mut charge = search.control.budget().reservation();
+        charge.resize(search.length() * (size_of::<Frame>() + 2 * size_of::<u32>()))?;
         Ok(Lane {
+            _charge: charge,
             starts: Vec::new(),
             stack: Vec::with_capacity(search.length()),
             nodes: Vec::with_capacity(search.length()),

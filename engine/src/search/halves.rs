@@ -2,8 +2,8 @@
 
 use crate::model::graph::Node;
 use crate::model::network::Network;
-use crate::model::rules::{Roles, RouteRules, Scope};
 use crate::model::time::Time;
+use crate::rules::{Roles, RouteRules, Scope};
 use crate::runtime::{Buf, Control, Result};
 use crate::tuning;
 
@@ -31,10 +31,13 @@ impl<'a> Halves<'a> {
     /// Walks know neither a cycle's first node nor when a span began. `None` if those matter
     /// little. A tour is likely to have any given node, so its first half is one node.
     pub fn by_starts(self, roles: &Roles, is_tour: bool) -> Option<Self> {
-        let (query, has_starts) =
-            (&self.rules.query, self.rules.query.cycle && self.starts.len() > 1);
+        let has_starts = self.rules.request.cycle && self.starts.len() > 1;
         let share = if has_starts { tuning::CYCLE_SPAN_SHARE } else { tuning::SPAN_SHARE };
-        let by_times = query.timing.and_then(|timing| self.by_first_times(timing.max_span?, share));
+        let by_times = self
+            .rules
+            .relaxation
+            .span
+            .and_then(|timing| self.by_first_times(timing.max_span?, share));
         let by_nodes = || {
             let mut left = roles.starts.iter().map(|start| start.1.len()).sum::<usize>() as isize;
             let in_first_half = roles.starts.iter().take_while(|(_, arcs)| {
@@ -51,9 +54,11 @@ impl<'a> Halves<'a> {
     pub fn by_repeat(mut self, walk: &[u32]) -> Option<Self> {
         let (Self { rules, network, .. }, (&first, &last)) =
             (&self, walk.first().zip(walk.last())?);
-        let [start, end] =
-            [rules.start(network.whole_arc(first)), rules.arrival(network.whole_arc(last))];
-        let duration = rules.query.timing?.clock.between(start, end);
+        let [start, end] = [
+            rules.step(network.whole_arc(first)).start(),
+            rules.step(network.whole_arc(last)).arrival(),
+        ];
+        let duration = rules.request.timing?.clock.between(start, end);
         if let Some(by) = self.by_first_times(duration, tuning::DURATION_SHARE) {
             return Some(Self { by, ..self });
         }
@@ -71,7 +76,7 @@ impl<'a> Halves<'a> {
             ))
         });
         let origin = network.entry(first).tail;
-        let returns = !rules.query.cycle && walk.iter().any(|&arc| network.head(arc) == origin);
+        let returns = !rules.request.cycle && walk.iter().any(|&arc| network.head(arc) == origin);
         self.by = match repeats.max_by(|a, b| a.0.total_cmp(&b.0)) {
             Some((_, by)) => by,
             None if returns && self.starts.len() > 1 => {
@@ -86,7 +91,7 @@ impl<'a> Halves<'a> {
 
     /// Unless the first times lie within one part in `share` of `span`.
     fn by_first_times(&self, span: Time, share: u32) -> Option<By> {
-        let ([earliest, latest], clock) = (self.first_times, self.rules.query.timing?.clock);
+        let ([earliest, latest], clock) = (self.first_times, self.rules.request.timing?.clock);
         let is_wide =
             earliest < latest && clock.between(earliest, latest) > clock.part(span, share);
         is_wide.then(|| By::FirstTimes(clock.middle(earliest, latest)))
@@ -103,8 +108,8 @@ impl<'a> Halves<'a> {
         let (mut earliest, mut latest) = (Time::MAX, Time::MIN);
         let starts = control.tabulate(roles.starts.len(), |place| {
             let (node, arcs) = &roles.starts[place];
-            earliest = earliest.min(rules.start(network.whole_arc(arcs.start)));
-            latest = latest.max(rules.start(network.whole_arc(arcs.end - 1)));
+            earliest = earliest.min(rules.step(network.whole_arc(arcs.start)).start());
+            latest = latest.max(rules.step(network.whole_arc(arcs.end - 1)).start());
             network.whole_node(*node)
         })?;
         let (latest_start, first_times) = (scope.latest_start, [earliest, latest]);
@@ -124,12 +129,12 @@ impl<'a> Halves<'a> {
             By::FirstTimes(middle) => {
                 scope.latest_start = if is_first { middle } else { self.first_times[1] };
                 let is_too_late = |arc| {
-                    let timing = rules.query.timing;
-                    timing.is_some_and(|timing| {
-                        timing.is_too_long(scope.latest_start, rules.arrival(arc))
+                    rules.relaxation.span.is_some_and(|timing| {
+                        timing.is_too_long(scope.latest_start, rules.step(arc).arrival())
                     })
                 };
-                let is_in_time = |arc| (is_first || rules.start(arc) > middle) && !is_too_late(arc);
+                let is_in_time =
+                    |arc| (is_first || rules.step(arc).start() > middle) && !is_too_late(arc);
                 Some(network.part(control, |arc| is_in_time(network.whole_arc(arc)))?)
             }
             By::Entries(node, middle) => Some(network.part(control, |arc| {

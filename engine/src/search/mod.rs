@@ -11,6 +11,7 @@ mod halves;
 mod lanes;
 mod ng_search;
 mod parallel_rows;
+mod ranked;
 mod rounds;
 mod route_bounds;
 mod route_schedule;
@@ -18,7 +19,7 @@ mod schedule;
 mod starts;
 mod transpositions;
 
-pub use parallel_rows::ParallelRows;
+pub use ranked::Ranked;
 pub use route_bounds::{RouteBounds, walk_work};
 pub use route_schedule::{eliminate, solve_routes};
-pub use schedule::{attempt, find_good_paths, solve};
+pub use schedule::{attempt, fill_answer_of, find_good_paths, solve};

@@ -1,10 +1,9 @@
 //! The routes over a given sequence of nodes, which differ in their rows.
 
 use crate::model::graph::Node;
-
 use crate::model::network::Network;
-use crate::model::rules::RouteRules;
 use crate::model::search::Search;
+use crate::rules::RouteRules;
 use crate::runtime::{Buf, Control, Lists, Result};
 
 /// The arcs between each two nodes, best first, by the whole network's numbers.
@@ -16,6 +15,10 @@ pub struct ParallelRows {
 
 fn pair_key([tail, head]: [Node; 2]) -> u64 {
     u64::from(tail) << 32 | u64::from(head)
+}
+
+fn cost_of(rules: &RouteRules, arc: u32) -> f64 {
+    rules.resources().first().map_or(0.0, |resource| (resource.amount)(rules.step(arc)))
 }
 
 impl ParallelRows {
@@ -32,8 +35,8 @@ impl ParallelRows {
             )?;
         }
         let mut least_costs = control.buf();
-        for &pair in lists.keys().iter().filter(|_| rules.spending_limit().is_some()) {
-            let least = |least: f64, arc| control.tick(4).map(|()| least.min(rules.cost(arc)));
+        for &pair in lists.keys().iter().filter(|_| !rules.resources().is_empty()) {
+            let least = |least: f64, arc| control.tick(4).map(|()| least.min(cost_of(rules, arc)));
             least_costs.push(lists.of(pair).try_fold(f64::INFINITY, least)?)?;
         }
         Ok(Self { arcs: lists, least_costs })
@@ -47,20 +50,23 @@ impl ParallelRows {
         self.arcs.of(pair_key(ends))
     }
 
-    /// There must be a budget.
+    /// There must be a resource.
     pub fn least_cost(&self, ends: [Node; 2]) -> f64 {
         self.arcs.place(pair_key(ends)).map_or(f64::INFINITY, |pair| self.least_costs[pair])
     }
 
     /// Offers the routes over `nodes` that improve the answer. Returns whether there were any.
     pub fn offer(&self, search: &mut Search, rules: &RouteRules, nodes: &[Node]) -> Result<bool> {
-        let (scoring, scores) = (search.scoring, &rules.timetable.network.scores);
-        let (length, limit) = (nodes.len() - 1, rules.spending_limit());
+        let (scoring, scores) = (search.scoring, &rules.view.timetable.network.scores);
+        let (length, limit) =
+            (nodes.len() - 1, rules.resources().first().map(|resource| resource.most));
         let ends = |edge: usize| [nodes[edge], nodes[edge + 1]];
         let mut work = 0;
         let is_valid = rules.may_start(nodes[0])
             && rules.may_end(nodes[length])
-            && rules.admit_nodes(nodes.iter().copied(), length, &mut work);
+            && rules.relaxation.overlaps.is_none_or(|above| {
+                above.allow_all(nodes[rules.request.cycle.into()..].iter().copied(), &mut work)
+            });
         search.control.tick(work as usize)?;
         if !is_valid {
             return Ok(false);
@@ -82,7 +88,7 @@ impl ParallelRows {
             search.control.tick(8)?;
             let ((untried, score, cost), rest) = (&mut stack[edge], rests[edge + 1]);
             let with = |arc: u32| {
-                (arc, scoring.join(*score, scores[arc as usize]), *cost + rules.cost(arc))
+                (arc, scoring.join(*score, scores[arc as usize]), *cost + cost_of(rules, arc))
             };
             let next = untried.next().map(with);
             let Some((arc, score, cost)) =

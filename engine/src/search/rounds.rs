@@ -342,10 +342,6 @@ impl<'a> Rounds<'a> {
         self.eliminate(search)
     }
 
-    fn annealing_effort(&self, search: &Search) -> u64 {
-        self.effort / if search.control.deadline().is_some() { 1 } else { tuning::ANNEALING_SHARE }
-    }
-
     /// Searches locally from the best path so far.
     pub fn improve_top_path(&mut self, search: &mut Search) -> Step {
         if std::mem::replace(&mut self.last_efforts.local_search, self.effort) < self.effort
@@ -355,7 +351,7 @@ impl<'a> Rounds<'a> {
                 if_it_fits(self.graph().nodes_of(search.control, &search.top_path.0))?
             && !path.is_empty()
         {
-            local.improve(search, &path, Side::Target, self.annealing_effort(search))?;
+            local.improve(search, &path, Side::Target, self.effort / tuning::ANNEALING_SHARE)?;
         }
         self.end_if_unbeatable(search)
     }
@@ -365,7 +361,7 @@ impl<'a> Rounds<'a> {
         let mut local = LocalSearch::new(search, self.graph(), self.rules(), self.effort)?;
         let work = tuning::ANNEALING_WORK * search.length().pow(2) as u64;
         let (starts, mut walk) = (routes.starts(search.control, self.cutoff(search))?, Vec::new());
-        for (bound, start) in (0..=self.annealing_effort(search) / work)
+        for (bound, start) in (0..=self.effort / tuning::ANNEALING_SHARE / work)
             .map_while(|count| starts.get(count.pow(2) as usize))
         {
             if *bound > self.cutoff(search) {

@@ -1,4 +1,4 @@
-//! The walks of one network: by scores, by costs and by prices.
+//! The walks of one network: by scores, by resources and by prices.
 
 use super::forward::Bounded;
 use crate::bounds::arc_prices::Pricing;
@@ -6,8 +6,9 @@ use crate::bounds::arc_walks::{ArcWalks, Values};
 use crate::bounds::prices::Prices;
 use crate::model::granularity::Granularity;
 use crate::model::network::Network;
-use crate::model::rules::{Roles, RouteRules};
+use crate::model::rule::Resource;
 use crate::model::search::Search;
+use crate::rules::{Roles, RouteRules};
 use crate::runtime::{Buf, Result};
 use crate::tuning::{self, Technique};
 
@@ -22,7 +23,7 @@ pub struct RouteBounds<'a> {
     /// For the tables of one kind of walks.
     bytes: usize,
     by_scores: ArcWalks<'a>,
-    by_costs: Option<ArcWalks<'a>>,
+    by_resources: Vec<ArcWalks<'a>>,
     by_prices: Option<ArcWalks<'a>>,
 }
 
@@ -38,18 +39,19 @@ impl<'a> RouteBounds<'a> {
         let control = search.control;
         let wanted =
             tuning::FIRST_ARC_WALK_BYTES.saturating_mul(effort.saturating_mul(effort) as usize);
-        let bytes = wanted.min(control.budget().available() / 6);
+        let bytes = wanted.min(control.budget().available() / (5 + rules.resources().len().max(1)));
         let walks = |arcs, is_additive| {
             let values = Values { arcs, starts: None, is_additive };
-            ArcWalks::new(control, &rules.query, network, roles, values, bytes)
+            ArcWalks::new(control, rules, network, roles, values, bytes)
         };
-        let negated_cost = |arc: usize| -rules.cost(network.whole_arc(arc as u32));
-        let by_costs = rules
-            .spending_limit()
-            .map(|_| walks(Some(control.tabulate(network.arc_count(), negated_cost)?), true));
-        let (by_costs, by_scores) =
-            (by_costs.transpose()?, walks(None, search.scoring.is_additive())?);
-        Ok(Self { network, roles, bytes, by_scores, by_costs, by_prices: None })
+        let by_resource = |resource: &Resource| {
+            let negated =
+                |arc: usize| -(resource.amount)(rules.step(network.whole_arc(arc as u32)));
+            walks(Some(control.tabulate(network.arc_count(), negated)?), true)
+        };
+        let by_resources = rules.resources().iter().map(by_resource).collect::<Result<_>>()?;
+        let by_scores = walks(None, search.scoring.is_additive())?;
+        Ok(Self { network, roles, bytes, by_scores, by_resources, by_prices: None })
     }
 
     pub fn price(
@@ -76,7 +78,7 @@ impl<'a> RouteBounds<'a> {
             roles: self.roles,
             by_scores: Some(&self.by_scores),
             by_prices: self.by_prices.as_ref(),
-            by_costs: self.by_costs.as_ref(),
+            by_resources: &self.by_resources,
             granularity,
         }
     }
@@ -101,8 +103,8 @@ impl<'a> RouteBounds<'a> {
         if let Some(walks) = self.by_prices {
             lower(walks.bound_entries(control, floor)?, f64::min)?;
         }
-        if let Some((walks, limit)) = self.by_costs.zip(rules.spending_limit()) {
-            let affordable = walks.bound_entries(control, (-limit).next_down())?;
+        for (walks, resource) in self.by_resources.into_iter().zip(rules.resources()) {
+            let affordable = walks.bound_entries(control, (-resource.most).next_down())?;
             lower(affordable, |bound, cost| if cost > f64::NEG_INFINITY { bound } else { cost })?;
         }
         Ok(bounds)

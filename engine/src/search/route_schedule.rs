@@ -4,7 +4,6 @@
 //! aim, below which routes are left to a later piece.
 
 use super::as_paths;
-
 use super::forward::Bounded;
 use super::halves::Halves;
 use super::rounds::{are_worth_dropping, listing_work};
@@ -13,9 +12,9 @@ use crate::bounds::prices::Prices;
 use crate::model::granularity::Granularity;
 use crate::model::network::Network;
 use crate::model::query::Algorithm;
-use crate::model::rules::{Roles, RouteRules, Scope};
 use crate::model::search::Search;
-use crate::runtime::{Result, if_it_fits, sort_by};
+use crate::rules::{Roles, RouteRules, Scope};
+use crate::runtime::{Result, Stop, sort_by};
 use crate::tuning::{self, Technique};
 
 /// Offers `search` every route of `network` in `scope` that improves its answer. The `prices`
@@ -37,22 +36,33 @@ pub fn solve_routes(
         stop_at: u64::MAX,
         depth: 0,
     };
-    if search.query.algorithm == Algorithm::Auto
-        && if_it_fits(piece.solve(search, network, prices))?.is_some()
+    let plain_search = |search: &mut Search, work| {
+        let roles = Roles::new(search.control, rules, network, scope)?;
+        let (by_scores, by_prices, by_resources) = (None, None, &[][..]);
+        let bounded =
+            Bounded { network, roles: &roles, by_scores, by_prices, by_resources, granularity };
+        let starts = bounded.starts(search, f64::NEG_INFINITY)?;
+        bounded.search(search, rules, &starts, f64::NEG_INFINITY, work)
+    };
+    if search.query.algorithm != Algorithm::Auto {
+        return plain_search(search, u64::MAX).map(drop);
+    }
+    // Walks of so many edges take long, and the rules may allow no route of nearly that length.
+    if search.length() > tuning::LONGEST_CHEAP_WALK
+        && plain_search(search, walk_work(search, network) / 4)?
     {
         return Ok(());
     }
-    let roles = Roles::new(search.control, rules, network, scope)?;
-    let bounded = Bounded {
-        network,
-        roles: &roles,
-        by_scores: None,
-        by_prices: None,
-        by_costs: None,
-        granularity,
-    };
-    let starts = bounded.starts(search, f64::NEG_INFINITY)?;
-    bounded.search(search, rules, &starts, f64::NEG_INFINITY, u64::MAX).map(drop)
+    match piece.solve(search, network, prices) {
+        Ok(_) => Ok(()),
+        Err(Stop::TimeUp) => Err(Stop::TimeUp),
+        // Without bounds a search may never end, where one of fewer rows soon would.
+        Err(stop) if rules.request.can_spill => {
+            let work = tuning::BLIND_SHARE * walk_work(search, network) + listing_work(search);
+            plain_search(search, work)?.then_some(()).ok_or(stop)
+        }
+        Err(_) => plain_search(search, u64::MAX).map(drop),
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -61,7 +71,6 @@ struct Piece<'a> {
     scope: Scope<'a>,
     granularity: Granularity,
     aim: f64,
-
     /// Whether its most promising arcs are searched first.
     has_cores: bool,
     /// At this much work of the call it is given up.
@@ -73,7 +82,6 @@ struct Piece<'a> {
 /// How a round ends.
 enum Outcome {
     Solved,
-
     /// The piece is too hard to be worth solving apart from the whole.
     GaveUp,
     Shrunk(Box<Network>),
@@ -104,13 +112,14 @@ impl Piece<'_> {
         prices: &mut Prices,
         effort: u64,
     ) -> Result<Outcome> {
-        let (tuning, query) = (search.query.tuning, &self.rules.query);
+        let (tuning, query) = (search.query.tuning, &self.rules.request);
         let work = effort.saturating_mul(walk_work(search, network).max(tuning.first_effort));
         let roles = Roles::new(search.control, self.rules, network, self.scope)?;
-        let may_be_paths = tuning.uses(Technique::AsPaths) && query.timing.is_none();
+        let may_be_paths = tuning.uses(Technique::AsPaths) && self.rules.bears.as_paths;
         let is_tour = may_be_paths && tuning.tour_share * query.paths.length > roles.usable_nodes;
         let may_split = tuning.uses(Technique::Splitting) && self.depth < tuning::MOST_HALVINGS;
-        let has_limits = query.budget.is_some() || self.rules.overlaps.route_count() > 0;
+        let has_limits =
+            !self.rules.resources().is_empty() || self.rules.relaxation.overlaps.is_some();
         let has_prices = tuning.uses(Technique::Prices) && search.scoring.is_additive();
 
         if roles.usable_nodes < query.min_length + usize::from(!query.cycle) {

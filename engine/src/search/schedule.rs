@@ -16,12 +16,7 @@ use crate::tuning::{self, Technique};
 /// Offers `search` every path of `graph` that improves its answer.
 pub fn solve(search: &mut Search, graph: &Graph) -> Result<()> {
     let Some(rules) = Rules::new(search, graph)? else { return Ok(()) };
-    let algorithm = search.query.algorithm;
-    if algorithm != Algorithm::Auto && search.control.deadline().is_some() {
-        // These may find no path at all until they are nearly done.
-        if_it_fits(fill_answer(search, graph, &rules))?;
-    }
-    match algorithm {
+    match search.query.algorithm {
         Algorithm::Auto => auto(search, graph, &rules),
         Algorithm::Rsa => rsa::run(search, graph, &rules, u64::MAX).map(drop),
         Algorithm::Saa => saa::run(search, graph, &rules),
@@ -58,11 +53,9 @@ fn round(rounds: &mut Rounds, search: &mut Search) -> Step {
     let is_hard = effort.saturating_sub(8 * listing_work(search)) >= tuning.hard_effort;
     let prices_pay = rounds.do_prices_pay
         || (is_hard && tuning.price_patience.saturating_mul(effort) >= walk_work);
-    // In a search that may run to its end, the exact methods soon outdo a wider beam.
+    // The exact methods soon outdo a wider beam.
     let beam_pays = |search: &Search| {
-        effort <= walk_work.max(tuning.hard_effort)
-            || search.last_score().is_none()
-            || search.control.deadline().is_some()
+        effort <= walk_work.max(tuning.hard_effort) || search.last_score().is_none()
     };
 
     if beam_pays(search) {
@@ -144,6 +137,13 @@ pub fn find_good_paths(search: &mut Search, graph: &Graph) -> Result<()> {
 
 fn try_rsa(search: &mut Search, graph: &Graph, rules: &Rules, work: u64) -> Result<bool> {
     Ok(search.query.tuning.uses(Technique::Rsa) && rsa::run(search, graph, rules, work)?)
+}
+
+/// Offers `search` the paths that the quickest heuristics find.
+pub fn fill_answer_of(search: &mut Search, graph: &Graph) -> Result<()> {
+    let Some(rules) = Rules::new(search, graph)? else { return Ok(()) };
+    beam::run(search, graph, &rules, tuning::FIRST_BEAM_WIDTHS[0], None)?;
+    fill_answer(search, graph, &rules)
 }
 
 /// Widens the beam a few times until every place in the answer is taken.

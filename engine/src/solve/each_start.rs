@@ -3,7 +3,8 @@
 //! One table of walks serves them all, and a short search settles most. The rest are halved again
 //! and again, each half with walks and a network of its own, until one gets the whole schedule.
 
-use super::group::{Attempt, Findings, Group};
+use super::findings::{Findings, Group};
+use super::network_finder::{Attempt, NetworkFinder};
 use super::shares::share_of_time;
 use crate::bounds::prices::Prices;
 use crate::model::best::Best;
@@ -11,46 +12,38 @@ use crate::model::granularity::Granularity;
 use crate::model::graph::Node;
 use crate::model::network::Network;
 use crate::model::query::Algorithm;
-use crate::model::rules::{Roles, RouteRules, Scope};
-use crate::model::score::Scoring;
+use crate::model::request::Request;
 use crate::model::search::Search;
-use crate::runtime::{Buf, Control, Result, Stop, if_it_fits};
+use crate::model::steps::View;
+use crate::rules::{Roles, RouteRules, RuleSet, Scope};
+use crate::runtime::{Buf, Result, if_it_fits};
 use crate::search::{RouteBounds, eliminate, solve_routes, walk_work};
 use crate::tuning::{self, Technique};
 
-pub struct EachStart<'a> {
-    pub control: &'a Control<'a>,
-    /// Those that hold for all the groups.
-    pub rules: &'a RouteRules<'a>,
-    pub scoring: Scoring,
+pub struct EachStart<'a, 'findings> {
+    pub findings: &'a mut Findings<'findings>,
+    pub view: View<'a>,
+    /// What holds for all the groups.
+    pub request: Request<'a>,
     pub granularity: Granularity,
-    pub findings: &'a mut Findings,
-    /// The first nodes, rising, and their groups.
+    /// The first nodes, rising, their groups, and how many of those are complete.
     pub starts: &'a [Node],
     pub groups: &'a mut [Group],
-    pub complete_groups: usize,
+    pub done: usize,
 }
 
-impl EachStart<'_> {
-    /// Runs to its end or to the deadline.
-    pub fn run(&mut self) -> Result<()> {
-        let control = self.control;
-        let mut run = || {
-            // Only a share of the time can leave a group open.
-            while self.complete_groups < self.groups.len() {
-                let mut open = control.buf();
-                let groups = self.starts.iter().zip(&*self.groups);
-                open.extend(groups.filter(|group| !group.1.is_complete()).map(|group| *group.0))?;
-                self.solve(&self.rules.timetable.network, &open)?;
-            }
-            Ok(())
-        };
-        run().or_else(|stop| if stop == Stop::TimeUp { Ok(()) } else { Err(stop) })
+impl EachStart<'_, '_> {
+    /// Gives each open group a turn. Only a share of the time can leave one open.
+    pub fn run(&mut self, network: &Network) -> Result<()> {
+        let mut open = self.findings.control.buf();
+        let groups = self.starts.iter().zip(&*self.groups);
+        open.extend(groups.filter(|group| !group.1.is_complete()).map(|group| *group.0))?;
+        self.solve(network, &open)
     }
 
     fn solve(&mut self, network: &Network, starts: &[Node]) -> Result<()> {
         let (control, query, granularity) =
-            (self.control, self.rules.query.paths, self.granularity);
+            (self.findings.control, self.request.paths, self.granularity);
         let is_shared =
             query.algorithm == Algorithm::Auto && query.tuning.uses(Technique::SharedWalks);
         if starts.len() > 1
@@ -65,11 +58,8 @@ impl EachStart<'_> {
             control.tick(1)?;
             let mut prices = Prices::new(control);
             let scope = Scope::from(std::slice::from_ref(start));
-            let share = share_of_time(
-                control,
-                (self.groups.len() - self.complete_groups).min(tuning::MOST_GROUP_SHARES),
-            );
-            control.with_share(share, || {
+            let left = (self.groups.len() - self.done).min(tuning::MOST_GROUP_SHARES);
+            control.with_share(share_of_time(control, left), || {
                 self.search(*start, &mut |search, rules| {
                     solve_routes(search, rules, network, scope, granularity, &mut prices)
                         .map(|()| true)
@@ -86,26 +76,29 @@ impl EachStart<'_> {
         network: &Network,
         starts: &[Node],
     ) -> Result<(Buf<Node>, Option<Network>)> {
-        let (control, rules, scoring) = (self.control, self.rules, self.scoring);
+        let Findings { control, scoring, .. } = *self.findings;
         Technique::SharedWalks.record(control);
-        let mut no_routes = Best::of_routes(control, rules.query.paths.length, 1);
-        let all = Search::new(control, rules.query.paths, scoring, &mut no_routes);
+        let set = RuleSet::new(control, self.request);
+        let rules = &RouteRules::new(&set, self.view);
+        let mut no_routes = Best::new(control, self.request.paths.length, 1);
+        let all = Search::new(control, self.request.paths, scoring, &mut no_routes);
         let roles = Roles::new(control, rules, network, Scope::from(starts))?;
         let mut bounds =
             RouteBounds::new(&all, rules, network, &roles, tuning::SHARED_WALKS_EFFORT)?;
-        if rules.spending_limit().is_some() && scoring.is_additive() {
+        if !rules.resources().is_empty() && scoring.is_additive() {
             let work = tuning::PRICING_SHARE * walk_work(&all, network);
             bounds.price(&all, rules, &mut Prices::new(control), f64::NEG_INFINITY, work)?;
         }
         let bounded = bounds.bounded(self.granularity);
         let work = tuning::GROUP_WORK_SHARE * walk_work(&all, network) / starts.len() as u64;
-        // The least work gives a group its first routes. Under a deadline all have that first.
-        for work in control.deadline().map(|_| 1).into_iter().chain([work.max(1)]) {
+        // The least work gives a group its first routes. In a hurry all have that first.
+        for is_first_turn in [true, false].into_iter().filter(|&is| is || control.is_hurried()) {
             let nodes = roles.starts.iter().map(|start| network.whole_node(start.0));
             let mut places = (0..).zip(nodes).peekable();
             for &start in starts {
                 control.tick(64)?;
                 let place = places.next_if(|place| place.1 == start).map(|place| place.0);
+                let work = if is_first_turn && control.is_hurried() { 1 } else { work.max(1) };
                 self.search(start, &mut |search, rules| {
                     let Some(place) = place else { return Ok(true) };
                     let bound = bounded.bound_start(search, place)?;
@@ -120,7 +113,7 @@ impl EachStart<'_> {
             let group = &self.groups[self.group_of(start)];
             if !group.is_complete() {
                 open.push(start)?;
-                floor = floor.min(self.findings.cutoff(group, rules, scoring));
+                floor = floor.min(self.findings.cutoff(group));
             }
         }
         if open.is_empty() {
@@ -137,11 +130,11 @@ impl EachStart<'_> {
     fn search(&mut self, start: Node, attempt: Attempt) -> Result<()> {
         let group = &mut self.groups[self.group_of(start)];
         if !group.is_complete() {
-            let mut rules = self.rules.anew(self.control, self.rules.query);
-            rules.only_start = Some(start);
-            self.findings.search(self.control, rules, self.scoring, group, attempt)?;
-            self.complete_groups += usize::from(group.is_complete());
-            self.control.set_groups(self.complete_groups, self.starts.len());
+            let own = Request { starts: Some(&[self.view.key(start)]), ..self.request };
+            let mut finder = NetworkFinder::new(self.findings, self.view, own, attempt);
+            self.findings.search(group, &mut finder)?;
+            self.done += usize::from(group.is_complete());
+            self.findings.control.set_groups(self.done, self.starts.len());
         }
         Ok(())
     }

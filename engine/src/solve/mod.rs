@@ -1,18 +1,22 @@
-//! The front door: runs the searches that a query takes, and ranks what they found.
+//! The one way in: plans a request, runs the searches that it takes, and ranks what they found.
 
-mod by_pairs;
-mod disjoint;
+mod by_network;
+mod by_paths;
+mod check;
 mod each_start;
-mod found;
-mod group;
-mod paths;
+mod finder;
+mod findings;
+mod front;
+mod means;
+mod network_finder;
+mod over_rows;
+mod planner;
+mod prepared;
 mod ranking;
-mod route_ranking;
-mod routes;
 mod shares;
 mod spilled;
+mod ties;
 
-pub use paths::heavy_paths;
-pub use route_ranking::Orders;
-pub use routes::heavy_routes;
-pub use spilled::{heavy_paths_in_spill, heavy_routes_in_spill, may_spill};
+pub use front::{Table, search};
+pub use spilled::{may_spill, search_spill};
+pub use ties::Orders;

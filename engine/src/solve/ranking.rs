@@ -1,73 +1,103 @@
-//! Puts the paths found in the order and the form in which users see them.
+//! Puts the groups, and the routes of each, in the order in which users see them.
 
-use super::found::Found;
-use crate::model::answer::Answer;
-use crate::model::best::Paths;
-use crate::model::query::Query;
-use crate::model::rows::{Key, KeyOrder};
-use crate::model::score::{Bar, Scoring};
+use super::check::check;
+use super::findings::{Findings, Group};
+use crate::model::answer::{Answer, Method, Place};
+use crate::model::request::Per;
 use crate::model::weight::Weight;
-use crate::runtime::{Buf, Control, Result, sort_by};
+use crate::runtime::{Buf, Result, sort_by};
 use std::cmp::Ordering;
 
-/// Turns a path round if it may be written either way and starts at its larger end.
-pub fn orient(paths: &mut Paths, path: usize, query: &Query, key_order: KeyOrder) {
-    let (keys, signed_weights) = paths.parts_mut(path);
-    if query.is_symmetric() && key_order(keys[0], keys[query.length]).is_gt() {
-        keys.reverse();
-        signed_weights.reverse();
+/// It takes no notice of the deadline, as the searches have set time aside for it.
+pub fn rank(findings: Findings, method: Method) -> Result<Answer> {
+    let control = findings.control;
+    let mut answer = Answer::none(control);
+    control.without_deadline(|| {
+        let mut groups = control.tabulate(findings.groups.len(), |group| group)?;
+        sort_by(control, &mut groups, &|&a, &b| order_of_groups(&findings, [a, b]))?;
+        // The best score of a route that may have been left out.
+        let (mut left_out, mut routes) = (f64::NEG_INFINITY, control.buf());
+        for group in groups.iter().map(|&group| &findings.groups[group]) {
+            sort_routes(&findings, group, &mut routes)?;
+            answer.places.extend((0..).zip(routes.iter()).map(|(above, &(weight, route))| {
+                Place {
+                    route,
+                    rank: above + 1,
+                    weight: weight.to_f64(),
+                    exact: (above as usize) < group.proven,
+                }
+            }))?;
+            answer.complete &= group.is_complete();
+            // Under `max_shared` only the routes that could be another row count as left out.
+            let (count, worst) = findings.extent(group);
+            let last =
+                if count == findings.request.paths.count { worst } else { f64::NEG_INFINITY };
+            let ceiling = group.ceiling.min(findings.scoring.ceiling(findings.request.min_length));
+            if last.max(ceiling) > left_out {
+                left_out = last.max(ceiling);
+                answer.upper_bound = match routes.last() {
+                    Some(route) if last >= ceiling => Some(route.0.to_f64()),
+                    _ => Some(findings.scoring.weight_of_score(ceiling))
+                        .filter(|_| ceiling.is_finite()),
+                };
+            }
+        }
+        Ok(())
+    })?;
+    Ok(Answer {
+        routes: findings.routes,
+        counters: findings.counters,
+        method: Some(method),
+        ..answer
+    })
+}
+
+fn order_of_groups(findings: &Findings, groups: [usize; 2]) -> Ordering {
+    let nodes = groups.map(|group| {
+        let first = findings.groups[group].routes.clone().next();
+        first.map(|route| findings.routes.get(route).nodes)
+    });
+    let [Some(a), Some(b)] = nodes else { return nodes[0].is_some().cmp(&nodes[1].is_some()) };
+    let order = findings.ties.orders.nodes;
+    match findings.request.per {
+        Some(Per::Start) => order(a[0], b[0]),
+        Some(Per::End) => order(a[a.len() - 1], b[b.len() - 1]),
+        Some(Per::Pair) => order(a[0], b[0]).then_with(|| order(a[a.len() - 1], b[b.len() - 1])),
+        Some(Per::Length) | None => a.len().cmp(&b.len()),
     }
 }
 
-pub fn order_by_nodes(a: &[Key], b: &[Key], key_order: KeyOrder) -> Ordering {
-    a.iter().zip(b).find(|(a, b)| a != b).map_or(Ordering::Equal, |(&a, &b)| key_order(a, b))
-}
-
-pub fn rank(
-    control: &Control,
-    found: Found,
-    proven_rows: usize,
-    query: &Query,
-    scoring: Scoring,
-    key_order: KeyOrder,
-) -> Result<Answer> {
-    let Found { mut paths, ceiling, counters } = found;
-    let mut ranking = Buf::with_capacity(control.budget(), paths.len())?;
-    let mut scratch = Vec::new();
-    for path in 0..paths.len() {
-        control.tick(8 * query.length)?;
-        orient(&mut paths, path, query, key_order);
-        let weights = paths.parts_mut(path).1;
-        weights.iter_mut().for_each(|signed_weight| {
-            *signed_weight = scoring.weight_of_signed_weight(*signed_weight)
-        });
-        ranking.push((
-            Weight::of(weights, query.aggregate, query.lightest, &mut scratch),
-            path as u32,
-        ))?;
+/// Sets `routes` to the group's, with their weights, best first.
+fn sort_routes(findings: &Findings, group: &Group, routes: &mut Buf<(Weight, u32)>) -> Result<()> {
+    let (control, query) = (findings.control, findings.request.paths);
+    let (mut factors, mut nodes) = (Vec::new(), Vec::new());
+    routes.clear();
+    routes.reserve(group.routes.len())?;
+    for number in group.routes.clone() {
+        let route = findings.routes.get(number);
+        control.tick(16 * route.nodes.len())?;
+        check(&findings.request, findings.ties.rows, route, &mut nodes);
+        let weight = match query.aggregate.is_of_times() {
+            true => Weight::plain(findings.scoring.weight_of_score(route.score)),
+            false => Weight::of(route.edge_weights, query.aggregate, query.lightest, &mut factors),
+        };
+        // The searches leave room for rounding at the threshold.
+        let sign = query.reading().sign();
+        if findings.request.threshold.is_none_or(|least| sign * weight.to_f64() >= sign * least) {
+            routes.push((weight, number as u32))?;
+        }
     }
-    sort_by(control, &mut ranking, &|a, b| {
-        // With no deadline a tick cannot fail. Long tied paths make comparisons slow.
-        let _ = control.tick(query.length);
+    sort_by(control, routes, &|a, b| {
         let by_weight = if query.lightest { a.0.cmp(&b.0) } else { b.0.cmp(&a.0) };
         by_weight.then_with(|| {
-            order_by_nodes(paths.keys(a.1 as usize), paths.keys(b.1 as usize), key_order)
+            // What two routes share depends on which is above, so they stay as they were chosen.
+            if findings.request.max_overlap.is_some() {
+                return a.1.cmp(&b.1);
+            }
+            let [a, b] = [a, b].map(|route| findings.routes.get(route.1 as usize));
+            // With no deadline a tick cannot fail. Long tied routes make comparisons slow.
+            let _ = control.tick(a.nodes.len());
+            findings.ties.order(&a, &b)
         })
-    })?;
-    let complete = ceiling == f64::NEG_INFINITY;
-    let score_of = |row: &(Weight, u32)| paths.score(row.1 as usize);
-    let exact_rows = match (complete, query.disjoint) {
-        (true, _) => ranking.len(),
-        (false, true) => proven_rows,
-        (false, false) => {
-            ranking.partition_point(|row| scoring.cutoff(Bar::Beat(score_of(row))) >= ceiling)
-        }
-    };
-    // Under `disjoint` only the paths that avoid every row count as left out.
-    let last = ranking.last().filter(|_| ranking.len() == query.count);
-    let upper_bound = match last {
-        Some(row) if score_of(row) >= ceiling => Some(row.0.to_f64()),
-        _ => (!complete).then(|| scoring.weight_of_score(ceiling)),
-    };
-    Ok(Answer { paths, ranking, exact_rows, upper_bound, complete, counters })
+    })
 }

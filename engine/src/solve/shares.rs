@@ -1,37 +1,59 @@
 //! Shares the time up to a deadline among searches.
+//!
+//! Until the call is in a hurry, searches run as they would without a deadline.
 
-use crate::runtime::Control;
+use crate::runtime::{Control, Result, Stop};
 use std::time::Instant;
 
 /// The end of one of `shares` equal parts of the time left. `None` if that is the deadline itself.
 pub fn share_of_time(control: &Control, shares: usize) -> Option<Instant> {
-    let (deadline, now) = (control.end_of_share().filter(|_| shares > 1)?, Instant::now());
+    let hurry = control.start_of_hurry().filter(|_| shares > 1)?;
+    if !control.is_hurried() {
+        return Some(hurry);
+    }
+    let (deadline, now) = (control.end_of_share()?, Instant::now());
     Some(now + deadline.saturating_duration_since(now) / u32::try_from(shares).unwrap_or(u32::MAX))
 }
 
-/// For rows that each depend on those above. While those are proven a row may use half the time
-/// left; after that they share it evenly.
-pub fn row_by_row_share(control: &Control, rows_left: usize, are_proven: bool) -> Option<Instant> {
-    share_of_time(control, if are_proven { rows_left.min(2) } else { rows_left })
-}
-
 /// Calls `search(index)` until each of `count` searches is complete, as it returns, or time is up.
-/// Under a deadline, all have a share of the first half before any has more.
-pub fn take_turns<E>(
+/// In a hurry, all have a share of half the time left before any has more.
+pub fn take_turns(
     control: &Control,
     count: usize,
-    mut search: impl FnMut(usize) -> Result<bool, E>,
-) -> Result<(), E> {
-    let mut open: Vec<_> = (0..count).collect();
-    for spare in [count.saturating_sub(1), 0] {
-        let mut left = open.len();
-        for index in std::mem::take(&mut open) {
+    mut search: impl FnMut(usize) -> Result<bool>,
+) -> Result<()> {
+    let mut open = control.without_deadline(|| control.tabulate(count, |index| index))?;
+    let mut spare = count.saturating_sub(1);
+    while !open.is_empty() {
+        let turn = open.take();
+        for (before, &index) in turn.iter().enumerate() {
+            let left = turn.len() - before;
             control.set_groups(count - open.len() - left, count);
-            if !control.with_share(share_of_time(control, left + spare), || search(index))? {
-                open.push(index);
+            match control.with_share(share_of_time(control, left + spare), || search(index)) {
+                Ok(true) => continue,
+                Ok(false) | Err(Stop::TimeUp) => open.push(index)?,
+                Err(stop) => return Err(stop),
             }
-            left -= 1;
+            if control.poll().is_err() {
+                return Ok(());
+            }
         }
+        spare = 0;
     }
     Ok(())
+}
+
+/// A hurry changes which ties are found, and a deadline that is met must change nothing. So a search
+/// that was completed in a hurry is run again without.
+pub fn unhurried<T>(
+    control: &Control,
+    mut search: impl FnMut() -> Result<T>,
+    is_complete: impl Fn(&T) -> bool,
+) -> Result<T> {
+    let hurries = control.hurries();
+    let first = search()?;
+    if control.hurries() == hurries || !is_complete(&first) {
+        return Ok(first);
+    }
+    Ok(control.without_hurry(search).ok().filter(is_complete).unwrap_or(first))
 }

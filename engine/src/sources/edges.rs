@@ -10,21 +10,24 @@ use std::any::Any;
 /// A source, and the graph of all its rows once a search has needed that.
 ///
 /// Searches that share one must agree on `directed`, `lightest` and `aggregate`.
-pub struct Edges<S> {
-    source: S,
+pub struct Edges<S: ?Sized> {
     range: Option<(f64, f64)>,
     whole: Option<Result<Graph>>,
     /// Whether a search of this call has needed the whole graph, which then serves the rest.
     uses_whole: bool,
     /// Present while many calls are expected: what narrowing keeps from one to the next.
     notes: Option<Notes>,
+    source: S,
 }
 
 /// Only narrowing knows its type.
 pub(crate) type Notes = Option<Box<dyn Any>>;
 
-impl<S: EdgeSource> Edges<S> {
-    pub fn new(source: S) -> Self {
+impl<S: EdgeSource + ?Sized> Edges<S> {
+    pub fn new(source: S) -> Self
+    where
+        S: Sized,
+    {
         Self { source, range: None, whole: None, uses_whole: false, notes: None }
     }
 
@@ -62,6 +65,11 @@ impl<S: EdgeSource> Edges<S> {
             None => *self.range.insert(self.source.signed_weight_range(control)?),
         };
         Ok(Scoring::new(query, worst, best))
+    }
+
+    /// The graph of all the rows, if this call has built it.
+    pub(crate) fn built(&self) -> Option<&Graph> {
+        self.whole.as_ref().filter(|_| self.uses_whole)?.as_ref().ok()
     }
 
     pub(crate) fn whole(&mut self, control: &Control, layout: Layout) -> Result<&Graph> {

@@ -6,6 +6,7 @@ use crate::model::query::{Aggregate, Query};
 use crate::model::route_rows::RouteRows;
 use crate::model::rows::Reading;
 use crate::model::score::Scoring;
+use crate::model::steps::View;
 use crate::model::timetable::{Plan, Timetable};
 use crate::runtime::{Control, Result};
 
@@ -37,6 +38,11 @@ impl RouteTable {
         }
     }
 
+    /// Makes the next search take the steps that the last one took.
+    pub(crate) fn start_over(&mut self) {
+        self.begin_call(self.expects_more);
+    }
+
     pub fn into_rows(self) -> RouteRows {
         self.rows
     }
@@ -61,7 +67,7 @@ impl RouteTable {
         control: &Control,
         plan: Plan,
         scoring: Scoring,
-    ) -> Result<(&RouteRows, &Timetable)> {
+    ) -> Result<View<'_>> {
         self.pairs = None;
         let timetable = match self.timetable.take().filter(|known| known.plan == plan) {
             Some(known) => known,
@@ -70,15 +76,15 @@ impl RouteTable {
                 Timetable::new(control, &self.rows, plan, scoring)?
             }
         };
-        Ok((&self.rows, self.timetable.insert(timetable)))
+        Ok(View { rows: &self.rows, timetable: self.timetable.insert(timetable) })
     }
 
-    /// The rows as `heavy_paths` takes them.
+    /// The rows, and the same as the search for paths takes them.
     pub(crate) fn pairs(
         &mut self,
         control: &Control,
         query: &Query,
-    ) -> Result<&mut Edges<MemoryRows>> {
+    ) -> Result<(&RouteRows, &mut Edges<MemoryRows>)> {
         self.timetable = None;
         let way = (query.reading(), query.aggregate);
         let pairs = match self.pairs.take().filter(|known| known.0 == way && known.1.is_usable()) {
@@ -97,6 +103,6 @@ impl RouteTable {
                 (way, pairs)
             }
         };
-        Ok(&mut self.pairs.insert(pairs).1)
+        Ok((&self.rows, &mut self.pairs.insert(pairs).1))
     }
 }

@@ -4,7 +4,8 @@ use crate::support::{PLENTY, draw_weight};
 use fastrand::Rng;
 use hpp_engine::runtime::Quiet;
 use hpp_engine::{
-    Aggregate, Algorithm, Answer, Control, Edges, Key, MemoryRows, Query, Result, Tuning,
+    Aggregate, Algorithm, Answer, Control, Edges, Key, MemoryRows, Orders, Query, Request, Result,
+    Table, Tuning,
 };
 
 pub const ALGORITHMS: [Algorithm; 5] =
@@ -84,21 +85,29 @@ impl Case {
             rows.push(source, target, weight)?;
         }
         rows.finish();
-        hpp_engine::heavy_paths(control, &mut Edges::new(rows), &self.query, &|a, b| a.cmp(&b))
+        self.search(control, &mut Edges::new(rows))
+    }
+
+    pub fn search(&self, control: &Control, edges: &mut Edges<MemoryRows>) -> Result<Answer> {
+        let orders = Orders { nodes: &|a, b| a.cmp(&b), ids: &|a, b| a.cmp(&b) };
+        hpp_engine::search(control, Table::Pairs(edges), &Request::of_paths(&self.query), orders)
     }
 
     pub fn run_under(&self, control: &Control) -> Result<Vec<Found>> {
-        let answer = self.answer(control)?;
-        let paths = answer.paths().map(|path| Found {
-            weight: path.weight,
-            nodes: path.nodes.to_vec(),
-            edge_weights: path.edge_weights.to_vec(),
-            exact: path.exact,
-        });
-        Ok(paths.collect())
+        self.answer(control).map(|answer| found(&answer))
     }
 
     pub fn run(&self) -> Vec<Found> {
         self.run_under(&Control::new(&Quiet, PLENTY)).unwrap()
     }
+}
+
+pub fn found(answer: &Answer) -> Vec<Found> {
+    let paths = answer.routes().map(|path| Found {
+        weight: path.weight,
+        nodes: path.nodes.to_vec(),
+        edge_weights: path.edge_weights.to_vec(),
+        exact: path.exact,
+    });
+    paths.collect()
 }

@@ -12,6 +12,8 @@ pub struct Oracle<'a> {
     neighbours: Neighbours,
     /// The right answer's values, best first.
     values: Vec<f64>,
+    /// Every path with its value, best first.
+    all: Vec<(f64, Vec<Key>)>,
 }
 
 impl<'a> Oracle<'a> {
@@ -27,7 +29,7 @@ impl<'a> Oracle<'a> {
                 *best = if query.lightest { best.min(weight) } else { best.max(weight) };
             }
         }
-        let mut oracle = Self { case, neighbours, values: Vec::new() };
+        let mut oracle = Self { case, neighbours, values: Vec::new(), all: Vec::new() };
         let mut all = Vec::new();
         for &first in
             oracle.neighbours.keys().filter(|&&node| query.start.is_none_or(|start| start == node))
@@ -35,6 +37,7 @@ impl<'a> Oracle<'a> {
             oracle.list(&mut vec![first], &mut all);
         }
         all.sort_by(|a, b| b.0.total_cmp(&a.0));
+        oracle.all.clone_from(&all);
         while query.disjoint && oracle.values.len() < query.count && !all.is_empty() {
             let ties = all.iter().take_while(|path| are_equal(query, path.0, all[0].0));
             let (value, taken) = ties.min_by_key(|path| &path.1).unwrap().clone();
@@ -119,6 +122,17 @@ impl<'a> Oracle<'a> {
                 "{context}"
             );
         }
+    }
+
+    /// Like `check`, for disjoint rows that may have taken any of the tied paths.
+    pub fn check_any_ties(mut self, rows: &[Found], context: &str) {
+        let best_below = |above: &[Found]| {
+            let is_free = |node: &Key| above.iter().all(|row| !row.nodes.contains(node));
+            self.all.iter().find(|path| path.1.iter().all(is_free)).map(|path| path.0)
+        };
+        let ranks = 0..self.case.query.count.min(rows.len() + 1);
+        self.values = ranks.map_while(|above| best_below(&rows[..above])).collect();
+        self.check(rows, context);
     }
 
     pub fn check(&self, rows: &[Found], context: &str) {

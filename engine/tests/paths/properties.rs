@@ -118,7 +118,10 @@ fn a_tight_memory_limit_gives_the_answer_or_an_error() {
         for algorithm in ALGORITHMS {
             let control = Control::new(&Quiet, limit);
             match case.with(algorithm, NO_SHORTCUTS).run_under(&control) {
-                Ok(rows) if case.query.disjoint => assert!(rows.iter().all(|row| row.exact)),
+                // With no room to list ties, any of them may be taken.
+                Ok(rows) if case.query.disjoint => {
+                    Oracle::new(&case).check_any_ties(&rows, &format!("seed {seed}, {algorithm:?}"))
+                }
                 Ok(rows) => oracle.check(&rows, &format!("seed {seed}, {algorithm:?}")),
                 Err(stop) => {
                     assert!(matches!(stop, Stop::MemoryLimit { .. }), "seed {seed}");

@@ -142,7 +142,7 @@ fn a_hub_is_not_searched_once_for_each_of_its_edges() {
     let case =
         Case { rows: spokes.chain([(0, 20_000, 1e9)]).collect(), query: Query::new(2, 19_000) };
     let answer = case.answer(&Control::new(&Quiet, PLENTY)).unwrap();
-    assert_eq!(answer.path(18_999).weight, 1e9 + 1000.0);
+    assert_eq!(answer.route(18_999).weight, 1e9 + 1000.0);
     assert!(answer.counters.edge_reads < 20_000_000, "{:?}", answer.counters);
 }
 

@@ -1,23 +1,13 @@
 //! Tables that do not fit, and tables that many calls share.
 
-use crate::case::{Case, Found};
+use crate::case::{Case, Found, found};
 use crate::cramped::Cramped;
 use crate::oracle::Oracle;
 use crate::support::{PLENTY, interrupted_at_poll, seeds};
 use hpp_engine::runtime::Quiet;
-use hpp_engine::{Algorithm, Answer, Control, Edges, MemoryRows, Query, Result, Stop, Tuning};
+use hpp_engine::{Algorithm, Control, Edges, MemoryRows, Query, Request, Result, Stop, Tuning};
 
 const SMALL_STEPS: Tuning = Tuning { small_table: 0, ..Tuning::DEFAULT };
-
-fn found(answer: &Answer) -> Vec<Found> {
-    let paths = answer.paths().map(|path| Found {
-        weight: path.weight,
-        nodes: path.nodes.to_vec(),
-        edge_weights: path.edge_weights.to_vec(),
-        exact: path.exact,
-    });
-    paths.collect()
-}
 
 fn draw(seed: u64) -> (Case, Cramped) {
     let tuning = if seed.is_multiple_of(2) { SMALL_STEPS.eager() } else { SMALL_STEPS };
@@ -33,11 +23,17 @@ fn run(case: &Case, cramped: &Cramped, passes: &Control, searches: &Control) -> 
     let [start, end] =
         [case.query.start, case.query.end].map(|end| end.map(|node| cramped.key(node)));
     let query = Query { start, end, ..case.query };
-    let outcome = hpp_engine::heavy_paths_in_spill(passes, &mut spill, &query, |chosen| {
-        let part = Case { rows: cramped.load(chosen, &case.rows)?, query: case.query };
-        Ok((part.answer(searches)?, ()))
-    })?;
-    Ok(outcome.map_or(Vec::new(), |outcome| found(&outcome.0)))
+    let outcome = hpp_engine::search_spill(
+        passes,
+        &mut spill,
+        &Request::of_paths(&query),
+        128,
+        |chosen, _| {
+            let part = Case { rows: cramped.load(chosen, &case.rows)?, query: case.query };
+            Ok((part.answer(searches)?, ()))
+        },
+    )?;
+    Ok(outcome.iter().flatten().flat_map(|outcome| found(&outcome.0)).collect())
 }
 
 #[test]
@@ -91,8 +87,7 @@ fn calls_that_share_a_table_find_the_ties_that_they_find_alone() {
             case.query.end = (rng.u32(..4) == 0).then(|| rng.u64(..3));
             case.query.count = case.query.count.min(10);
             edges.begin_call(true);
-            let shared =
-                hpp_engine::heavy_paths(&control, &mut edges, &case.query, &|a, b| a.cmp(&b));
+            let shared = case.search(&control, &mut edges);
             assert_eq!(found(&shared.unwrap()), case.run(), "seed {seed}, {:?}", case.query);
         }
     }

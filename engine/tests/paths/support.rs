@@ -55,9 +55,10 @@ pub fn value_of(query: &Query, weights: &[f64]) -> f64 {
         Aggregate::Product => {
             sign * exact_sum(weights.iter().map(|weight| weight.ln().max(-1e9))).max(-1e6)
         }
-        Aggregate::Bottleneck => {
-            weights.iter().map(|weight| sign * weight).fold(f64::MAX, f64::min)
+        Aggregate::Mean => {
+            exact_sum(weights.iter().map(|weight| sign * weight / 64.0)) / weights.len() as f64
         }
+        _ => weights.iter().map(|weight| sign * weight).fold(f64::MAX, f64::min),
     }
 }
 
@@ -66,13 +67,17 @@ pub fn are_equal(query: &Query, a: f64, b: f64) -> bool {
     (a - b).abs() <= floor + 1e-12 * a.abs().max(b.abs()) / if floor > 0.0 { 500.0 } else { 1.0 }
 }
 
-pub fn assert_is_weight_of(query: &Query, weight: f64, value: f64, context: &str) {
+pub fn weight_of(query: &Query, value: f64) -> f64 {
     let signed = if query.lightest { -value } else { value };
-    let right = match query.aggregate {
-        Aggregate::Sum => signed * 64.0,
+    match query.aggregate {
+        Aggregate::Sum | Aggregate::Mean => signed * 64.0,
         Aggregate::Product => signed.exp(),
-        Aggregate::Bottleneck => signed,
-    };
+        _ => signed,
+    }
+}
+
+pub fn assert_is_weight_of(query: &Query, weight: f64, value: f64, context: &str) {
+    let right = weight_of(query, value);
     assert!(weight == right || (weight - right).abs() <= 1e-10 * right.abs() + 1e-300, "{context}");
 }
 

@@ -6,58 +6,46 @@ use crate::oracle::Oracle;
 use crate::support::{PLENTY, seeds};
 use hpp_engine::runtime::Quiet;
 use hpp_engine::{
-    Algorithm, Control, Key, Orders, Query, Reach, Result, RouteQuery, RouteRows, RouteTable, Side,
-    Tuning,
+    Algorithm, Chosen, Control, Key, Reach, Request, Result, RouteRows, Side, Stop, Tuning,
 };
-
-fn whole_query(case: &Case) -> RouteQuery<'_> {
-    RouteQuery { starts: case.starts.as_deref(), ends: case.ends.as_deref(), ..case.query }
-}
 
 fn run_spilled(case: &Case, cramped: &Cramped) -> Result<Vec<Found>> {
     let rows = case.rows.iter().map(|row| (row.ends, row.weight));
     let mut spill = cramped.spill(case.query.paths.reading(), rows);
     let keys = |set: &Vec<Key>| set.iter().map(|&node| cramped.key(node)).collect::<Vec<_>>();
     let (starts, ends) = (case.starts.as_ref().map(keys), case.ends.as_ref().map(keys));
-    let query = RouteQuery { starts: starts.as_deref(), ends: ends.as_deref(), ..case.query };
+    let query = Request { starts: starts.as_deref(), ends: ends.as_deref(), ..case.query };
     let control = Control::new(&Quiet, PLENTY);
-    let outcome = hpp_engine::heavy_routes_in_spill(
-        &cramped.control,
-        &mut spill,
-        &query,
-        |chosen, lengths| {
-            let paths = Query { length: *lengths.end(), ..case.query.paths };
-            let query = RouteQuery { paths, min_length: *lengths.start(), ..case.query };
-            let part = Case { rows: cramped.load(chosen, &case.rows)?, query, ..case.clone() };
-            let mut rows = RouteRows::new(&control, case.columns);
-            part.rows.iter().try_for_each(|row| rows.push(&control, row))?;
-            let orders = Orders { nodes: &|a, b| a.cmp(&b), ids: &|a, b| a.cmp(&b) };
-            let answer = hpp_engine::heavy_routes(
-                &control,
-                &mut RouteTable::new(rows),
-                &whole_query(&part),
-                orders,
-            )?;
-            Ok((answer, part))
-        },
-    )?;
-    Ok(outcome.into_iter().flat_map(|each| each.expect("there is no deadline").1.run()).collect())
+    let search = |chosen: Chosen, [fewest, most]: [usize; 2]| {
+        let query = case.query.with_lengths(fewest, most);
+        let part = Case { rows: cramped.load(chosen, &case.rows)?, query, ..case.clone() };
+        Ok((part.answer(&control, &[])?, part))
+    };
+    let outcome = hpp_engine::search_spill(&cramped.control, &mut spill, &query, 256, search)?;
+    let answers = outcome.into_iter().map(|each| each.expect("there is no deadline"));
+    Ok(answers.flat_map(|(answer, part)| part.rows_of(&answer)).collect())
 }
 
 #[test]
 fn a_spill_gives_the_answer_or_an_error() {
-    let mut answers = 0;
+    let (mut answers, mut refusals) = (0, 0);
     for seed in seeds(1200) {
         let tuning = Tuning { small_table: 0, ..Tuning::DEFAULT };
         let tuning = if seed.is_multiple_of(2) { tuning.eager() } else { tuning };
         let case = Case::draw(seed, 60, 3, 4).with(Algorithm::Auto, tuning);
         let sets = if case.query.cycle { 2 } else { case.starts.iter().chain(&case.ends).count() };
-        if let Ok(rows) = run_spilled(&case, &Cramped::draw(seed, case.rows.len(), sets)) {
-            Oracle::new(&case).check(&rows, &format!("seed {seed}"));
-            answers += usize::from(!rows.is_empty());
+        match run_spilled(&case, &Cramped::draw(seed, case.rows.len(), sets)) {
+            Ok(rows) => {
+                Oracle::new(&case).check(&rows, &format!("seed {seed}"));
+                answers += usize::from(!rows.is_empty());
+            }
+            Err(stop) => {
+                assert!(matches!(stop, Stop::MemoryLimit { .. }), "seed {seed}");
+                refusals += 1;
+            }
         }
     }
-    assert!(answers > 200, "only {answers} cases tell anything");
+    assert!(answers > 200 && answers > refusals, "{answers} answers, {refusals} refusals");
 }
 
 #[test]
@@ -65,7 +53,7 @@ fn every_route_stays_within_reach_of_its_ends() {
     let (control, mut answers) = (Control::new(&Quiet, PLENTY), 0);
     for seed in seeds(2500) {
         let case = Case::draw(seed, 24, 3, 5);
-        let (query, length) = (whole_query(&case), case.query.paths.length);
+        let (query, length) = (case.request(), case.query.paths.length);
         let backwards = match [Side::Source, Side::Target].map(|side| Reach::given(&query, side)) {
             [None, None] => continue,
             [_, None] => 0,

@@ -5,9 +5,10 @@ use crate::oracle::Oracle;
 use crate::support::{NO_SHORTCUTS, PLENTY, interrupted_at_poll, seeds};
 use hpp_engine::runtime::Quiet;
 use hpp_engine::{Algorithm, Control, Stop, Technique, Tuning};
+use std::time::{Duration, Instant};
 
 /// The defaults, and tunings that take small tables through every technique.
-fn tunings() -> [Tuning; 4] {
+pub fn tunings() -> [Tuning; 4] {
     let with_heuristics = Tuning { off: 0, ..NO_SHORTCUTS };
     [
         Tuning::DEFAULT,
@@ -117,4 +118,19 @@ fn a_deadline_leaves_real_routes_and_honest_flags() {
         }
     }
     assert!(proven > 0 && unproven > 0);
+}
+
+#[test]
+fn a_deadline_that_is_met_changes_nothing() {
+    let mut hurried = 0;
+    for seed in seeds(600) {
+        let case = Case::draw(seed, 20, 5, 7).with(Algorithm::Auto, tunings()[seed as usize % 2]);
+        // It is in a hurry from the start, and then has all the time that it needs.
+        let (now, hour) = (Instant::now(), Duration::from_secs(3600));
+        let control = Control::new(&Quiet, PLENTY).started_at(now - Duration::from_secs(20));
+        control.set_deadline(Some(now + if seed % 4 == 0 { hour } else { hour / 80 }));
+        assert_eq!(case.run_under(&control).unwrap(), case.run(), "seed {seed}");
+        hurried += usize::from(control.hurries() > 0);
+    }
+    assert!(hurried > 50);
 }

@@ -3,10 +3,10 @@
 use crate::case::Case;
 use crate::support::PLENTY;
 use hpp_engine::runtime::Quiet;
-use hpp_engine::{Clock, Control, Key, Query, RouteColumns, RouteQuery, RouteRow, Time, Timing};
+use hpp_engine::{Clock, Control, Key, Query, Request, RouteColumns, RouteRow, Time, Timing};
 
 fn directed(rows: Vec<RouteRow>, length: usize) -> Case {
-    let query = RouteQuery::new(Query { directed: true, ..Query::new(length, 1) });
+    let query = Request::new(Query { directed: true, ..Query::new(length, 1) });
     let columns = RouteColumns { id: true, ..RouteColumns::default() };
     Case { rows, columns, query, starts: None, ends: None }
 }
@@ -34,8 +34,14 @@ fn false_trails(copies: Key, layers: &[Key], back_to: usize) -> Case {
     }
     let mut case = directed(rows, layers.len());
     case.columns.start = true;
-    case.query.timing =
-        Some(Timing { clock: Clock::Whole, min_gap: None, max_gap: None, max_span: None });
+    case.query.timing = Some(Timing {
+        clock: Clock::Whole,
+        min_gap: None,
+        max_gap: None,
+        max_span: None,
+        places: 0,
+        epoch: 0,
+    });
     case
 }
 

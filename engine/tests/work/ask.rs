@@ -3,36 +3,37 @@
 use crate::queries::{Question, With};
 use crate::shapes::{Leg, generate};
 use hpp_engine::{
-    Aggregate, Clock, Control, Edges, MemoryRows, Orders, Per, Query, Result, RouteColumns,
-    RouteQuery, RouteRow, RouteRows, RouteTable, Spill, Store, Timing, Tuning,
+    Aggregate, Clock, Control, Edges, MemoryRows, Orders, Per, Query, Request, Result,
+    RouteColumns, RouteRow, RouteRows, RouteTable, Spill, Store, Table, Timing, Tuning, UNLIMITED,
 };
 
 pub fn ask(control: &Control, question: Question, tuning: Tuning) -> Result<()> {
     let Question(shape, weights, nodes, length, options) = question;
     let (legs, query) = (generate(shape, weights, nodes), query_of(length, options, tuning));
     let order = &|a: u64, b: u64| a.cmp(&b);
+    let orders = Orders { nodes: order, ids: order };
     let find_paths = |legs: &[Leg]| {
         let mut rows = MemoryRows::new(control, query.paths.reading());
         legs.iter().try_for_each(|leg| rows.push(leg.ends[0], leg.ends[1], leg.weight))?;
         rows.finish();
-        hpp_engine::heavy_paths(control, &mut Edges::new(rows), &query.paths, order)
+        hpp_engine::search(control, Table::Pairs(&mut Edges::new(rows)), &query, orders)
     };
     let found = if options.contains(&With::Routes) {
         let (start, cost) = (query.timing.is_some(), query.budget.is_some());
         let mut rows = RouteRows::new(control, RouteColumns { start, cost, ..Default::default() });
         for &Leg { ends, weight, time, cost } in &legs {
-            let row = RouteRow { ends, weight, id: None, start: time, arrival: time, cost };
+            let row =
+                RouteRow { ends, weight, start: time, arrival: time, cost, ..Default::default() };
             rows.push(control, &row)?;
         }
-        let orders = Orders { nodes: order, ids: order };
-        hpp_engine::heavy_routes(control, &mut RouteTable::new(rows), &query, orders)?.len()
+        hpp_engine::search(control, Table::Rows(&mut RouteTable::new(rows)), &query, orders)?.len()
     } else if options.contains(&With::Spill) {
         let mut spill = Spill::new(Box::new(Bytes::default()));
         for (number, Leg { ends, weight, .. }) in legs.iter().enumerate() {
             let row = query.paths.reading().row(ends[0], ends[1], *weight).unwrap();
             spill.push(control, row, &[&number.to_le_bytes()])?;
         }
-        let found = hpp_engine::heavy_paths_in_spill(control, &mut spill, &query.paths, |rows| {
+        let found = hpp_engine::search_spill(control, &mut spill, &query, 128, |rows, _| {
             let mut chosen = Vec::new();
             rows.for_each(control, |_, mut fields| {
                 chosen.push(legs[usize::from_le_bytes(fields.take().try_into().unwrap())]);
@@ -40,7 +41,7 @@ pub fn ask(control: &Control, question: Question, tuning: Tuning) -> Result<()> 
             })?;
             Ok((find_paths(&chosen)?, ()))
         })?;
-        found.map_or(0, |found| found.0.len())
+        found.iter().flatten().map(|found| found.0.len()).sum()
     } else {
         find_paths(&legs)?.len()
     };
@@ -48,9 +49,16 @@ pub fn ask(control: &Control, question: Question, tuning: Tuning) -> Result<()> 
     Ok(())
 }
 
-fn query_of(length: usize, options: &[With], tuning: Tuning) -> RouteQuery<'static> {
-    let mut query = RouteQuery::new(Query { tuning, ..Query::new(length, 10) });
-    let in_time = Timing { clock: Clock::Whole, min_gap: None, max_gap: None, max_span: None };
+fn query_of(length: usize, options: &[With], tuning: Tuning) -> Request<'static> {
+    let mut query = Request::new(Query { tuning, ..Query::new(length, 10) });
+    let in_time = Timing {
+        clock: Clock::Whole,
+        min_gap: None,
+        max_gap: None,
+        max_span: None,
+        places: 0,
+        epoch: 0,
+    };
     for &option in options {
         match option {
             With::Count(count) => query.paths.count = count,
@@ -58,7 +66,10 @@ fn query_of(length: usize, options: &[With], tuning: Tuning) -> RouteQuery<'stat
             With::Lightest => query.paths.lightest = true,
             With::Product => query.paths.aggregate = Aggregate::Product,
             With::Bottleneck => query.paths.aggregate = Aggregate::Bottleneck,
-            With::Start => query.paths.start = Some(5),
+            With::Start => query.starts = Some(&[5]),
+            With::End => query.ends = Some(&[2444]),
+            With::AnyLength => query = query.with_lengths(length, UNLIMITED),
+            With::MaxOverlap => query.max_overlap = Some(0.5),
             With::Disjoint => query.paths.disjoint = true,
             With::Cycle => query.cycle = true,
             With::Times => query.timing = Some(in_time),

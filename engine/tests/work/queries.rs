@@ -24,6 +24,11 @@ pub enum With {
     Budget(f64),
     MaxShared(usize),
     PerStart,
+    /// Routes to node 2444.
+    End,
+    /// The length is only the least.
+    AnyLength,
+    MaxOverlap,
 }
 
 use With::*;
@@ -72,4 +77,14 @@ pub const QUESTIONS: &[Question] = &[
     Question(Random(30), Uniform, 30, 30, &[Routes, Lightest, Cycle, Count(1)]),
     Question(PowerLaw, Uniform, 1000, 8, &[Routes, MaxShared(3)]),
     Question(Random(8), Uniform, 500, 5, &[Routes, Directed, PerStart, Count(1)]),
+    Question(Grid, Uniform, 10_000, 1, &[Routes, AnyLength, Lightest, Start, End, Count(100)]),
+    Question(
+        Grid,
+        Uniform,
+        10_000,
+        1,
+        &[Routes, AnyLength, Lightest, Start, End, Count(3), MaxOverlap],
+    ),
+    Question(Grid, Uniform, 10_000, 1, &[Routes, AnyLength, Bottleneck, Start, End]),
+    Question(Random(5), Uniform, 5000, 1, &[Routes, AnyLength, Directed, Times]),
 ];

@@ -27,6 +27,10 @@ pub struct Setting<'a> {
     pub spare_id: Option<usize>,
     /// The one of `taken` that may be the weight too.
     pub cost: Option<usize>,
+    /// Where no weight is needed, one of `taken` that holds its place.
+    pub stand_in: Option<usize>,
+    /// The column that will be read as the reverse of a weight.
+    pub reverse_of: &'a dyn Fn(usize) -> Option<usize>,
 }
 
 pub struct Messages<'a> {

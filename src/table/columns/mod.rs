@@ -13,6 +13,7 @@ mod pairs;
 mod reverse;
 mod words;
 
+use super::function::Function;
 use super::input::Input;
 use crate::pg::catalog::Column;
 use crate::pg::report::{Code, Report};
@@ -25,24 +26,28 @@ use messages::Messages;
 
 pub use messages::{COLUMN_ARGUMENTS, Setting};
 
-/// The function that hints name for a query.
-pub const QUERY_FUNCTION: &str = "heavy_paths_query";
-
 /// The names given for the source, the target and the weight.
 pub type ColumnChoice = [Option<Text>; 3];
 
 /// The positions of the source, the target and the weight, which holds numbers.
 pub fn find(input: &Input, names: &ColumnChoice) -> [usize; 3] {
-    let setting =
-        Setting { query_function: QUERY_FUNCTION, taken: &[], spare_id: None, cost: None };
+    let setting = Setting {
+        query_function: Function::HeavyPaths.for_query(),
+        taken: &[],
+        spare_id: None,
+        cost: None,
+        stand_in: None,
+        reverse_of: &|_| None,
+    };
     find_in(input, names, &setting)
 }
 
 /// Like `find`. The columns that are taken count for nothing here, unless `names` names them too.
 /// A spare id may become an end, but is never guessed to be the weight.
 pub fn find_in(input: &Input, names: &ColumnChoice, setting: &Setting) -> [usize; 3] {
-    let given =
+    let mut given =
         [0, 1, 2].map(|role| Some(named(input, COLUMN_ARGUMENTS[role], names[role].as_ref()?)));
+    given[WEIGHT] = setting.stand_in.or(given[WEIGHT]);
     if let Some(column) = given[0].filter(|_| given[0] == given[1]) {
         let problem =
             text!["column \"", input.columns[column].name, "\" cannot be both source and target"];
@@ -55,7 +60,10 @@ pub fn find_in(input: &Input, names: &ColumnChoice, setting: &Setting) -> [usize
         .raise();
     }
     let attempt = |taken: &[usize]| {
-        let fields = input.columns.iter().map(|column| Field::new(&column.name, kind_of(column)));
+        let fields = input.columns.iter().enumerate().map(|(at, column)| {
+            let kind = if Some(at) == setting.stand_in { Kind::Float } else { kind_of(column) };
+            Field::new(&column.name, kind)
+        });
         let layout = Layout::new(fields.collect(), given, taken);
         (choice::choose(&layout), layout)
     };
@@ -74,7 +82,8 @@ pub fn find_in(input: &Input, names: &ColumnChoice, setting: &Setting) -> [usize
     let layout = &layout;
     let messages = Messages { input, layout, setting };
     let choice = choice.unwrap_or_else(|failure| messages.refuse(&failure));
-    if let Some(reverse) = reverse::find(layout, choice.columns) {
+    let is_settled = setting.stand_in.or((setting.reverse_of)(choice.columns[WEIGHT])).is_some();
+    if let Some(reverse) = reverse::find(layout, choice.columns).filter(|_| !is_settled) {
         messages.mention_reverse_cost(choice.columns, &reverse);
     }
     if let Some(doubt) = doubts::first(layout, &choice) {

@@ -1,17 +1,32 @@
 //! The sink for routes, which keeps each row with all that it takes to print it again.
 
 use super::costs;
+use super::extras::Extras;
 use super::row_ids::RowIds;
 use super::times::Times;
+use crate::pg::report::{Code, Report};
+use crate::pg::types::Value;
 use crate::table::sink::{Edge, Sink};
-use hpp_engine::{Control, Fields, Key, Result, RouteColumns, RouteRow, RouteRows, Row, Time};
+use crate::table::weights;
+use hpp_engine::{
+    Control, Fields, Key, Request, Result, RouteColumns, RouteRow, RouteRows, Row, Time,
+};
 
-/// What a route's row has besides its ends and its weight. Those that there are of start, arrival,
-/// cost and id are read in this order.
+const CLOSED: f64 = f64::INFINITY;
+
+/// What a route's row has besides its ends and its weight. Those that there are of reverse
+/// weight, start, arrival, cost, id and extras are read in this order.
 pub struct Details {
     pub columns: RouteColumns,
     pub row_ids: Option<RowIds>,
     pub times: Option<Times>,
+    pub extras: Option<Extras>,
+    /// Without one, an edge weighs its duration.
+    pub has_weight: bool,
+    pub is_undirected: bool,
+    /// The one that hints name for a query.
+    pub function: &'static str,
+    pub met_negative_weight: bool,
     /// Whether a row was left out for a cost that fits no finite budget.
     pub met_infinite_cost: bool,
 }
@@ -22,8 +37,24 @@ impl Details {
         Self {
             row_ids: self.row_ids.as_ref().map(|ids| ids.another(control)),
             times: self.times.as_ref().map(|times| times.another(control)),
+            extras: self.extras.as_ref().map(|extras| extras.another(control)),
             ..*self
         }
+    }
+
+    /// Refuses a request that the rows so far rule out.
+    pub fn check(&self, request: &Request) {
+        let (problem, hint) = if self.met_infinite_cost && request.budget == Some(f64::INFINITY) {
+            ("budget and a cost are both infinite", "Pass a finite budget, or none.")
+        } else if self.met_negative_weight && request.max_overlap.is_some() {
+            (
+                "max_overlap cannot be used with a negative weight",
+                "Leave out those rows, or use max_shared.",
+            )
+        } else {
+            return;
+        };
+        Report::new(Code::ERRCODE_INVALID_PARAMETER_VALUE, problem).hint(hint).raise()
     }
 }
 
@@ -37,32 +68,48 @@ pub struct DetailedRows<'a> {
 impl Sink for DetailedRows<'_> {
     #[inline(always)]
     fn push(&mut self, control: &Control, keys: [Key; 2], edge: Edge) -> Result<bool> {
-        let Details { columns, row_ids, times, met_infinite_cost } = self.details;
+        let Details { columns, times, function, .. } = self.details;
         let mut values = edge.more.iter();
         let mut next = |is_read: bool| if is_read { *values.next()? } else { None };
-        let (start, arrival, cost, id) =
-            (next(columns.start), next(columns.arrival), next(columns.cost), next(columns.id));
-        let cost = cost.map_or(0.0, |cost| costs::read(cost, edge.ends));
+        let (reverse, start, arrival) =
+            (next(columns.opposite), next(columns.start), next(columns.arrival));
+        let (cost, id) = (next(columns.cost), next(columns.id));
+        let cost = cost.map_or(0.0, |cost| costs::read(cost, edge.ends, function));
         let mut row = RouteRow { ends: keys, weight: edge.weight, cost, ..RouteRow::default() };
-        if let (Some(times), Some(start)) = (&mut *times, start) {
+        if let (Some(times), Some(start)) = (times, start) {
             [row.start, row.arrival] =
                 times.read(control, self.rows, (start, arrival), edge.ends)?;
+            if !self.details.has_weight {
+                row.weight = times.timing().duration(row.start, row.arrival).min(f64::MAX);
+            }
         }
         if keys[0] == keys[1] {
             return Ok(false);
         }
         if cost == f64::INFINITY {
-            *met_infinite_cost = true;
+            self.details.met_infinite_cost = true;
             return Ok(false);
         }
-        let number = self.rows.len() as u32;
-        if let (Some(times), Some(start)) = (times, start) {
-            times.keep_spelling(number, start)?;
+        if let Some(extras) = &mut self.details.extras {
+            row.extra = extras.key(control, values.as_slice())?;
         }
-        if let (Some(row_ids), Some(id)) = (row_ids, id) {
-            row.id = Some(row_ids.key(control, number, id)?);
+        let Some(reverse) = reverse else {
+            self.details.met_negative_weight |= row.weight < 0.0;
+            return self.add(control, row, start, id).map(|()| true);
+        };
+        let back = weights::read(reverse, false).unwrap_or_else(|flaw| {
+            weights::refuse(flaw, reverse, edge.ends, self.details.function)
+        });
+        let [forth, back] =
+            [row.weight, back].map(|way| if way < 0.0 { CLOSED } else { way + 0.0 });
+        if forth != CLOSED {
+            self.add(control, RouteRow { opposite: back, ..row }, start, id)?;
         }
-        self.rows.push(control, &row).map(|()| true)
+        if back != CLOSED && !(self.details.is_undirected && back == forth) {
+            let twin = RouteRow { ends: [keys[1], keys[0]], weight: back, opposite: -forth, ..row };
+            self.add(control, twin, start, id)?;
+        }
+        Ok(forth.min(back) != CLOSED)
     }
 
     fn held(&self) -> usize {
@@ -70,13 +117,14 @@ impl Sink for DetailedRows<'_> {
     }
 
     fn copy_out(&self, mut write: impl FnMut(Row, &[&[u8]]) -> Result<()>) -> Result<()> {
-        let Details { columns, row_ids, times, .. } = &*self.details;
+        let Details { columns, row_ids, times, extras, .. } = &*self.details;
         let places = Time::to_le_bytes(times.as_ref().map_or(0, Times::places).into());
         for number in 0..self.rows.len() as u32 {
             let row = self.rows.row(number);
             let [start, arrival] = [row.start, row.arrival].map(Time::to_le_bytes);
             let (cost, id) = (row.cost.to_le_bytes(), row.id.map(Key::to_le_bytes));
-            let (mut fields, mut count) = ([&[][..]; 7], 0);
+            let opposite = row.opposite.to_le_bytes();
+            let (mut fields, mut count) = ([&[][..]; 9], 0);
             let mut add = |field| {
                 fields[count] = field;
                 count += 1;
@@ -90,6 +138,12 @@ impl Sink for DetailedRows<'_> {
             if columns.cost {
                 add(&cost);
             }
+            if columns.opposite {
+                add(&opposite);
+            }
+            if let Some(extras) = extras {
+                add(extras.images.get(row.extra as u32));
+            }
             if let Some(ids) = row_ids {
                 add(id.as_ref().map_or(&[], |id| id));
                 add(row.id.map_or(&[], |key| ids.image(number, key)));
@@ -100,7 +154,8 @@ impl Sink for DetailedRows<'_> {
     }
 
     fn clear(&mut self, control: &Control) -> Result<()> {
-        let Details { columns, row_ids, times, .. } = self.details;
+        let Details { columns, row_ids, times, extras, .. } = self.details;
+        *extras = extras.as_ref().map(|extras| extras.another(control));
         *self.rows = RouteRows::new(control, *columns);
         *times = times.as_ref().map(|times| times.another(control));
         row_ids.iter_mut().try_for_each(|ids| ids.clear(control))
@@ -108,6 +163,24 @@ impl Sink for DetailedRows<'_> {
 }
 
 impl DetailedRows<'_> {
+    #[inline(always)]
+    fn add(
+        &mut self,
+        control: &Control,
+        mut row: RouteRow,
+        start: Option<Value>,
+        id: Option<Value>,
+    ) -> Result<()> {
+        let number = self.rows.len() as u32;
+        if let (Some(times), Some(start)) = (&mut self.details.times, start) {
+            times.keep_spelling(number, start)?;
+        }
+        if let (Some(row_ids), Some(id)) = (&mut self.details.row_ids, id) {
+            row.id = Some(row_ids.key(control, number, id)?);
+        }
+        self.rows.push(control, &row)
+    }
+
     /// Adds a row that `copy_out` wrote.
     pub fn restore(&mut self, control: &Control, plain: Row, mut fields: Fields) -> Result<()> {
         let (number, weight) = (self.rows.len() as u32, plain.signed_weight * self.sign);
@@ -124,6 +197,12 @@ impl DetailedRows<'_> {
         }
         if self.details.columns.cost {
             row.cost = fields.take().try_into().map_or(0.0, f64::from_le_bytes);
+        }
+        if self.details.columns.opposite {
+            row.opposite = fields.take().try_into().map_or(0.0, f64::from_le_bytes);
+        }
+        if let Some(extras) = &mut self.details.extras {
+            row.extra = extras.images.number(control, fields.take())?.into();
         }
         if let Some(ids) = &mut self.details.row_ids
             && let Ok(key) = fields.take().try_into()

@@ -16,6 +16,7 @@ const ENDLESS: Time = 4 * Time::pow(10, MOST_DIGITS as u32);
 const ROUNDING: f64 = 1e-12;
 
 /// Not yet rounded, as the unit of decimal times is known only once they are read.
+#[derive(Clone)]
 pub struct Gaps([Option<Decimal>; 3]);
 
 impl Gaps {
@@ -46,10 +47,10 @@ impl Gaps {
             Some(rounded.map_or(ENDLESS, |rounded| rounded.min(ENDLESS)))
         };
         Timing {
-            clock: if times.unit == Unit::Floats { Clock::Float } else { Clock::Whole },
             min_gap: round(&self.0[0], Decimal::ceiling, -ROUNDING),
             max_gap: round(&self.0[1], Decimal::floor, ROUNDING),
             max_span: round(&self.0[2], Decimal::floor, ROUNDING),
+            ..times.timing()
         }
     }
 }

@@ -3,6 +3,7 @@
 mod around;
 mod costs;
 mod details;
+mod extras;
 mod gaps;
 mod node_sets;
 mod part;
@@ -12,11 +13,11 @@ mod source;
 mod spellings;
 mod times;
 
+pub use around::{Around, Extent};
+pub use details::Details;
+pub use extras::Extras;
 pub use gaps::{GAP_ARGUMENTS, Gaps};
 pub use node_sets::node_set;
 pub use part::Part;
-pub use roles::RouteChoice;
+pub use roles::{Roles, RouteChoice};
 pub use source::{RouteSource, Scanned};
-
-/// The function that hints name for a query.
-pub const QUERY_FUNCTION: &str = "heavy_routes_query";

@@ -2,7 +2,7 @@
 
 use super::source::RouteSource;
 use hpp_engine::runtime::Numbering;
-use hpp_engine::{Control, Result, RouteAnswer, RouteRow, RouteRows};
+use hpp_engine::{Answer, Control, Result, RouteRow, RouteRows};
 
 pub struct Part {
     pub source: RouteSource,
@@ -15,15 +15,15 @@ impl Part {
     pub fn gather(
         control: &Control,
         source: &RouteSource,
-        answers: impl IntoIterator<Item = Option<(RouteAnswer, Self)>>,
+        answers: impl IntoIterator<Item = Option<(Answer, Self)>>,
         lightest: bool,
-    ) -> Result<(RouteAnswer, Self)> {
-        let mut all = RouteAnswer::none(control);
+    ) -> Result<(Answer, Self)> {
+        let mut all = Answer::none(control);
         let mut own = Self { source: source.another(control), rows: source.no_rows(control) };
         control.without_deadline(|| {
             answers.into_iter().try_for_each(|answer| match answer {
-                Some((answer, part)) => own.take_in(control, &part, (&mut all, &answer), lightest),
-                None => all.append(&RouteAnswer::unfinished(control), lightest, Ok, Ok),
+                Some((answer, part)) => own.take_in(control, &part, (&mut all, answer), lightest),
+                None => all.append(control, Answer::unfinished(control), lightest),
             })
         })?;
         Ok((all, own))
@@ -33,19 +33,18 @@ impl Part {
         &mut self,
         control: &Control,
         other: &Self,
-        (all, answer): (&mut RouteAnswer, &RouteAnswer),
+        (all, mut answer): (&mut Answer, Answer),
         lightest: bool,
     ) -> Result<()> {
         let (first, mut used) = (self.rows.len() as u32, Numbering::new(control));
         let mut nodes = self.source.reader.nodes.borrow_mut();
         let others = other.source.reader.nodes.borrow();
-        all.append(
-            answer,
-            lightest,
+        answer.translate(
             |key| control.tick(8).and_then(|()| nodes.adopt(control, &others, key, true)),
             |row| control.tick(8).and_then(|()| Ok(first + used.number(control, row.into())?)),
         )?;
         drop(nodes);
+        all.append(control, answer, lightest)?;
         used.keys().iter().try_for_each(|&row| self.copy_row(control, other, row as u32))
     }
 

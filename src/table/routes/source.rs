@@ -1,15 +1,26 @@
 //! A table that is open for routes: the reader, and the details of the rows that it has read.
 
+use super::costs;
 use super::details::{DetailedRows, Details};
+use super::extras::Extras;
 use super::roles::{Roles, RouteChoice};
 use super::row_ids::RowIds;
 use super::times::Times;
-use super::{QUERY_FUNCTION, costs};
+use crate::pg::text::Text;
+use crate::pg::types::Type;
+
 use crate::table::deadline::in_time;
 use crate::table::input::Input;
 use crate::table::overflow::{Overflow, copy_in};
 use crate::table::reader::{Reader, Selection};
 use hpp_engine::{Chosen, Control, Result, RouteColumns, RouteRows, Side, Spill, Stop};
+
+/// The weights that would improve a route: those for which `weight <operator> limit` holds.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Gain {
+    pub operator: &'static str,
+    pub limit: f64,
+}
 
 pub enum Scanned {
     InMemory(Box<RouteRows>),
@@ -24,6 +35,8 @@ pub struct RouteSource {
     pub barren_side: Option<Side>,
     /// The number of the first row of each lookup. Two lookups may fetch the same row.
     pub lookups: Vec<usize>,
+    /// Weights that the table is known not to have.
+    pub(super) lacks_gain: Option<Gain>,
 }
 
 impl RouteSource {
@@ -32,31 +45,51 @@ impl RouteSource {
         control: &Control,
         input: &Input,
         names: &RouteChoice,
+        extras: Option<&[(Text, Type)]>,
         weights_are_factors: bool,
     ) -> Self {
-        let Roles { edge, id, time, arrival, cost } = Roles::find(input, names);
-        let numbers: Vec<_> = [Some(edge[2]), time, arrival, cost].into_iter().flatten().collect();
+        let Roles { ends, weight, reverse, id, time, arrival, cost } = Roles::find(input, names);
+        let numbers: Vec<_> =
+            [weight, reverse, time, arrival, cost].into_iter().flatten().collect();
+        let function = names.function.for_query();
+        let others = extras.into_iter().flatten().map(|extra| extra.0.clone());
+        let others: Vec<_> = id.map(|id| input.column(id)).into_iter().chain(others).collect();
         let selection = Selection {
-            ends: [edge[0], edge[1]],
+            ends,
             numbers: &numbers,
-            others: id.as_slice(),
-            weights_are_factors,
-            query_function: QUERY_FUNCTION,
+            has_weight: weight.is_some(),
+            others: &others,
+            // With a reverse weight, a negative one closes the way.
+            weights_are_factors: weights_are_factors && reverse.is_none(),
+            query_function: function,
         };
         let reader = Reader::new(control, input, &selection);
-        cost.inspect(|&cost| costs::check_column(input, cost));
+        for (argument, column) in [("budget_column", cost), ("reverse_weight_column", reverse)] {
+            column.inspect(|&column| costs::check_column(input, argument, column, function));
+        }
         let details = Details {
             columns: RouteColumns {
                 id: id.is_some(),
                 start: time.is_some(),
                 arrival: arrival.is_some(),
                 cost: cost.is_some(),
+                extra: extras.is_some(),
+                opposite: reverse.is_some(),
             },
             row_ids: id.map(|id| RowIds::new(control, &input.columns[id])),
-            times: time.map(|time| Times::new(control, input, time, arrival)),
+            times: time.map(|time| Times::new(control, input, time, arrival, function)),
+            extras: extras.map(|extras| Extras::new(control, extras.iter().map(|extra| extra.1))),
+            has_weight: weight.is_some(),
+            is_undirected: names.is_undirected,
+            function,
             met_infinite_cost: false,
+            met_negative_weight: false,
         };
-        Self { reader, details, barren_side: None, lookups: Vec::new() }
+        Self::of(reader, details)
+    }
+
+    fn of(reader: Reader, details: Details) -> Self {
+        Self { reader, details, barren_side: None, lookups: Vec::new(), lacks_gain: None }
     }
 
     pub fn no_rows(&self, control: &Control) -> RouteRows {
@@ -65,8 +98,7 @@ impl RouteSource {
 
     /// For other rows of the same table.
     pub fn another(&self, control: &Control) -> Self {
-        let (reader, details) = (self.reader.another(control), self.details.another(control));
-        Self { reader, details, barren_side: None, lookups: Vec::new() }
+        Self::of(self.reader.another(control), self.details.another(control))
     }
 
     /// Ends a call. Returns whether a later one can go on from here.

@@ -1,6 +1,5 @@
 //! Turns the times of any type into the engine's whole numbers, exactly, and prints them again.
 
-use super::QUERY_FUNCTION;
 use super::spellings::Spellings;
 use crate::pg::catalog::Column;
 use crate::pg::report::{Code, Report};
@@ -9,10 +8,12 @@ use crate::pg::types::{Type, Value};
 use crate::table::input::Input;
 use crate::table::weights::{self, describe};
 use crate::text;
-use hpp_engine::{Clock, Control, Result, RouteRows, Time};
+use hpp_engine::{Clock, Control, Result, RouteRows, Time, Timing};
 
 /// The difference of two times of this many digits still fits a `Time`.
 pub const MOST_DIGITS: usize = 37;
+/// In the microseconds that PostgreSQL counts from the year 2000.
+const UNIX_EPOCH: Time = -946_684_800_000_000;
 const NAMES: [&str; 2] = ["time", "arrival"];
 
 /// What a `Time` counts.
@@ -35,6 +36,8 @@ pub struct Times {
     /// The decimal places that the first row's start is written with.
     usual_places: Option<usize>,
     pub(super) spellings: Spellings,
+    /// The one that hints name for a query.
+    function: &'static str,
 }
 
 #[derive(Clone, Copy)]
@@ -45,13 +48,19 @@ enum Flaw {
 }
 
 impl Times {
-    pub fn new(control: &Control, input: &Input, start: usize, arrival: Option<usize>) -> Self {
+    pub fn new(
+        control: &Control,
+        input: &Input,
+        start: usize,
+        arrival: Option<usize>,
+        function: &'static str,
+    ) -> Self {
         let types = [("time_column", start), ("arrival_column", arrival.unwrap_or(start))]
-            .map(|(argument, position)| checked_type(input, argument, position));
+            .map(|(argument, position)| checked_type(input, argument, position, function));
         let is_moment = |type_| [Type::DATE, Type::TIMESTAMP, Type::TIMESTAMPTZ].contains(&type_);
         let [first, second] = types.map(|type_| (type_.is_number(), is_moment(type_)));
         if let Some(arrival) = arrival.filter(|_| first != second) {
-            refuse_mismatch(&input.columns[start], &input.columns[arrival]);
+            refuse_mismatch(&input.columns[start], &input.columns[arrival], function);
         }
         let has = |type_| types.contains(&type_);
         Self {
@@ -65,6 +74,7 @@ impl Times {
             magnitude: None,
             usual_places: None,
             spellings: Spellings::new(control, types[0]),
+            function,
         }
     }
 
@@ -76,6 +86,19 @@ impl Times {
     /// The decimal places that a `Time` counts now. They only grow.
     pub fn places(&self) -> u32 {
         if let Unit::Decimals(places) = self.unit { places as u32 } else { 0 }
+    }
+
+    /// The engine's terms for these times, without any limits.
+    pub fn timing(&self) -> Timing {
+        let is_moment = [Type::DATE, Type::TIMESTAMP, Type::TIMESTAMPTZ].contains(&self.type_);
+        Timing {
+            clock: if self.unit == Unit::Floats { Clock::Float } else { Clock::Whole },
+            min_gap: None,
+            max_gap: None,
+            max_span: None,
+            places: if self.unit == Unit::Microseconds { 6 } else { self.places() },
+            epoch: if is_moment { UNIX_EPOCH } else { 0 },
+        }
     }
 
     /// The start and the arrival of the row that `rows` gets next, whose earlier times this may
@@ -96,7 +119,7 @@ impl Times {
             first = self.number(control, rows, start, (0, ends))?;
         }
         if second < first {
-            refuse_early_arrival(start, arrival, ends);
+            refuse_early_arrival(start, arrival, ends, self.function);
         }
         Ok([first, second])
     }
@@ -122,7 +145,7 @@ impl Times {
             }
             (Unit::Decimals(places), _) => self.decimal(control, rows, value, places)?,
         };
-        Ok(outcome.unwrap_or_else(|flaw| refuse(flaw, NAMES[column], value, ends)))
+        Ok(outcome.unwrap_or_else(|flaw| refuse(flaw, NAMES[column], value, ends, self.function)))
     }
 
     #[inline]
@@ -217,7 +240,7 @@ fn split_at_point(number: &[u8]) -> (&[u8], &[u8]) {
 }
 
 /// The type that the column is read as.
-fn checked_type(input: &Input, argument: &str, position: usize) -> Type {
+fn checked_type(input: &Input, argument: &str, position: usize, function: &str) -> Type {
     let column = &input.columns[position];
     let cast = match column.type_.base() {
         Type::MONEY => return Type::NUMERIC,
@@ -239,11 +262,11 @@ fn checked_type(input: &Input, argument: &str, position: usize) -> Type {
         ],
     )
     .detail("Times are timestamps, dates, times of day without a zone, intervals or numbers.")
-    .hint(text!["Cast it, as in ", name, cast, ", in a view or in ", QUERY_FUNCTION, "."])
+    .hint(text!["Cast it, as in ", name, cast, ", in a view or in ", function, "."])
     .raise()
 }
 
-fn refuse_mismatch(start: &Column, arrival: &Column) -> ! {
+fn refuse_mismatch(start: &Column, arrival: &Column, function: &str) -> ! {
     let [start, arrival] =
         [start, arrival].map(|column| text!["\"", column.name, "\" (", column.type_.name(), ")"]);
     Report::new(
@@ -251,13 +274,13 @@ fn refuse_mismatch(start: &Column, arrival: &Column) -> ! {
         text!["time_column ", start, " and arrival_column ", arrival, " cannot be compared"],
     )
     .hint(format!(
-        "Cast both to one type, or add a duration to the start, in a view or in {QUERY_FUNCTION}."
+        "Cast both to one type, or add a duration to the start, in a view or in {function}."
     ))
     .raise()
 }
 
 #[cold]
-fn refuse(flaw: Flaw, name: &str, value: Value, ends: [Value; 2]) -> ! {
+fn refuse(flaw: Flaw, name: &str, value: Value, ends: [Value; 2], function: &str) -> ! {
     let (code, problem, remedy) = match flaw {
         Flaw::NotFinite => {
             (Code::ERRCODE_INVALID_PARAMETER_VALUE, "is not finite".into(), "Leave that row out")
@@ -274,19 +297,19 @@ fn refuse(flaw: Flaw, name: &str, value: Value, ends: [Value; 2]) -> ! {
         ),
     };
     Report::new(code, text![describe(name, value, ends), " ", problem])
-        .hint(format!("{remedy} in a view or in {QUERY_FUNCTION}."))
+        .hint(format!("{remedy} in a view or in {function}."))
         .raise()
 }
 
 #[cold]
-fn refuse_early_arrival(start: Value, arrival: Value, ends: [Value; 2]) -> ! {
+fn refuse_early_arrival(start: Value, arrival: Value, ends: [Value; 2], function: &str) -> ! {
     let start = abbreviate(&start.print(), 100);
     Report::new(
         Code::ERRCODE_INVALID_PARAMETER_VALUE,
         text![describe("arrival", arrival, ends), " is before its start, ", start],
     )
     .hint(format!(
-        "Correct that row, or leave it out with a view or {QUERY_FUNCTION}. A trip past midnight takes timestamps or intervals."
+        "Correct that row, or leave it out with a view or {function}. A trip past midnight takes timestamps or intervals."
     ))
     .raise()
 }

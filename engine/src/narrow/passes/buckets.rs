@@ -7,7 +7,7 @@
 //! Reaching for a bucket is what takes the time. So every bucket may be granted the walks made of
 //! edges of some *usual* score. Most then have no better ones, and their rows can be passed over.
 
-use crate::model::route_query::RouteQuery;
+use crate::model::request::Request;
 use crate::model::rows::{Key, Row};
 use crate::model::score::Scoring;
 use crate::runtime::{Bits, Buf, Control, Result, mix};
@@ -115,7 +115,7 @@ impl BucketWalks {
     pub fn new(
         control: &Control,
         spill: &mut Spill,
-        (query, scoring): (&RouteQuery, Scoring),
+        (query, scoring): (&Request, Scoring),
         bytes: usize,
         (seed, usual): (u64, Option<f64>),
     ) -> Result<Self> {

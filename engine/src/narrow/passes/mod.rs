@@ -9,7 +9,7 @@ mod buckets;
 mod candidates;
 
 use crate::model::query::Aggregate;
-use crate::model::route_query::RouteQuery;
+use crate::model::request::Request;
 use crate::model::score::{Bar, Scoring};
 use crate::runtime::{Control, Result, Stop};
 use crate::sources::{Chosen, Spill};
@@ -30,7 +30,7 @@ pub trait Tried {
 pub struct Passes<'a, T> {
     pub control: &'a Control<'a>,
     /// Only its lengths and ends bound anything. Its nodes have the spill's keys.
-    pub query: RouteQuery<'a>,
+    pub query: Request<'a>,
     pub scoring: Scoring,
     /// How many rows a full answer has.
     pub full_count: usize,
@@ -74,7 +74,7 @@ impl<T: Tried> Passes<'_, T> {
             return self.attempt(all, Some(&[]), [NOTHING; 2], known).map(drop);
         }
         // A shorter spill, and a bound on the routes that it lacks.
-        let (mut shorter, mut aim): (Option<Spill>, _) = (None, NOTHING);
+        let (mut shorter, mut aim): (Option<Spill>, _) = (None, self.lowest());
         let mut left = all.len();
         for round in 0..tuning::MOST_ROUNDS_OF_PASSES {
             let spill = shorter.as_mut().unwrap_or(all);
@@ -95,6 +95,7 @@ impl<T: Tried> Passes<'_, T> {
                 };
             }
             let next_aim = known.last.map_or(NOTHING, |last| self.scoring.cutoff(Bar::Reach(last)));
+            let next_aim = next_aim.max(self.lowest());
             if known.is_over {
                 return Ok(());
             } else if next_aim < aim && self.is_greedy {
@@ -107,6 +108,11 @@ impl<T: Tried> Passes<'_, T> {
         }
         let for_rows = left * (self.bytes_per_row + 2 * all.field_bytes_per_row());
         Err(Stop::MemoryLimit { needed: for_rows.max(2 * known.too_many.1) })
+    }
+
+    /// Routes that are bounded by this fall short of the threshold.
+    fn lowest(&self) -> f64 {
+        self.scoring.cutoff(self.query.least_score(self.scoring).map_or(Bar::Anything, Bar::Reach))
     }
 
     /// One that only a few rows are above.
@@ -126,7 +132,7 @@ impl<T: Tried> Passes<'_, T> {
             })
         })?;
         best.sort(control)?;
-        let RouteQuery { paths, starts, ends, .. } = self.query;
+        let Request { paths, starts, ends, .. } = self.query;
         let mut usual = best.floor().max(spill.signed_weight_range().0);
         if paths.aggregate == Aggregate::Sum && starts.or(ends).is_none() {
             // In a long tail, the answer's worst path outweighs many edges far above that.
@@ -153,8 +159,7 @@ impl<T: Tried> Passes<'_, T> {
         let bytes = room - room / tuning::CANDIDATE_SHARE - room / 16;
         let walks = BucketWalks::new(control, spill, (query, scoring), bytes, (round, usual))?;
         // Rounding must not lift a bound above paths whose edges are all the best there are.
-        let best_case = |edges| scoring.join_many(scoring.empty(), edges, scoring.top());
-        let ceiling = best_case(query.min_length).max(best_case(query.paths.length));
+        let ceiling = scoring.with_length(query.paths.length).ceiling(query.min_length);
         let mut count = 0;
         spill.pass(control, BLOCK, copy, |first, rows, kept| {
             control.tick(8 * query.paths.length * rows.len())?;
@@ -229,7 +234,7 @@ impl<T: Tried> Passes<'_, T> {
         };
         let (is_complete, extent) = (found.is_complete(), found.extent(scoring));
         known.last = (extent.0 >= self.full_count).then_some(extent.1);
-        let is_settled = floor == NOTHING
+        let is_settled = floor <= self.lowest()
             || known.last.is_some_and(|last| {
                 let [reach, beat] = [Bar::Reach, Bar::Beat].map(|bar| scoring.cutoff(bar(last)));
                 // All ties are wanted, unless there are too many for that.

@@ -1,0 +1,190 @@
+//! The routes of each group: the best k, or greedily the best, then the best that differs enough
+//! from it, and so on.
+
+use super::finder::{Finder, Outcome, Wanted, extent};
+use super::shares::share_of_time;
+use super::ties::Ties;
+use crate::model::request::Request;
+use crate::model::routes::{Found, Routes};
+use crate::model::score::{Bar, Scoring};
+use crate::model::search::Counters;
+use crate::runtime::{Buf, Control, Result, if_it_fits};
+use std::ops::Range;
+
+/// Which of several tied routes is taken decides the weights of the later rows. So that all
+/// algorithms agree, `disjoint` lists up to this many ties and takes the first by its nodes.
+const MOST_TIES: usize = 4096;
+
+pub struct Findings<'a> {
+    pub control: &'a Control<'a>,
+    pub request: Request<'a>,
+    pub scoring: Scoring,
+    pub ties: Ties<'a>,
+    /// Of all groups, with some that better ones have replaced.
+    pub routes: Routes,
+    /// Those that will not be searched again.
+    pub groups: Buf<Group>,
+    pub counters: Counters,
+}
+
+#[derive(Clone)]
+pub struct Group {
+    /// Its places in the findings.
+    pub routes: Range<usize>,
+    /// How many of those, best first, are proven.
+    pub proven: usize,
+    /// A bound on the routes that were not ruled out; minus infinity after a complete search.
+    pub ceiling: f64,
+}
+
+impl Group {
+    pub const UNSEARCHED: Self = Self { routes: 0..0, proven: 0, ceiling: f64::INFINITY };
+
+    pub fn is_complete(&self) -> bool {
+        self.ceiling == f64::NEG_INFINITY
+    }
+}
+
+impl<'a> Findings<'a> {
+    pub fn new(
+        control: &'a Control<'a>,
+        request: Request<'a>,
+        scoring: Scoring,
+        ties: Ties<'a>,
+    ) -> Self {
+        control.set_held(0);
+        let (routes, groups) = (Routes::new(control), control.buf());
+        Self { control, request, scoring, ties, routes, groups, counters: Counters::default() }
+    }
+
+    /// How many routes the group has, and the score of the worst.
+    pub fn extent(&self, group: &Group) -> (usize, f64) {
+        extent(group.routes.clone().map(|route| self.routes.get(route).score))
+    }
+
+    /// What a route must beat to change any of the group's rows.
+    pub fn cutoff(&self, group: &Group) -> f64 {
+        let (count, worst) = self.extent(group);
+        let is_full = count == self.request.paths.count && !self.request.is_greedy();
+        self.scoring.cutoff(if is_full {
+            Bar::Beat(worst)
+        } else {
+            self.least().map_or(Bar::Anything, Bar::Reach)
+        })
+    }
+
+    fn least(&self) -> Option<f64> {
+        self.request.least_score(self.scoring)
+    }
+
+    /// Searches a group, starting from the routes that it has. At the deadline, or when the finder
+    /// gives up, it is left with the best so far.
+    pub fn search(&mut self, group: &mut Group, finder: &mut dyn Finder) -> Result<()> {
+        let control = self.control;
+        let (routes, proven, ceiling) = match self.request.is_greedy() {
+            true => self.row_by_row(group, finder)?,
+            false => {
+                let count = self.request.paths.count;
+                let found = self.find(finder, group, (count, None), group.ceiling)?;
+                let scores = found.routes.iter().map(|route| route.score);
+                let is_worse = extent(scores.clone()) < self.extent(group);
+                if is_worse && !found.is_complete() && !group.routes.is_empty() {
+                    return Ok(());
+                }
+                let is_proven =
+                    |&score: &f64| self.scoring.cutoff(Bar::Beat(score)) >= found.ceiling;
+                let proven = scores.filter(is_proven).count();
+                (found.routes, proven, found.ceiling)
+            }
+        };
+        let first = self.routes.len();
+        control.without_deadline(|| self.routes.append(control, routes))?;
+        *group = Group { routes: first..self.routes.len(), proven, ceiling };
+        control.set_held(self.routes.node_count());
+        Ok(())
+    }
+
+    fn find(
+        &mut self,
+        finder: &mut dyn Finder,
+        group: &Group,
+        (count, least): (usize, Option<f64>),
+        ceiling: f64,
+    ) -> Result<Outcome> {
+        let (known, known_range) = (&self.routes, [group.routes.start, group.routes.end]);
+        let least = least.or(self.least());
+        let found =
+            finder.find(Wanted { count, least, length: None, known, known_range, ceiling })?;
+        self.control.set_held(self.routes.node_count());
+        self.counters.add(found.counters);
+        Ok(found)
+    }
+
+    /// The group's rows, how many of them are proven, and its ceiling. In a hurry the rows are
+    /// first drafted, each in a share of the time, and a later search proves them from the top.
+    fn row_by_row(&mut self, old: &Group, finder: &mut dyn Finder) -> Result<(Routes, usize, f64)> {
+        let (control, count) = (self.control, self.request.paths.count);
+        let (mut rows, mut proven, mut ceiling) =
+            (Routes::new(control), old.proven, f64::NEG_INFINITY);
+        let mut old_rows = old.routes.clone();
+        let keep = |rows: &mut Routes, finder: &mut dyn Finder, route: Found| {
+            control.without_deadline(|| finder.take(route).and(rows.push(route)))
+        };
+        for route in old_rows.by_ref().take(proven) {
+            keep(&mut rows, finder, self.routes.get(route))?;
+        }
+        while rows.len() < count {
+            // No row can be better than a proven one above it.
+            let most = proven.checked_sub(1).map_or(f64::INFINITY, |last| rows.get(last).score);
+            if control.poll().is_err() {
+                ceiling = ceiling.max(most.min(old.ceiling));
+                break;
+            }
+            let draft = Group { routes: old_rows.clone(), ..*old };
+            let share =
+                share_of_time(control, 2 * (count - rows.len())).filter(|_| old_rows.is_empty());
+            let mut found = control.with_share(share, || self.best_and_ties(finder, &draft))?;
+            if found.routes.len() == 0 && !found.is_complete() && share.is_some() {
+                found = self.best_and_ties(finder, &draft)?;
+            }
+            ceiling = ceiling.max(found.ceiling.min(most));
+            let top = found.routes.iter().map(|route| route.score).fold(f64::MIN, f64::max);
+            let ties =
+                found.routes.iter().filter(|route| route.score >= self.scoring.least_equal(top));
+            let Some(first) = ties.min_by(|a, b| self.ties.order(a, b)) else { break };
+            proven += usize::from(ceiling == f64::NEG_INFINITY);
+            keep(&mut rows, finder, first)?;
+            // With time to spare, rows below one that is not proven are of no use.
+            if ceiling > f64::NEG_INFINITY && !control.is_hurried() {
+                break;
+            }
+        }
+        for route in old_rows.map(|route| self.routes.get(route)) {
+            let is_wanted = ceiling > f64::NEG_INFINITY && rows.len() < count;
+            if is_wanted && control.without_deadline(|| finder.admits(route))? {
+                keep(&mut rows, finder, route)?;
+            }
+        }
+        Ok((rows, proven, ceiling))
+    }
+
+    fn best_and_ties(&mut self, finder: &mut dyn Finder, draft: &Group) -> Result<Outcome> {
+        let count = if self.request.paths.disjoint { 2 } else { 1 };
+        let best = self.find(finder, draft, (count, None), f64::INFINITY)?;
+        if best.routes.len() < 2 || !best.is_complete() {
+            return Ok(best);
+        }
+        let [a, b] = [0, 1].map(|route| best.routes.get(route).score);
+        if a.min(b) < self.scoring.least_equal(a.max(b)) {
+            return Ok(best);
+        }
+        let ties =
+            if_it_fits(self.find(finder, draft, (MOST_TIES, Some(a.max(b))), f64::INFINITY))?;
+        // Where time cuts the list short, a later search may yet find the first.
+        Ok(match ties {
+            Some(ties) if ties.is_complete() => ties,
+            Some(_) => Outcome { ceiling: a.max(b), ..best },
+            None => best,
+        })
+    }
+}

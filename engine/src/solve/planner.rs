@@ -1,0 +1,52 @@
+//! Which method answers which request, and why that is exact. The first line that applies counts.
+
+use crate::model::answer::Method;
+use crate::model::query::{Aggregate, Algorithm};
+use crate::model::request::{Per, Request};
+use crate::model::score::Scoring;
+use crate::rules::RuleSet;
+use crate::runtime::{Control, Result};
+use crate::tuning::{self, Technique};
+
+/// For a table whose every row is an edge. One of pairs has only `Method::Paths`.
+///
+/// `longest_walk` gives the most edges of a walk that keeps to the rules, unless there is no most.
+pub fn plan(
+    control: &Control,
+    request: &Request,
+    scoring: Scoring,
+    longest_walk: impl FnOnce() -> Result<Option<usize>>,
+) -> Result<Method> {
+    let (query, bears) = (request.paths, RuleSet::new(control, *request).bears());
+
+    // A mean is no sum along a route, but among routes of one length it ranks as the sum does.
+    if query.aggregate == Aggregate::Mean {
+        return Ok(Method::EachLength);
+    }
+    // It was asked for. It lists every route, and the rules judge each.
+    if query.algorithm != Algorithm::Auto {
+        return Ok(Method::DepthFirst);
+    }
+    // The next three list routes best first, under the best walks of any length. Those are finite
+    // if a route is worth only its first and last time, or no edge adds to it, or no walk can go on
+    // for longer than the cap.
+    if query.aggregate.is_of_times()
+        || request.is_only_capped()
+            && (!scoring.has_gains() || longest_walk()?.is_some_and(|most| most <= query.length))
+    {
+        return Ok(match request.timing {
+            Some(_) => Method::ConnectionScan,
+            None if scoring.has_gains() => Method::TopologicalOrder,
+            None => Method::KShortestPaths,
+        });
+    }
+    // Any rows over a valid path make a valid route, and none is better than the path. So the best
+    // k routes lie over the best k paths.
+    let is_path = !request.cycle && matches!(request.per, None | Some(Per::Length));
+    let is_short = query.length <= tuning::LONGEST_FALLBACK;
+    if is_path && is_short && bears.any_rows && query.tuning.uses(Technique::AsPaths) {
+        return Ok(Method::Paths);
+    }
+    // It skips only what a relaxation of the rules shows to be too light, so any rule may join.
+    Ok(Method::BranchAndBound)
+}

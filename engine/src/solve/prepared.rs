@@ -1,0 +1,142 @@
+//! A table's network, cut down to the arcs and the lengths that a request can use.
+
+use crate::bounds::distances::{Distances, Goal, Terrain};
+use crate::model::graph::Node;
+use crate::model::network::Network;
+use crate::model::query::Aggregate;
+use crate::model::request::{Distinct, Request};
+use crate::model::rows::{Key, Side};
+use crate::model::score::Scoring;
+use crate::model::steps::View;
+use crate::model::timetable::Plan;
+use crate::rules::{Roles, RouteRules, RuleSet, Scope};
+use crate::runtime::{Bits, Buf, Control, Result};
+use crate::sources::RouteTable;
+
+pub struct Prepared<'a> {
+    pub control: &'a Control<'a>,
+    pub view: View<'a>,
+    pub scoring: Scoring,
+    /// As it was asked, and as the network has it.
+    pub asked: Request<'a>,
+    pub request: Request<'a>,
+    /// The nodes of the whole network that may be first, rising.
+    pub starts: Buf<Node>,
+    part: Option<Network>,
+}
+
+impl<'a> Prepared<'a> {
+    pub fn new(
+        control: &'a Control<'a>,
+        table: &'a mut RouteTable,
+        asked: Request<'a>,
+        scoring: Scoring,
+    ) -> Result<Self> {
+        // Groups that differ only in their first node share their bounds, so those should be many.
+        let size = |set: Option<&[Key]>| set.map_or(usize::MAX, <[Key]>::len);
+        let goes_by_end = asked.is_per_end()
+            && (!asked.is_per_start() || size(asked.ends) > size(asked.starts))
+            || asked.per.is_none() && asked.distinct_on == Some(Distinct::End);
+        let (reading, aggregate) = (asked.paths.reading(), asked.paths.aggregate);
+        let is_mirrored = goes_by_end
+            && aggregate != Aggregate::Arrival
+            && RuleSet::new(control, asked).bears().mirroring;
+        let request = if is_mirrored { asked.mirrored() } else { asked };
+        let view = table.timetable(
+            control,
+            Plan { reading, aggregate, timing: request.timing, is_mirrored },
+            scoring,
+        )?;
+        let set = RuleSet::new(control, request);
+        let (rules, whole) = (RouteRules::new(&set, view), &view.timetable.network);
+        let starts = whole.nodes_where(control, |node| {
+            !whole.arcs_from(node).is_empty() && rules.may_start(node)
+        })?;
+        let has_tests = !rules.relaxation.steps.is_empty();
+        let mut part = has_tests
+            .then(|| whole.part(control, |arc| rules.relaxation.may_take(view.step(arc))))
+            .transpose()?;
+        let is_long =
+            request.paths.length - request.min_length >= request.paths.tuning.most_fixed_lengths;
+        if is_long && scoring.has_gains() && request.starts.or(request.ends).is_some() {
+            // A circle that no route can reach must not make the walks endless.
+            part = Some(between_ends(control, &rules, part.as_ref().unwrap_or(whole))?);
+        }
+        let mut prepared = Self { control, view, scoring, asked, request, starts, part };
+        prepared.cap_length(
+            prepared.network().node_count().saturating_sub(usize::from(!request.cycle)),
+        );
+        Ok(prepared)
+    }
+
+    pub fn network(&self) -> &Network {
+        self.part.as_ref().unwrap_or(&self.view.timetable.network)
+    }
+
+    /// No route has more than `most` edges.
+    pub fn cap_length(&mut self, most: usize) {
+        let length = self.request.paths.length.min(most).max(self.request.min_length);
+        self.request.paths.length = length;
+        self.scoring = self.scoring.with_length(length);
+    }
+
+    /// The most edges of a walk that keeps to the rules, unless walks can go in a circle.
+    pub fn longest_walk(&self) -> Result<Option<usize>> {
+        let (control, network) = (self.control, self.network());
+        // One group's last node may be passed in another.
+        let set = RuleSet::new(control, Request { per: None, ..self.request });
+        let rules = &RouteRules::new(&set, self.view);
+        let roles = &Roles::new(control, rules, network, Scope::from(&self.starts))?;
+        let (terrain, ones) =
+            (Terrain { rules, network, roles }, control.filled(network.arc_count(), 1.0)?);
+        let goal = Goal {
+            values: &ones,
+            is_additive: true,
+            has_end_values: false,
+            via: None,
+            may_stop_early: false,
+        };
+        let Some(distances) = Distances::new(control, terrain, &goal)? else { return Ok(None) };
+        let mut longest = 0.0;
+        for (_, arcs) in roles.starts.iter() {
+            control.tick(4 + arcs.len())?;
+            longest = arcs
+                .clone()
+                .map(|arc| goal.by(terrain, &distances, arc).value)
+                .fold(longest, f64::max);
+        }
+        Ok(Some(longest as usize))
+    }
+}
+
+/// The arcs that can be reached from a first node, and from which a last one can.
+fn between_ends(control: &Control, rules: &RouteRules, network: &Network) -> Result<Network> {
+    let reached = |side: Side| {
+        let mut open = network.nodes_where(control, |node| match network.whole_node(node) {
+            node if side == Side::Source || rules.request.cycle => rules.may_start(node),
+            node => rules.may_end(node),
+        })?;
+        let mut reached = Bits::new(control, network.node_count())?;
+        open.iter().for_each(|&node| reached.set(node));
+        while let Some(node) = open.pop() {
+            let heads = network
+                .arcs_from(node)
+                .filter(|_| side == Side::Source)
+                .map(|arc| network.head(arc));
+            let entries =
+                network.entries[network.entries_of(node)].iter().filter(|_| side == Side::Target);
+            for next in heads.chain(entries.map(|entry| entry.tail)) {
+                control.tick(4)?;
+                if !reached.get(next) {
+                    reached.set(next);
+                    open.push(next)?;
+                }
+            }
+        }
+        Ok(reached)
+    };
+    let (from_starts, to_ends) = (reached(Side::Source)?, reached(Side::Target)?);
+    network.part(control, |arc| {
+        from_starts.get(network.entry(arc).tail) && to_ends.get(network.head(arc))
+    })
+}

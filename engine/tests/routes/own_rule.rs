@@ -1,0 +1,143 @@
+//! Rules that only these tests know. They read a column of their own, and depend on which way round
+//! a route is read and on where a cycle begins.
+
+use crate::any_length::ALWAYS_RANKED;
+use crate::case::{Case, Values};
+use crate::oracle::Oracle;
+use crate::properties::tunings;
+use crate::support::seeds;
+use hpp_engine::{
+    Algorithm, Control, Key, Relaxation, Resource, Result, Rule, Step, Steps, Tuning,
+};
+
+/// Of a row's own column, and of the node that it is left by.
+fn level(extra: Key, tail: Key) -> i32 {
+    ((extra + tail) % 5) as i32
+}
+
+fn level_of(step: Step) -> i32 {
+    level(step.extra(), step.ends()[0])
+}
+
+/// Levels never rise. It says nothing but how it extends.
+struct Shrinking;
+
+impl Rule for Shrinking {
+    fn extends(&self, steps: Steps, _: &mut u64) -> bool {
+        steps.previous().is_none_or(|previous| level_of(steps.last()) <= level_of(previous))
+    }
+}
+
+/// One rule for each form that a relaxation has.
+#[derive(Debug, Clone, Copy)]
+enum Form {
+    Step,
+    First,
+    Last,
+    Pair,
+    SinceFirst,
+    Closing,
+    AtMost,
+    AtLeast,
+    FewChanges,
+    Visits,
+    WholeRoute,
+}
+
+const FORMS: [Form; 11] = {
+    use Form::*;
+    [Step, First, Last, Pair, SinceFirst, Closing, AtMost, AtLeast, FewChanges, Visits, WholeRoute]
+};
+
+impl Form {
+    fn holds(self, levels: &[i32]) -> bool {
+        let (first, last, sum) = (levels[0], levels[levels.len() - 1], levels.iter().sum::<i32>());
+        match self {
+            Self::Step => !levels.contains(&2),
+            Self::First => first < 3,
+            Self::Last => last > 1,
+            Self::Pair => {
+                levels.windows(2).all(|pair| pair[1] != pair[0] + 1 && pair[1] != pair[0])
+            }
+            Self::SinceFirst => levels.iter().all(|&level| level + 1 >= first),
+            Self::Closing => last > first,
+            Self::AtMost => sum <= 7,
+            Self::AtLeast => sum - levels.len() as i32 >= 3,
+            Self::FewChanges => {
+                levels.windows(2).filter(|pair| pair[0] / 3 != pair[1] / 3).count() <= 1
+            }
+            Self::Visits => levels.contains(&4),
+            Self::WholeRoute => (sum + first) % 3 != 0,
+        }
+    }
+}
+
+impl Rule for Form {
+    /// The tests of steps and pairs must do without this.
+    fn accepts(&self, _: &Control, route: Steps) -> Result<bool> {
+        let is_test = (*self as usize) < Self::AtMost as usize;
+        Ok(is_test || self.holds(&route.iter().map(level_of).collect::<Vec<_>>()))
+    }
+
+    fn relax<'a>(&'a self, relaxation: &mut Relaxation<'a>) {
+        let one = Box::new(|step: Step| self.holds(&[level_of(step)]));
+        let two = Box::new(|a: Step, b: Step| self.holds(&[level_of(a), level_of(b)]));
+        let resource = |most: f64, amount: fn(i32) -> i32| Resource {
+            most: most + 1e-9,
+            amount: Box::new(move |step| amount(level_of(step)).into()),
+            surcharge: None,
+            has_gains: (0..5).any(|level| amount(level) < 0),
+        };
+        match self {
+            Self::Step => relaxation.steps.push(one),
+            Self::First => relaxation.firsts.push(one),
+            Self::Last => relaxation.lasts.push(one),
+            Self::Pair => relaxation.pairs.push(two),
+            Self::SinceFirst => relaxation.since_first.push(two),
+            Self::Closing => relaxation.closings.push(two),
+            Self::AtMost => relaxation.resources.push(resource(7.0, |level| level)),
+            Self::AtLeast => relaxation.resources.push(resource(-3.0, |level| 1 - level)),
+            Self::Visits => relaxation.resources.push(resource(-1.0, |level| -(level / 4))),
+            Self::FewChanges => relaxation.resources.push(Resource {
+                surcharge: Some(Box::new(|a, b| f64::from(level_of(a) / 3 != level_of(b) / 3))),
+                ..resource(1.0, |_| 0)
+            }),
+            Self::WholeRoute => {}
+        }
+    }
+}
+
+/// Returns whether the case has routes.
+fn agrees(seed: u64, rules: &[&dyn Rule], holds: &dyn Fn(&[i32]) -> bool) -> bool {
+    let case = match seed % 2 {
+        0 => Case::draw(seed, 9, 5, 6).with_extras(seed),
+        _ => Case::draw(seed, 8, 4, 6).with_extras(seed).with_any_options(seed),
+    };
+    let admits = |nodes: &[Key], rows: &[Values]| {
+        holds(&rows.iter().zip(nodes).map(|(row, &tail)| level(row.6, tail)).collect::<Vec<_>>())
+    };
+    let oracle = Oracle::with_rule(&case, &admits);
+    let auto = tunings().into_iter().chain([ALWAYS_RANKED]).map(|tuning| (Algorithm::Auto, tuning));
+    for (algorithm, tuning) in auto.chain([(Algorithm::Dfs, Tuning::DEFAULT)]) {
+        let rows = case.with(algorithm, tuning).run_with(rules);
+        oracle.check(&rows, &format!("seed {seed}, {algorithm:?}, {tuning:?}"));
+    }
+    oracle.has_routes()
+}
+
+#[test]
+fn a_rule_that_only_extends_equals_brute_force() {
+    let never_rise = |levels: &[i32]| levels.is_sorted_by(|a, b| a >= b);
+    assert!(seeds(1000).filter(|&seed| agrees(seed, &[&Shrinking], &never_rise)).count() > 200);
+}
+
+#[test]
+fn every_form_of_relaxation_equals_brute_force() {
+    let with_routes = seeds(2500).filter(|&seed| {
+        let mut rng = fastrand::Rng::with_seed(!seed);
+        let forms: Vec<_> = (0..rng.u32(1..=3)).map(|_| FORMS[rng.usize(..FORMS.len())]).collect();
+        let rules: Vec<_> = forms.iter().map(|form| form as &dyn Rule).collect();
+        agrees(seed, &rules, &|levels| forms.iter().all(|form| form.holds(levels)))
+    });
+    assert!(with_routes.count() > 500);
+}

@@ -1,0 +1,62 @@
+//! Hands the parts about one row to the query that reads the table, and so to its indexes.
+
+use super::Condition;
+use super::part::Part;
+use crate::pg::catalog::Column;
+use crate::pg::expression::{Expression, Shape};
+use crate::pg::text::Text;
+use crate::table::Input;
+use crate::text;
+
+impl Condition {
+    /// `may_use_parameters` is false where they change from call to call, so that those can share
+    /// a reading.
+    pub fn filter(&self, input: &mut Input, may_use_parameters: bool) {
+        let parts = self.parts.iter().filter(|part| {
+            part.is_filter() && (may_use_parameters || !part.conjunct.has_parameters)
+        });
+        if let Some(sql) = self.to_sql(input, parts) {
+            input.keep_where(&sql);
+        }
+    }
+
+    /// Those of `parts` that a query can test. Each must be about one row.
+    fn to_sql<'a>(&self, input: &Input, parts: impl Iterator<Item = &'a Part>) -> Option<Text> {
+        let can_be_tested = |part: &&Part| {
+            let expression = part.conjunct.expression;
+            let reads = expression.reads();
+            let is_as_stored = |place: usize| {
+                !self.layout.depends_on_way(place)
+                    && self.layout.columns[place].type_ == input.columns[place].type_
+            };
+            // A view or a query may test its own conditions last, and its other rows must stay unseen.
+            reads.iter().all(|read| is_as_stored(read.1))
+                && !reads.is_empty()
+                && (input.is_table || is_harmless(expression))
+        };
+        let parts: Vec<_> =
+            parts.filter(can_be_tested).inspect(|part| part.is_in_scan.set(true)).collect();
+        let named = |(place, column): (usize, &Column)| Column {
+            name: input.name_in_sql(place),
+            ..column.clone()
+        };
+        let columns: Vec<_> = input.columns.iter().enumerate().map(named).collect();
+        let all: Vec<_> = parts.iter().map(|part| part.conjunct.expression).collect();
+        (!all.is_empty()).then(|| text!["(", Expression::all_of(&all).to_sql(&columns), ")"])
+    }
+}
+
+fn is_harmless(expression: Expression) -> bool {
+    let compares_column = |part: Expression| match part.shape() {
+        Shape::Comparison(both) => {
+            both.order.is_usual
+                && both.sides.iter().all(|side| side.is_column() || side.reads().is_empty())
+        }
+        _ => false,
+    };
+    expression.is_leakproof()
+        || match expression.shape() {
+            Shape::And(parts) => parts.into_iter().all(compares_column),
+            _ => compares_column(expression),
+        }
+}
