@@ -30,6 +30,7 @@ package: build
 
 # These reach the demo as typed, through the environment: make would expand a $ in them.
 DEMO_NAMES := EDGES SOURCE_COLUMN TARGET_COLUMN WEIGHT_COLUMN TIME_COLUMN ARRIVAL_COLUMN
+DEMO_NAMES += CONDITION START END
 $(foreach name,$(DEMO_NAMES),$(eval override export $(name) := $$(value $(name))))
 
 demo:

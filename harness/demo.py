@@ -24,10 +24,10 @@ def main() -> None:
         offer_psql(cluster, database)
 
 
-def write_page(cluster: Cluster, database: str, query: str, path: Path) -> None:
+def write_page(cluster: Cluster, database: str, query: str, path: Path, advice: str = "") -> None:
     page = cluster.psql(query, "--no-align", "--tuples-only", database=database)
     if not page.strip():
-        print("There is nothing to draw. Shorter routes may exist: try a smaller L.\n")
+        print(f"There is nothing to draw. {advice}\n")
         return
     path.parent.mkdir(exist_ok=True)
     path.write_text(page, encoding="utf-8")
@@ -37,7 +37,7 @@ def write_page(cluster: Cluster, database: str, query: str, path: Path) -> None:
 def offer_psql(cluster: Cluster, database: str) -> None:
     if not (sys.stdin.isatty() and sys.stdout.isatty()):
         return
-    print("Your turn: try \\dt and \\df+ heavy_paths. \\q removes the server and its data.\n")
+    print("Your turn: try \\dt and \\sf best_routes. \\q removes the server and its data.\n")
     # Ctrl-C is for psql, where it cancels a query.
     signal.signal(signal.SIGINT, lambda *_: None)
     psql = cluster.installation.bindir / "psql"

@@ -77,5 +77,15 @@ SELECT a.song, b.song AS next_song,
 FROM songs AS a JOIN songs AS b ON b.number <> a.number,
      LATERAL (SELECT 0.01 + pg_temp.draw(10 * a.number + b.number, 15) ^ 4) AS counted (plays);
 
+-- A generated town of 12 by 12 crossings, A1 to L12, in pgRouting's form: a street takes `cost`
+-- seconds one way and `reverse_cost` the other, and -1 makes it a one-way street.
+CREATE TABLE streets AS
+SELECT id, chr(64 + x) || y AS source, chr(64 + x + east) || (y + 1 - east) AS target, cost,
+       CASE WHEN pg_temp.draw(id, 17) < 0.2 THEN -1 ELSE cost END AS reverse_cost
+FROM generate_series(1, 12) AS x, generate_series(1, 12) AS y, generate_series(0, 1) AS east,
+     LATERAL (SELECT 1000 * x + 10 * y + east) AS numbered (id),
+     LATERAL (SELECT 20 + floor(70 * pg_temp.draw(id, 16))::integer) AS timed (cost)
+WHERE x + east <= 12 AND y + 1 - east <= 12;
+
 DROP FUNCTION pg_temp.draw;
-ANALYZE edges, authors, authorships, coauthors, payments, follows;
+ANALYZE edges, authors, authorships, coauthors, payments, streets, follows;

@@ -33,21 +33,27 @@ FROM heavy_paths('coauthors', 16, 3);
 \echo
 SELECT jsonb_pretty(heavy_paths_stats()) AS stats;
 
-\echo '\n-- A trail in time order, in 6,000 generated payments: where the most can have gone in four steps.\n'
+\echo '\n-- The shortest route across a generated town, and two others that overlap by half at most.\n'
+SELECT rank, weight AS seconds, array_to_string(nodes, ' ') AS crossings
+FROM best_routes('streets', 3, lightest => true, start_nodes => 'B9', end_nodes => 'J3',
+                 max_overlap => 0.5);
+
+\echo '\n-- A condition, on 6,000 generated payments: each passes on 80 to 100% of the one before it.\n'
 SELECT s.edge_id AS payment, s.edge_time AS paid_at, s.previous_node AS payer, s.node AS payee,
        s.edge_weight AS amount
-FROM heavy_routes('payments', 4, 1, directed => true, aggregate => 'bottleneck',
-                  time_column => 'paid_at', max_gap => '3 days') AS r
+FROM best_routes('payments', 1, 'amount BETWEEN 0.8 * prev.amount AND prev.amount',
+                 min_l => 3, time_column => 'paid_at', max_gap => '1 week') AS r
 CROSS JOIN route_steps(r) AS s
 WHERE s.step > 0
 ORDER BY s.step;
 
 \echo '\n-- Cycles: money that came back to its sender within a month.\n'
 SELECT rank, weight AS at_most, array_to_string(nodes, ' > ') AS firms, edge_ids AS payments
-FROM heavy_routes('payments', 5, 3, min_l => 3, directed => true, aggregate => 'bottleneck',
-                  cycle => true, time_column => 'paid_at', max_span => '30 days');
+FROM best_routes('payments', 3, min_l => 3, max_l => 5, aggregate => 'bottleneck',
+                 cycle => true, time_column => 'paid_at', max_span => '30 days');
 
 \echo '\n-- The likeliest playlist for every song, in one call.\n'
 SELECT nodes[1] AS song, round(weight::numeric, 3) AS chance, nodes AS playlist
-FROM heavy_routes('follows', 4, 1, directed => true, aggregate => 'product', per => 'start');
+FROM best_routes('follows', 1, min_l => 4, max_l => 4, directed => true, aggregate => 'product',
+                 per => 'start');
 \echo

@@ -13,6 +13,10 @@ from harness.own_file.sheet import Sheet
 
 EDGE = ("source_column", "target_column", "weight_column")
 TIMES = ("time_column", "arrival_column")
+# Variables that only best_routes can answer.
+QUESTION = ("CONDITION", "START", "END")
+# Only the second reads a reverse weight.
+ONE_WEIGHT, BOTH_WEIGHTS = "heavy_routes('edges', 1, 1{})", "best_routes('edges', 1{})"
 NUMBER_FIRST = re.compile(r"\W*\d")
 LONGEST_NAME = 56  # In bytes, with room for a number.
 SYSTEM_COLUMNS = ("tableoid", "ctid", "xmin", "xmax", "cmin", "cmax")
@@ -51,7 +55,8 @@ def find_roles(
         candidates = [columns[end].as_text() for end in ends] or candidates
         candidates.append(columns[weight])
         sheet.notes.append("It has no weights, so each edge weighs 1.")
-    return _ask_hpp(db, candidates, named, ends, sheet.notes) | times
+    call = BOTH_WEIGHTS if any(name in options for name in QUESTION) else ONE_WEIGHT
+    return _ask_hpp(db, call, candidates, named, ends, sheet.notes) | times
 
 
 def _find_times(db: Connection, columns: list[Column], named: dict[str, str]) -> dict[str, str]:
@@ -128,14 +133,19 @@ def _lacks_weights(db: Connection, columns: list[Column], ends: list[str]) -> bo
 
 
 def _ask_hpp(
-    db: Connection, columns: list[Column], named: dict[str, str], ends: list[str], notes: list[str]
+    db: Connection,
+    call: str,
+    columns: list[Column],
+    named: dict[str, str],
+    ends: list[str],
+    notes: list[str],
 ) -> dict[str, str]:
     """The column for each role of EDGE."""
-    taken = _search(db, columns, named)
+    taken = _search(db, columns, named, call)
     if isinstance(taken, psycopg.Error) and taken.sqlstate == DATATYPE_MISMATCH:
         # One end may be all numbers while the other is not.
         for number in (column for column in columns if column.type != "text"):
-            again = _search(db, [c.as_text() if c is number else c for c in columns], named)
+            again = _search(db, [c.as_text() if c is number else c for c in columns], named, call)
             if isinstance(again, dict) and again["weight_column"] not in ends:
                 taken = again
                 break
@@ -151,13 +161,13 @@ def _ask_hpp(
 
 
 def _search(
-    db: Connection, columns: list[Column], named: Mapping[str, str]
+    db: Connection, columns: list[Column], named: Mapping[str, str], call: str = ONE_WEIGHT
 ) -> dict[str, str] | psycopg.Error:
     try:
         with db.transaction(force_rollback=True):
             create_edges(db, columns)
             db.notices.clear()
-            db.execute(f"SELECT FROM heavy_routes('edges', 1, 1{arguments(named)})")
+            db.execute(f"SELECT FROM {call.format(arguments(named))}")
             taken = db.value("SELECT heavy_paths_stats()")
     except psycopg.Error as error:
         return error

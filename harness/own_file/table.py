@@ -17,10 +17,14 @@ from harness.own_file.sheet import Sheet, read_sheet
 LIKE_A_TIME = re.compile(r"\d[:h]\d\d|\b(19|20)\d\d(\d{4})?(?!\d)|^([2-5]\d{4}|1\d{9}(\d{3})*)\b")
 # What two spellings of one id may differ in, besides letter case.
 SLIGHT = re.compile(r"^0+\B|\.0*$|(?<=\D)-|[\s_\u0300-\u036f\u200b-\u200f\ufeff]")
+COLUMNS_IN_SQL = """
+    SELECT string_agg(format('%I (%s)', attname, atttypid::regtype), ', ' ORDER BY attnum)
+    FROM pg_attribute WHERE attrelid = 'edges'::regclass AND attnum > 0
+"""
 
 
 def load(db: Connection, path: Path, options: Mapping[str, str]) -> tuple[dict[str, str], Sheet]:
-    """Gives the column for each argument of heavy_routes. `options` are make's variables."""
+    """Gives the column for each argument of best_routes. `options` are make's variables."""
     sheet = read_sheet(path, partial(named_ends, db), options.get("HEADER"))
     if not sheet.lines:
         raise Unreadable("It has a header, but no rows.")
@@ -43,6 +47,10 @@ def load(db: Connection, path: Path, options: Mapping[str, str]) -> tuple[dict[s
             column.flaw = (max(column.cells), f"is no time; {role.upper()}=none ignores it")
         if column.flaw and column.name in roles.values():
             raise Unreadable(_explain(sheet, column, *column.flaw))
+        # As text, 9 is more than 10.
+        if column.flaw and column.name.lower() in options.get("CONDITION", "").lower():
+            flaw = _explain(sheet, column, *column.flaw)
+            sheet.notes.append(f"Warning: CONDITION sees {column.name!r} as text. {flaw}")
         is_id = column.name.lower() == "id" and column.name not in roles.values()
         if column.flaw or (is_id and not all(map(WHOLE.fullmatch, column.values))):
             columns[column.name] = column.as_text()
@@ -52,6 +60,8 @@ def load(db: Connection, path: Path, options: Mapping[str, str]) -> tuple[dict[s
     db.copy_in("edges", zip(*values, strict=True))
     db.execute("ANALYZE edges")
     sheet.notes += _describe(sheet, columns, roles)
+    if "CONDITION" in options:
+        sheet.notes.append(f"CONDITION can read {db.value(COLUMNS_IN_SQL)}.")
     return roles, sheet
 
 
