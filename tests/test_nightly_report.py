@@ -28,7 +28,7 @@ def report(db):
 def test_a_days_trails_are_stored_with_names_and_run_time(report):
     report.execute("CALL store_report(current_date - 2)")
     by_joins = report.rows("""
-        WITH day AS (SELECT * FROM payments WHERE paid_at::date = current_date - 2)
+        WITH day AS (SELECT * FROM payments WHERE paid_at::date <= current_date - 2)
         SELECT (a.amount + b.amount + c.amount + d.amount)::float8 AS total,
                ARRAY[a.payer, b.payer, c.payer, d.payer, d.payee] AS accounts,
                ARRAY[a.id, b.id, c.id, d.id] AS payments,
@@ -37,6 +37,7 @@ def test_a_days_trails_are_stored_with_names_and_run_time(report):
         JOIN day AS b ON b.payer = a.payee AND b.paid_at > a.paid_at
         JOIN day AS c ON c.payer = b.payee AND c.paid_at > b.paid_at
         JOIN day AS d ON d.payer = c.payee AND d.paid_at > c.paid_at
+        WHERE d.paid_at::date = current_date - 2
         ORDER BY total DESC LIMIT 100
     """)
     expected = [trail for trail in by_joins if len(set(trail.accounts)) == 5][:10]
@@ -47,6 +48,20 @@ def test_a_days_trails_are_stored_with_names_and_run_time(report):
         for row in expected
     ]
     assert report.value("SELECT took FROM report_runs") > timedelta(0)
+
+
+def test_a_trail_is_reported_on_the_day_that_completes_it(report):
+    report.execute("""
+        TRUNCATE payments;
+        INSERT INTO payments (paid_at, payer, payee, amount)
+            SELECT current_date - age + payer * interval '1 minute', payer, payer + 1, 100
+            FROM unnest('{6,5,4,3,3,1}'::integer[]) WITH ORDINALITY AS ages (age, payer)
+    """)
+    for age in range(1, 7):
+        report.execute(f"CALL store_report(current_date - {age})")
+    # The other two trails take more than three days.
+    trails = report.rows("SELECT current_date - day AS age, accounts FROM report_trails")
+    assert trails == [(3, [2, 3, 4, 5, 6])]
 
 
 def test_two_runs_at_once_store_the_day_once(report, connect):
@@ -61,11 +76,9 @@ def test_two_runs_at_once_store_the_day_once(report, connect):
 
 def test_the_view_shows_what_the_last_run_did_not_have(report):
     report.execute("""
-        DELETE FROM payments WHERE paid_at >= current_date - 1;
-        INSERT INTO payments (paid_at, payer, payee, amount)
-            SELECT paid_at + '1 day', payer, payee, amount
-            FROM payments WHERE paid_at >= current_date - 2;
-        CALL store_report(current_date - 2)
+        DELETE FROM payments WHERE paid_at::date <> current_date - 2;
+        CALL store_report(current_date - 2);
+        UPDATE payments SET paid_at = paid_at + '1 day'
     """)
     assert len(report.rows("TABLE new_trails")) == 10
     report.execute("CALL store_report(current_date - 1)")

@@ -22,7 +22,7 @@ COLLABORATIONS = """
 
 def readme_trail(cluster: Cluster) -> str:
     """The page of the routes in the README's first example."""
-    example = (ROOT / "README.md").read_text().split("```")[1].removeprefix("sql")
+    example = (ROOT / "README.md").read_text().split("```sql")[1].split("```")[0]
     cluster.psql(example)
     search = example.rpartition("FROM")[2].strip("; \n")
     with client.connect(cluster) as db:

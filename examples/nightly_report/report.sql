@@ -1,5 +1,5 @@
--- A history of each day's heaviest payment trails, in which each payment was made after the one
--- before it. Needs hpp and the tables of sample_data.sql.
+-- A history of the heaviest payment trails that each day completed: four payments in time order, the
+-- last on that day and the first at most two days before. Needs hpp and the tables of sample_data.sql.
 
 CREATE TABLE report_runs (
     day    date PRIMARY KEY,
@@ -20,11 +20,6 @@ CREATE TABLE report_trails (
     PRIMARY KEY (day, rank)
 );
 
-CREATE FUNCTION payments_on(day date) RETURNS SETOF payments STABLE
-BEGIN ATOMIC
-    SELECT * FROM payments WHERE paid_at >= day AND paid_at < day + 1;
-END;
-
 -- Replaces the day's report. It is one transaction, so a failed run changes nothing.
 CREATE PROCEDURE store_report(report_day date)
 BEGIN ATOMIC
@@ -39,15 +34,16 @@ BEGIN ATOMIC
            ARRAY(SELECT a.name FROM route_steps(r) AS s
                  JOIN accounts AS a ON a.id = s.node::integer ORDER BY s.step),
            r.edge_ids::bigint[], r.edge_weights, r.edge_times::timestamptz[], r.exact
-    FROM heavy_routes_query(format('SELECT * FROM payments_on(%L)', report_day), 4, 10,
-                            directed => true, time_column => 'paid_at', time_limit => '10 minutes',
-                            source_column => 'payer', target_column => 'payee',
-                            weight_column => 'amount', id_column => 'id') AS r;
+    FROM best_routes('payments', 10, $$
+             paid_at >= $1::date - 2 AND paid_at < $1::date + 1 AND last.paid_at >= $1::date
+         $$, ARRAY[report_day::text], min_l => 4, max_l => 4, time_limit => '10 minutes',
+         source_column => 'payer', target_column => 'payee', weight_column => 'amount',
+         time_column => 'paid_at', id_column => 'id') AS r;
 
     UPDATE report_runs SET took = clock_timestamp() - ran_at WHERE day = report_day;
 END;
 
--- The trails of the latest day that the day reported before it did not have.
+-- The trails of the latest day, but for those over the same accounts as one in the report before.
 CREATE VIEW new_trails AS
 SELECT * FROM report_trails AS latest
 WHERE day = (SELECT max(day) FROM report_runs)
