@@ -53,6 +53,7 @@ test-suites: test-engine test-sql $(addprefix test-pg,$(OTHER_SERVERS))
 test-packages:
 	@scripts/provision.sh build server package test
 	@scripts/venv.sh requirements/test.txt
+	@scripts/node-modules.sh
 
 # Tests copy the build directory, so clippy must not be writing to it.
 test-tools: test-packages | $(filter lint,$(MAKECMDGOALS))

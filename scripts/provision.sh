@@ -24,6 +24,11 @@ has_libclang() {
         compgen -G '/usr/lib*/libclang*.so*'
 }
 
+# Debian's node-pg cannot be installed beside another maker's Node, but that comes with npm.
+has_node_pg_or_npm() {
+    test -e /usr/share/nodejs/pg || command -v npm
+}
+
 if [[ $PG_CONFIG != pg_config ]] && ! command -v "$PG_CONFIG" >/dev/null; then
     fail "PG_CONFIG names $PG_CONFIG, which is not a program."
 fi
@@ -51,6 +56,8 @@ want_for() {
         want_program unzip
         want_program graphviz dot
         want_program chromium
+        want_program nodejs node
+        want node-pg has_node_pg_or_npm
         # Debian's pg_cron fits Debian's servers only.
         if [[ $("$PG_CONFIG" --bindir 2>/dev/null || echo /usr/bin) == /usr/@(bin|lib/postgresql/*) ]]; then
             want "postgresql-$major-cron" has_postgres_file --pkglibdir pg_cron.so

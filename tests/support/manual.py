@@ -9,6 +9,11 @@ EXAMPLE = re.compile(
     re.MULTILINE | re.DOTALL,
 )
 
+PROGRAM = re.compile(
+    r"^```(?P<language>python|js)\n(?P<code>.*?)^```\n(?:\s*^```text\n(?P<output>.*?)^```$)?",
+    re.MULTILINE | re.DOTALL,
+)
+
 
 def runnable_examples(page):
     return [example for example in EXAMPLE.finditer(page.read_text()) if not example["excuse"]]
