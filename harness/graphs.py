@@ -15,7 +15,10 @@ from psycopg import sql
 
 from harness.client import Connection
 
-TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d")
+TIME_TYPES = {
+    "timestamp": re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d"),
+    "interval": re.compile(r"\d+:\d\d:\d\d"),
+}
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,19 @@ class KnownRoutes:
     l: int
     k: int
     options: str
+    rows: int
+    first_weight: float
+    last_weight: float
+    total_weight: float
+
+
+@dataclass(frozen=True)
+class KnownBestRoutes:
+    """A call of best_routes, with k and the further arguments as SQL, and what its rows weigh."""
+
+    table: str
+    k: str
+    arguments: str
     rows: int
     first_weight: float
     last_weight: float
@@ -79,6 +95,26 @@ def known_routes() -> list[KnownRoutes]:
         ]
 
 
+def known_best_routes() -> list[KnownBestRoutes]:
+    """Empty without the folder, or without its expected_best.csv."""
+    folder = routes_folder()
+    if folder is None or not (folder / "expected_best.csv").exists():
+        return []
+    with (folder / "expected_best.csv").open(newline="") as file:
+        return [
+            KnownBestRoutes(
+                table=row["table"],
+                k=row["k"],
+                arguments=row["arguments"],
+                rows=int(row["rows"]),
+                first_weight=float(row["first"]),
+                last_weight=float(row["last"]),
+                total_weight=float(row["sum"]),
+            )
+            for row in csv.DictReader(file)
+        ]
+
+
 def known_answers() -> list[KnownAnswer]:
     """Empty without HPP_GRAPHS."""
     folder = graphs_folder()
@@ -105,7 +141,7 @@ def load_graph(db: Connection, name: str) -> str:
     """Loads a file into a table of its name, unless that exists, and returns the name.
 
     The columns are the file's: `weight` as float8, a column of whole numbers as bigint, one of
-    timestamps as such, and any other as text.
+    timestamps or intervals as such, and any other as text.
     """
     if db.value("SELECT to_regclass(%s) IS NOT NULL", [name]):
         return name
@@ -121,8 +157,10 @@ def load_graph(db: Connection, name: str) -> str:
             return sql.SQL("weight float8").format()
         if all(row[position].isdecimal() for row in rows):
             return sql.SQL("{} bigint").format(sql.Identifier(column))
-        is_time = all(TIMESTAMP.fullmatch(row[position]) for row in rows)
-        return sql.SQL("{} timestamp" if is_time else "{} text").format(sql.Identifier(column))
+        for type_, form in TIME_TYPES.items():
+            if all(form.fullmatch(row[position]) for row in rows):
+                return sql.SQL("{} {}").format(sql.Identifier(column), sql.Identifier(type_))
+        return sql.SQL("{} text").format(sql.Identifier(column))
 
     table = sql.Identifier(name)
     columns = sql.SQL(", ").join(definition(*column) for column in enumerate(header))

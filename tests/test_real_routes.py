@@ -4,22 +4,30 @@ import pytest
 from support.paths import weights
 from support.routes import IN_TIME, heavy_routes
 
-from harness.graphs import known_routes, routes_folder
+from harness.graphs import known_best_routes, known_routes, routes_folder
 
 pytestmark = pytest.mark.skipif(not routes_folder(), reason="no folder routes beside HPP_GRAPHS")
+
+
+def check(db, search, known):
+    found = db.rows(f"SELECT weight, exact FROM {search}")
+    assert [route.exact for route in found] == [True] * known.rows, known
+    assert [found[0].weight, found[-1].weight, sum(weights(found))] == pytest.approx(
+        [known.first_weight, known.last_weight, known.total_weight], rel=1e-9
+    ), known
 
 
 @pytest.mark.parametrize("table", sorted({known.table for known in known_routes()}) or [None])
 def test_known_answers(real_graphs, table):
     db = real_graphs(table)
     for known in (known for known in known_routes() if known.table == table):
-        found = db.rows(
-            f"SELECT * FROM heavy_routes('{table}', {known.l}, {known.k}, {known.options})"
-        )
-        assert [route.exact for route in found] == [True] * known.rows, known
-        assert [found[0].weight, found[-1].weight, sum(weights(found))] == pytest.approx(
-            [known.first_weight, known.last_weight, known.total_weight], rel=1e-9
-        ), known
+        check(db, f"heavy_routes('{table}', {known.l}, {known.k}, {known.options})", known)
+
+
+@pytest.mark.parametrize("known", known_best_routes(), ids=lambda known: known.table)
+def test_known_answers_of_best_routes(real_graphs, known):
+    search = f"best_routes('{known.table}', {known.k}, {known.arguments})"
+    check(real_graphs(known.table), search, known)
 
 
 def orienteering(distance):
