@@ -29,13 +29,20 @@ VALUES = {
 # Expressions that can be compared with each other, and a few constants of their kind.
 KINDS = [
     (["@amount", "0.8 * @amount", "@amount / 3", "@small", "@toll"], ["0.88", "1", "0.3"]),
-    (["@share", "@weight", "@share + 0.1", "@small", "@share::real"], ["0.3", "1.5", "'NaN'::float8"]),
+    (
+        ["@share", "@weight", "@share + 0.1", "@small", "@share::real"],
+        ["0.3", "1.5", "'NaN'::float8"],
+    ),
     (["@source", "@target", "@target % 3", "@small", "@id"], ["8", "1", "$1::integer"]),
     (["@tag", "lower(@tag)"], ["'b'", "$2"]),
     (["@word", "upper(@word)"], ["'b'"]),
     (["@seen", "@day", "@seen + @wait"], ["'2020-01-01 12:00+00'::timestamptz"]),
     (["@wait", "2 * @wait"], ["'1 day'::interval"]),
     (["@mood"], ["'calm'"]),
+]
+SUMS = [
+    *[("amount", "1.1"), ("amount", "0.3"), ("share", "0.6"), ("share", "0.3"), ("toll", "4")],
+    *[("small", "2"), ("wait", "'2 days'"), ("share::real", "0.3"), ("weight", "first.toll")],
 ]
 PARAMS = ["9", "b"]
 OPERATORS = ["<", "<=", "=", "<>", ">=", ">"]
@@ -75,7 +82,8 @@ def draw_test(rng, roles, depth=2):
             f"({a}small = 0 OR {b}small > 2 / {a}small)",
             f"({a}id, {b}small) {negation}IN (SELECT a, b FROM turns)",
             f"{negation}EXISTS (SELECT FROM turns t WHERE (t.a, t.b) = ({a}id, {b}small))",
-            f"{negation}EXISTS (SELECT FROM turns t WHERE {a}tag = t.tag AND t.b = {b}small AND a > 2)",
+            f"{negation}EXISTS (SELECT FROM turns t"
+            f" WHERE {a}tag = t.tag AND t.b = {b}small AND a > 2)",
             f"{a}small <= (SELECT count(*) FROM turns t WHERE t.a < {b}id)",
         ]
     )
@@ -94,10 +102,7 @@ def draw_aggregates(rng):
     side, operator = rng.choice(sides).replace("@", "this."), rng.choice(OPERATORS)
     where = rng.choice(["", f" FILTER (WHERE {test()})"])
     count = rng.choice(["0", "1", "1", "2", "2", "3", "1.5", "NULL::integer"])
-    summand, limit = rng.choice(
-        [("amount", "1.1"), ("amount", "0.3"), ("share", "0.6"), ("share", "0.3"), ("toll", "4")]
-        + [("small", "2"), ("wait", "'2 days'"), ("share::real", "0.3"), ("weight", "first.toll")]
-    )
+    summand, limit = rng.choice(SUMS)
     bound = rng.choice([*constants, rng.choice(sides).replace("@", "first.")])
     drawn = rng.choice(
         [
@@ -172,7 +177,8 @@ class BestOracle(RouteOracle):
     def _verdict(self, part):
         text, has_aggregates = part
         rows = """generate_subscripts(r.rows, 1) AS i,
-                  LATERAL (SELECT (r.rows[i]).*) AS this, LATERAL (SELECT (r.rows[i - 1]).*) AS prev"""
+                  LATERAL (SELECT (r.rows[i]).*) AS this,
+                  LATERAL (SELECT (r.rows[i - 1]).*) AS prev"""
         if has_aggregates:
             return f"(SELECT {text} FROM {rows})"
         skipped = int("prev." in text)

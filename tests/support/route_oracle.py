@@ -157,7 +157,9 @@ class RouteOracle:
             is_alike = kind and self._key(kind, above.nodes) == self._key(kind, route.nodes)
         return (
             len(shared) <= self.option("max_shared", math.inf)
-            and not (self._has_overlap() and overlap > self.option("max_overlap") * sum(above.weights))
+            and not (
+                self._has_overlap() and overlap > self.option("max_overlap") * sum(above.weights)
+            )
             and not is_alike
         )
 
