@@ -7,6 +7,7 @@ import psycopg
 import pytest
 from support.backends import backend
 from support.paths import call, create_complete_graph, create_random_edges, heavy_paths, stats
+from support.routes import best_call
 
 
 @contextmanager
@@ -37,6 +38,10 @@ SEARCHES = {
     "many paths": call(3, 50_000),
     "buffers": call(7, 10, algorithm="rsa"),
     "threads": call(10, 10),
+    "condition": best_call(
+        10, table="edges", max_l=3, condition="weight::text < prev.weight::text AND avg(weight) < 1"
+    ),
+    "max_repeats": "(SELECT max_repeats(n) AS weight FROM generate_series(1, 50000) AS n) AS most",
 }
 SPARE_KILOBYTES = [0, 256, 512, *(1024 * n for n in (1, 2, 3, 4, 6, 8, 12, 16, 32, 512))]
 NEAR_A_THREADS_STACK = list(range(400, 1100, 8))
