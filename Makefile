@@ -87,7 +87,7 @@ test-load: test-tools
 	HPP_LOAD_SECONDS=60 $(PYTHON) -m pytest --capture=no tests/test_load.py
 
 bench:
-	@scripts/provision.sh build server venv
+	@scripts/provision.sh build server bench
 	@scripts/venv.sh requirements/harness.txt bench/requirements.txt
 	$(PYTHON) -m bench $(BENCH_ARGS)
 

@@ -18,19 +18,20 @@ from bench.report import Target, duration, report_markdown, table_markdown, targ
 from bench.run import FULL, QUICK, Form, Run
 from bench.sections import (
     cancel,
-    cliffs,
+    conditions,
     cooccurrence,
     cpsat,
     groups,
+    hard,
     large_tables,
-    many_paths,
+    many_rows,
     options,
     peers,
     reach,
     routes,
+    shortest,
     sweep,
     techniques,
-    threads,
     yardstick,
 )
 from harness import ROOT
@@ -44,15 +45,16 @@ SECTIONS = {
     "reach": reach.measure,
     "peers": peers.measure,
     "cpsat": cpsat.measure,
-    "threads": threads.measure,
-    "many-paths": many_paths.measure,
     "options": options.measure,
     "cancel": cancel.measure,
     "large-tables": large_tables.measure,
     "cooccurrence": cooccurrence.measure,
     "routes": routes.measure,
     "groups": groups.measure,
-    "cliffs": cliffs.measure,
+    "shortest": shortest.measure,
+    "conditions": conditions.measure,
+    "many-rows": many_rows.measure,
+    "hard": hard.measure,
     "sweep": sweep.measure,
     "techniques": techniques.measure,
 }
@@ -83,13 +85,13 @@ def parse_arguments(subjects: list[Subject]) -> argparse.Namespace:
     parser.add_argument(
         "--write-docs",
         action="store_true",
-        help="measure nothing; write the saved results of --full into docs/",
+        help="measure nothing; write the sections' saved results of that form into docs/",
     )
     arguments = parser.parse_args()
     if unknown := [name for name in arguments.sections if name not in SECTIONS]:
         parser.error(f"no section is called {unknown[0]}; choose from {', '.join(SECTIONS)}")
-    if arguments.write_docs and (arguments.sections or arguments.full or arguments.graph):
-        parser.error("--write-docs takes no other argument")
+    if arguments.write_docs and arguments.graph:
+        parser.error("--write-docs takes no --graph")
     return arguments
 
 
@@ -116,16 +118,18 @@ def start_run(form: Form, subjects: list[Subject]) -> Iterator[Run]:
         )
 
 
-def measure_sections(run: Run, sections: list[str], save_in: Path | None) -> None:
+def measure_sections(run: Run, sections: list[str], save_in: Path | None) -> list[str]:
+    """Returns what failed."""
     if not run.real_graphs:
         print("HPP_GRAPHS is not set: skipping the real graphs and their known answers.")
         print("Generated graphs stand in for them.")
     if run.form is QUICK:
-        print("The quick form has shorter limits and smaller tables; --full judges the targets.")
-    setting = results.describe_setting(run.db)
+        print("The quick form has shorter limits, fewer graphs and smaller tables than --full.")
+    setting = f"{results.describe_setting(run.db)}; a yardstick is {duration(run.yardstick)}"
     print(f"Measuring on {setting}.", flush=True)
 
     targets: list[Target] = []
+    faults: list[str] = []
     for section in sections:
         started = time.monotonic()
         report = SECTIONS[section](run)
@@ -133,18 +137,26 @@ def measure_sections(run: Run, sections: list[str], save_in: Path | None) -> Non
         losses = [table_markdown(table) for table in report.get("losses", []) if table["rows"]]
         print(report_markdown(report), *losses, sep="\n\n", end="\n\n", flush=True)
         targets += report["targets"]
+        faults += report.get("faults", [])
         if save_in:
-            results.save(save_in, section, {"report": report, "setting": setting})
+            result = results.Result(report=report, form=run.form.name, setting=setting)
+            results.save(save_in, section, result)
     if len(sections) > 1:
         print(table_markdown(targets_table(targets, "## All targets")))
+    return faults
 
 
-def write_docs() -> None:
-    for page in (ROOT / "docs" / name for name in ("benchmark.md", "design.md")):
-        try:
-            saved = results.load(RESULTS / FULL.name, sections_on(page))
-        except FileNotFoundError as error:
-            sys.exit(f"{error}; measure them with --full and HPP_GRAPHS set")
+def write_docs(form: Form, sections: list[str]) -> None:
+    """By default, every section that the pages have a place for."""
+    pages = [ROOT / "docs" / name for name in ("benchmark.md", "design.md")]
+    placed = [name for name in SECTIONS if any(name in sections_on(page) for page in pages)]
+    if unplaced := [name for name in sections if name not in placed]:
+        sys.exit(f"no page has a place for {unplaced[0]}; choose from {', '.join(placed)}")
+    try:
+        saved = results.load(RESULTS / form.name, sections or placed)
+    except FileNotFoundError as error:
+        sys.exit(f"{error}; measure them in the {form.name} form, with HPP_GRAPHS set")
+    for page in pages:
         write_page(page, saved)
         for plot in (plot for each in saved.values() for plot in each["report"].get("plots", [])):
             if (image := f"images/{plot['name']}.svg") in page.read_text():
@@ -154,20 +166,22 @@ def write_docs() -> None:
 def main() -> None:
     subjects = REAL if graphs_folder() else GENERATED
     arguments = parse_arguments(subjects)
-    if arguments.write_docs:
-        write_docs()
-        return
     form = FULL if arguments.full else QUICK
+    if arguments.write_docs:
+        write_docs(form, arguments.sections)
+        return
     save_in: Path | None = RESULTS / (form.name if graphs_folder() else f"{form.name}-generated")
     if arguments.graph:
         subjects = [subject for subject in subjects if subject.graph.table in arguments.graph]
         save_in = None
-    sections = [name for name in SECTIONS if name in (arguments.sections or SECTIONS)]
+    sections = list(dict.fromkeys(arguments.sections or SECTIONS))
     try:
         with start_run(form, subjects) as run:
-            measure_sections(run, sections, save_in)
+            faults = measure_sections(run, sections, save_in)
     except WrongAnswerError as error:
         sys.exit(f"WRONG ANSWER: {error}")
+    if faults:
+        sys.exit("\n".join(f"FAILED: {fault}" for fault in faults))
 
 
 if __name__ == "__main__":

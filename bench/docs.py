@@ -1,15 +1,17 @@
 """Writes saved results into a page of the manual, between its markers.
 
-A marker names `setting`, `losses`, or a section and the number of one of its tables.
+A marker names `setting`; or a section and then `targets`, `losses` or the number of a table. The
+places of sections for which no results are given stay as they are.
 """
 
 import re
 from pathlib import Path
 
-from bench.report import table_markdown
+from bench.report import Table, table_markdown, targets_table
 from bench.results import Result
 
-MARKER = re.compile(r"<!-- generated: (([\w-]+)(?: (\d+))?) -->")
+MARKER = re.compile(r"<!-- generated: ([\w-]+) (\w+) -->")
+SETTING = re.compile(r"^- (`.*?`): (\w+ form, .*)\.$", re.MULTILINE)
 
 
 def replace_between_markers(page: str, name: str, text: str) -> str:
@@ -21,33 +23,50 @@ def replace_between_markers(page: str, name: str, text: str) -> str:
     return page
 
 
-def sections_on(path: Path) -> list[str]:
-    return sorted({section for _, section, table in MARKER.findall(path.read_text()) if table})
+def sections_on(path: Path) -> set[str]:
+    return {section for section, _ in MARKER.findall(path.read_text())}
 
 
-def _setting(results: dict[str, Result]) -> str:
-    sections_by_setting: dict[str, list[str]] = {}
+def _setting(page: str, results: dict[str, Result]) -> str:
+    """A line for each run that the page has figures from."""
+    settings = {
+        section: setting
+        for sections, setting in SETTING.findall(page)
+        for section in sections.split(", ")
+    }
     for section, result in results.items():
-        sections_by_setting.setdefault(result["setting"], []).append(f"`{section}`")
-    if len(sections_by_setting) == 1:
-        return f"Measured on {next(iter(sections_by_setting))}."
+        settings[f"`{section}`"] = f"{result['form']} form, {result['setting']}"
     return "\n".join(
-        f"- {', '.join(sections)}: measured on {setting}."
-        for setting, sections in sections_by_setting.items()
+        f"- {', '.join(name for name in settings if settings[name] == setting)}: {setting}."
+        for setting in dict.fromkeys(settings.values())
     )
 
 
-def _losses(results: dict[str, Result]) -> str:
-    tables = (table for result in results.values() for table in result["report"].get("losses", []))
-    return "\n\n".join(table_markdown(table) for table in tables if table["rows"])
+def _tables(result: Result, part: str) -> list[Table]:
+    report, form = result["report"], f"{result['form']} form"
+    if part == "targets":
+        header = [f"Case ({form})", "At the worst", "At most", "Result"]
+        rows = [
+            [claim, measured, wanted.removeprefix("at most "), result]
+            for claim, measured, wanted, result in targets_table(report["targets"])["rows"]
+        ]
+        return [Table(caption="", header=header, rows=rows)]
+    tables = report.get("losses", []) if part == "losses" else [report["tables"][int(part)]]
+    return [
+        table | {"caption": f"{table['caption'].removesuffix('.')} ({form}).".lstrip()}
+        for table in tables
+        if table["rows"]
+    ]
 
 
 def write_page(path: Path, results: dict[str, Result]) -> None:
     page = path.read_text()
-    for name, section, table in MARKER.findall(page):
-        if table:
-            text = table_markdown(results[section]["report"]["tables"][int(table)])
-        else:
-            text = {"setting": _setting, "losses": _losses}[name](results)
-        page = replace_between_markers(page, name, text)
+    results = {section: results[section] for section in results if section in sections_on(path)}
+    for section, part in MARKER.findall(page):
+        if section in results:
+            tables = _tables(results[section], part)
+            text = "\n\n".join(table_markdown(table, part != "targets") for table in tables)
+            page = replace_between_markers(page, f"{section} {part}", text)
+    if "<!-- generated: setting -->" in page:
+        page = replace_between_markers(page, "setting", _setting(page, results))
     path.write_text(page)

@@ -28,6 +28,7 @@ REAL = [
     Subject(Graph("vis_coauthors"), 14, 20, plotted=True),
     Subject(Graph("lastfm_dice"), 10, 16, plotted=True),
     Subject(Graph("road_bay", lightest=True), 40, 100, plotted=True),
+    Subject(Graph("road_ny", lightest=True), 40, 100),
     Subject(Graph("usairports", directed=True), 30, 40),
     Subject(Graph("yeast", lightest=True), 30, 40),
     Subject(Graph("condmat"), 18, 24),
@@ -36,18 +37,19 @@ REAL = [
     Subject(Graph("eat", directed=True), 35, 45),
     Subject(Graph("tsp_gr120", lightest=True), 22, 40),
 ]
+GRAPHS = {subject.graph.table: subject.graph for subject in REAL}
 
 DENSE = Subject(Graph("generated_dense"), 20, 40, plotted=True)
 SPARSE = Subject(Graph("generated_sparse", directed=True), 20, 40, plotted=True)
 GENERATED = [DENSE, SPARSE]
 
 
+def draw(seed: int, bits: int = 63) -> str:
+    """Hashes of the row number `i` stand in for random(), so the rows are the same everywhere."""
+    return f"(hashint8extended(i, {seed}) & {2**bits - 1})"
+
+
 def _random_edges(rows: int, nodes: int, shape: str) -> str:
-    """Hashes of the row number stand in for random(), so the rows are the same everywhere."""
-
-    def draw(seed: int, bits: int) -> str:
-        return f"(hashint8extended(i, {seed}) & {2**bits - 1})"
-
     return f"""
         SELECT source, target, {WEIGHT_FROM_UNIFORM[shape]} AS weight FROM (
             SELECT {draw(1, 63)} % {nodes} AS source, {draw(2, 63)} % {nodes} AS target,
@@ -57,10 +59,14 @@ def _random_edges(rows: int, nodes: int, shape: str) -> str:
     """
 
 
-def create_table(db: Connection, name: str, query: str) -> None:
+def create_table(db: Connection, name: str, query: str, indexed: tuple[str, ...] = ()) -> None:
     """Does nothing if the table is there."""
     if db.value("SELECT to_regclass(%s) IS NULL", [name]):
-        db.execute(f"CREATE TABLE {name} AS {query}")
+        db.execute(f"CREATE UNLOGGED TABLE {name} AS {query}")
+        with db.transaction():
+            db.execute("SET LOCAL maintenance_work_mem = '1GB'")
+            for column in indexed:
+                db.execute(f"CREATE INDEX ON {name} ({column})")
         db.execute(f"VACUUM ANALYZE {name}")
 
 

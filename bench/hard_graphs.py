@@ -1,8 +1,9 @@
 """Small graphs that are hard for their size."""
 
 from bench.question import Graph
+from bench.run import Run
 from harness.client import Connection
-from harness.graphs import graphs_folder
+from harness.graphs import graphs_folder, routes_folder
 from harness.shapes import SHAPES, WEIGHTS, generate
 
 FAMILY_NODES = 1500
@@ -30,5 +31,8 @@ def family(db: Connection, shape: str, weights: str, directed: bool = False) -> 
     return Graph(table, directed)
 
 
-def families(db: Connection) -> list[Graph]:
-    return [family(db, shape, weights) for shape in SHAPES for weights in WEIGHTS]
+def every_graph(run: Run) -> list[Graph]:
+    """The real graphs that the form takes, and each family."""
+    graphs = [subject.graph for subject in run.costly_subjects]
+    graphs += [family(run.db, shape, weights) for shape in SHAPES for weights in WEIGHTS]
+    return graphs + ([UNISWAP, AML] if routes_folder() else [])

@@ -71,8 +71,13 @@ def search_with_memory(
     return memory_used(run, ask, limit)
 
 
-def check_same_weights(claim: str, outcome: Outcome, expected: Outcome) -> None:
+def check_same_weights(
+    claim: str, outcome: Outcome | None, expected: Outcome, rows: int | None = None
+) -> None:
+    """Of the first `rows`, or of all."""
     if isinstance(outcome, Answer) and isinstance(expected, Answer):
-        found, wanted = ([path.weight for path in each.paths] for each in (outcome, expected))
+        found, wanted = (
+            [path.weight for path in each.paths[:rows]] for each in (outcome, expected)
+        )
         if len(found) != len(wanted) or not all(map(same_weight, found, wanted)):
             raise WrongAnswerError(f"{claim}: the weights are {wanted}, not {found}")

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from bench.question import Graph, Question, WeightedPath
 from harness.client import Connection
-from harness.graphs import KnownAnswer, KnownRoutes
+from harness.graphs import KnownAnswer, KnownBestRoutes, KnownRoutes
 
 Weights = dict[tuple[str, str], float]
 
@@ -32,14 +32,22 @@ class Referee:
         }
         self._earlier: dict[Question, list[tuple[str, int, list[float]]]] = {}
 
-    def check(self, solver: str, question: Question, paths: list[WeightedPath]) -> None:
-        weights = [path.weight for path in paths]
+    def check_rows(self, solver: str, question: Question, paths: list[WeightedPath]) -> None:
+        """All that can be checked of paths that need not be the best."""
         edges = self._edges_among(question.graph, {node for path in paths for node in path.nodes})
-        known = self.expected.get(question)
-        earlier = self._earlier.setdefault(replace(question, k=0), [])
         faults = [
             *(fault for path in paths for fault in _path_faults(question, path, edges)),
             *_ranking_faults(question, paths),
+        ]
+        if faults:
+            raise WrongAnswerError(f"{solver} on {question}: {faults[0]}")
+
+    def check(self, solver: str, question: Question, paths: list[WeightedPath]) -> None:
+        self.check_rows(solver, question, paths)
+        weights = [path.weight for path in paths]
+        known = self.expected.get(question)
+        earlier = self._earlier.setdefault(replace(question, k=0), [])
+        faults = [
             *(unexpected(known, question.k, weights) if known else ()),
             *disagreements(earlier, question.k, weights),
         ]
@@ -63,7 +71,9 @@ class Referee:
         return edges
 
 
-def unexpected(known: KnownAnswer | KnownRoutes, rows: int, weights: list[float]) -> Iterable[str]:
+def unexpected(
+    known: KnownAnswer | KnownRoutes | KnownBestRoutes, rows: int, weights: list[float]
+) -> Iterable[str]:
     if len(weights) != rows:
         yield f"{len(weights)} rows"
     elif not (

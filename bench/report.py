@@ -1,8 +1,12 @@
 """What a section reports, in a form that is saved as JSON, and how its figures are worded."""
 
+import math
 from typing import Literal, NotRequired, TypedDict
 
 from bench.question import Answer, Outcome
+
+# A case, a peer, an l, the peer's time over hpp's, and the times as cells.
+Loss = tuple[str, str, int, float, list[str]]
 
 
 class Target(TypedDict):
@@ -10,6 +14,8 @@ class Target(TypedDict):
     measured: str
     wanted: str
     met: bool
+    # Not known to be met, or missed: the calls that would tell were stopped.
+    undecided: NotRequired[bool]
 
 
 class Table(TypedDict):
@@ -32,6 +38,8 @@ class Report(TypedDict):
     plots: NotRequired[list[Plot]]
     losses: NotRequired[list[Table]]
     skipped: NotRequired[list[str]]
+    # Wrong answers and errors, each of which ended a part of the section.
+    faults: NotRequired[list[str]]
 
 
 def joined(reports: list[Report]) -> Report:
@@ -41,6 +49,7 @@ def joined(reports: list[Report]) -> Report:
         tables=[each for report in reports for each in report["tables"]],
         losses=[each for report in reports for each in report.get("losses", [])],
         skipped=[each for report in reports for each in report.get("skipped", [])],
+        faults=[each for report in reports for each in report.get("faults", [])],
     )
 
 
@@ -69,6 +78,22 @@ def worst(ratios: list[float | None]) -> float | None:
     return None if None in ratios else max(ratio for ratio in ratios if ratio is not None)
 
 
+def span(outcomes: list[Outcome]) -> str:
+    """From the quickest to the slowest."""
+    ordered = sorted(outcomes, key=lambda each: time_ratio(each, 1.0) or math.inf)
+    return " to ".join(dict.fromkeys(map(duration, ordered[:1] + ordered[-1:])))
+
+
+def worst_losses(losses: list[Loss]) -> list[list[str]]:
+    """A row for each case and peer: the lengths lost, and the times at the worst of them."""
+    rows = []
+    for case, peer in dict.fromkeys(loss[:2] for loss in losses):
+        own = [loss[2:] for loss in losses if loss[:2] == (case, peer)]
+        l, _, times = min(own, key=lambda loss: loss[1])
+        rows.append([case, peer, ", ".join(str(loss[0]) for loss in own), str(l), *times])
+    return rows
+
+
 def figure(number: float | None) -> str:
     """Three significant digits, and every digit of a larger whole part."""
     if number is None:
@@ -93,16 +118,17 @@ def targets_table(targets: list[Target], caption: str = "") -> Table:
                 each["claim"],
                 each["measured"],
                 each["wanted"],
-                "met" if each["met"] else "**missed**",
+                "met" if each["met"] else "undecided" if each.get("undecided") else "**missed**",
             ]
             for each in targets
         ],
     )
 
 
-def table_markdown(table: Table) -> str:
-    """Padded, so that it reads well in a terminal too."""
-    widths = [max(map(len, column)) for column in zip(table["header"], *table["rows"], strict=True)]
+def table_markdown(table: Table, padded: bool = True) -> str:
+    """Padding makes it read well in a terminal too."""
+    columns = zip(table["header"], *table["rows"], strict=True)
+    widths = [max(map(len, column)) if padded else 1 for column in columns]
     lines = [table["header"], ["-" * width for width in widths], *table["rows"]]
     body = "\n".join(f"| {' | '.join(map(str.ljust, line, widths))} |" for line in lines)
     return f"{table['caption']}\n\n{body}".lstrip()
@@ -114,5 +140,6 @@ def report_markdown(report: Report) -> str:
         [
             *(table_markdown(table) for table in tables if table["rows"]),
             *(f"Skipped: {what}." for what in report.get("skipped", [])),
+            *(f"FAILED: {what}" for what in report.get("faults", [])),
         ]
     )

@@ -15,6 +15,7 @@ from harness.client import Connection
 
 class Result(TypedDict):
     report: Report
+    form: str
     setting: str
 
 
@@ -23,11 +24,15 @@ def describe_setting(db: Connection) -> str:
     processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
     hpp = db.value("SELECT extversion FROM pg_extension WHERE extname = 'hpp'")
+    pgrouting = db.column(
+        "SELECT default_version FROM pg_available_extensions WHERE name = 'pgrouting'"
+    )
     return (
         f"{datetime.date.today()}, on {len(os.sched_getaffinity(0))} cores of"
         f" {processor[1] if processor else platform.machine()} with {memory / 2**30:.0f} GiB:"
         f" hpp {hpp}, PostgreSQL {db.value('SHOW server_version').split()[0]},"
-        f" DuckDB {version('duckdb')}, Kuzu {version('kuzu')}, OR-Tools {version('ortools')}"
+        f" DuckDB {version('duckdb')}, Kuzu {version('kuzu')}, OR-Tools {version('ortools')},"
+        f" igraph {version('igraph')}{''.join(f', pgRouting {each}' for each in pgrouting)}"
     )
 
 

@@ -19,6 +19,11 @@ has_postgres_file() {
     test -e "$("$PG_CONFIG" "$1")/$2"
 }
 
+# Debian's extensions fit Debian's servers only.
+is_debians_server() {
+    [[ $("$PG_CONFIG" --bindir 2>/dev/null || echo /usr/bin) == /usr/@(bin|lib/postgresql/*) ]]
+}
+
 has_libclang() {
     [[ -n ${LIBCLANG_PATH:-} ]] || compgen -G '/usr/lib*/llvm*/lib*/libclang*.so*' ||
         compgen -G '/usr/lib*/libclang*.so*'
@@ -58,9 +63,14 @@ want_for() {
         want_program chromium
         want_program nodejs node
         want node-pg has_node_pg_or_npm
-        # Debian's pg_cron fits Debian's servers only.
-        if [[ $("$PG_CONFIG" --bindir 2>/dev/null || echo /usr/bin) == /usr/@(bin|lib/postgresql/*) ]]; then
+        if is_debians_server; then
             want "postgresql-$major-cron" has_postgres_file --pkglibdir pg_cron.so
+        fi
+        ;;
+    bench)
+        want_for venv
+        if is_debians_server; then
+            want "postgresql-$major-pgrouting" has_postgres_file --sharedir extension/pgrouting.control
         fi
         ;;
     package)

@@ -1,6 +1,7 @@
 """The benchmark's judgement of routes, and the SQL that its peers get."""
 
 import math
+import re
 from dataclasses import replace
 
 import pytest
@@ -49,9 +50,37 @@ def test_rows_that_are_not_ranked_routes_are_caught(legs):
         ({}, [SECOND, BEST], "ranked above"),
         ({}, [BEST, SECOND, THIRD], "3 rows"),
         ({"max_shared": 2}, [BEST, SECOND], "share 3 nodes"),
+        ({"distinct_on": "nodes"}, [BEST, SECOND], "the same nodes"),
+        ({"distinct_on": "end"}, [BEST, SECOND], "the same end"),
+        ({"max_overlap": 0.3}, [BEST, THIRD], "overlaps 4.0"),
+        ({"threshold": 10}, [BEST, SECOND], "beyond the threshold"),
+        ({"aggregate": "duration"}, [BEST], "weighs 10, not 12"),
+        ({"aggregate": "arrival"}, [BEST], "weighs 20, not 12"),
     ]:
         with pytest.raises(WrongAnswerError, match=complaint):
             RouteReferee(legs, []).check("solver", replace(IN_TIME, **changes), routes)
+
+
+@pytest.mark.parametrize(
+    "part",
+    [
+        "weight > 1",
+        "weight BETWEEN 0.5 * prev.weight AND prev.weight",
+        "last.time <= 2 * first.time",
+        "count(*) FILTER (WHERE time > 30 AND prev.id = 1) = 0",
+        "max_repeats(time % 30) = 1",
+        "NOT EXISTS (SELECT WHERE (prev.id, this.id) = (1, 5))",
+    ],
+)
+def test_a_route_that_breaks_its_condition_is_caught(legs, part):
+    question = replace(IN_TIME, condition=f"id > 0 AND {part} AND sum(weight) > 0")
+    referee = RouteReferee(legs, [])
+    referee.check("right", question, [BEST])
+    referee.check_filtered(question, [BEST], [BEST, SECOND])
+    with pytest.raises(WrongAnswerError, match=re.escape(f"breaks {part}") + "$"):
+        referee.check("wrong", question, [BEST, SECOND])
+    with pytest.raises(WrongAnswerError, match="but filtering gave"):
+        referee.check_filtered(question, [THIRD], [BEST, SECOND])
 
 
 def test_a_missed_route_is_caught(legs):
@@ -71,6 +100,7 @@ def test_the_self_join_lists_each_route_once(legs):
     for changes, l, max_gap, totals in [
         ({}, 2, math.inf, [12, 11, 9, 6]),
         ({}, 2, 10, [12, 6]),
+        ({"condition": "weight >= prev.weight / 2"}, 2, math.inf, [12, 6]),
         ({"cycle": True}, 3, math.inf, [14]),
         ({"cycle": True, "time_column": None}, 3, math.inf, [19, 14, 11]),
     ]:

@@ -1,10 +1,17 @@
 """The SQL and Cypher that list every directed route of the legs and keep the heaviest k."""
 
 import math
+import re
 from itertools import combinations
 
 from bench.routes.legs import Limits
 from bench.routes.question import RouteQuestion
+
+
+def _between(condition: str, step: int) -> str:
+    """For a condition that compares the weight or time of a row with that of `prev`."""
+    column = r"\b(prev\.)?(weight|time)\b"
+    return f"({re.sub(column, lambda name: f'e{step - bool(name[1])}.{name[2]}', condition)})"
 
 
 def _conditions(question: RouteQuestion, limits: Limits, nodes: list[str]) -> str:
@@ -23,6 +30,8 @@ def _conditions(question: RouteQuestion, limits: Limits, nodes: list[str]) -> st
         for earlier, most in ((step - 1, limits.max_gap), (0, limits.max_span)):
             if most < math.inf:
                 conditions.append(f"{times[step]} <= {times[earlier]} + {most}")
+    if question.condition:
+        conditions += [_between(question.condition, step) for step in range(1, l)]
     return " AND ".join(conditions) or "true"
 
 

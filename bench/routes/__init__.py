@@ -1,1 +1,1 @@
-"""What the sections on heavy_routes share."""
+"""What the sections on heavy_routes and best_routes share."""

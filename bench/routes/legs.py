@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from bench.question import PeerRows, WeightedPath
 from bench.routes.question import Gap, Route, RouteQuestion
@@ -16,6 +16,9 @@ class Leg(NamedTuple):
     weight: float
     time: int
     cost: float
+    arrival: int
+    # The whole row, if there is a condition to read it.
+    columns: dict[str, Any] | None
 
 
 @dataclass(frozen=True)
@@ -40,12 +43,17 @@ def limits_of(db: Connection, question: RouteQuestion) -> Limits:
     )
 
 
-def number_columns(db: Connection, question: RouteQuestion) -> str:
-    """SQL for the last three fields of a `Leg`."""
-    time = question.time_column or "0"
-    if db.value(f"SELECT pg_typeof({time}) = 'timestamp'::regtype FROM {question.table} LIMIT 1"):
+def time_as_number(db: Connection, table: str, column: str | None) -> str:
+    time = column or "0"
+    if db.value(f"SELECT pg_typeof({time})::text ~ 'timestamp|interval' FROM {table} LIMIT 1"):
         time = f"extract(epoch FROM {time})"
-    return f"weight::float8, {time}::bigint, {question.budget_column or 0}::float8"
+    return f"{time}::bigint"
+
+
+def number_columns(db: Connection, question: RouteQuestion) -> str:
+    """SQL for the weight, time and cost of a `Leg`."""
+    time = time_as_number(db, question.table, question.time_column)
+    return f"weight::float8, {time}, {question.budget_column or 0}::float8"
 
 
 @dataclass(frozen=True)

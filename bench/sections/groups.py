@@ -1,4 +1,4 @@
-"""heavy_routes for every start and length, with varied answers, and within a budget."""
+"""heavy_routes for every start, and within a budget."""
 
 from dataclasses import replace
 from functools import partial
@@ -8,20 +8,17 @@ from psycopg import sql
 from bench.peers.embedded import embedded_peer
 from bench.question import Answer, Graph, Outcome, Question, WeightedPath
 from bench.referee import WrongAnswerError
-from bench.report import Report, Table, Target, duration, figure, joined, target, time_ratio, worst
+from bench.report import Report, Table, Target, duration, joined, target, time_ratio, worst
 from bench.routes.question import RouteQuestion
 from bench.routes.run import NO_TABLES, RouteRun
 from bench.run import Run
 from bench.sections.cpsat import is_won, limit_against
-from bench.sections.options import hub_and_ordinary_node
 from bench.timing import fastest, timed_rows, within_limit
 from harness.graphs import load_graph, routes_folder
 
 START_L = 5
 START_YARDSTICKS = {"eat": 0.2, "lastfm_dice": 0.5, "road_bay": 1.0}
 LATERAL_GRAPH, LATERAL_CALLS = "eat", 200
-LONGEST, LENGTHS_RATIO = 20, 4
-VARIED_L, MOST_SHARED, VARIED_YARDSTICKS = 10, 3, 0.5
 
 
 def _orienteering(table: str, nodes: int, distance: int) -> RouteQuestion:
@@ -98,55 +95,6 @@ def _every_start(run: RouteRun) -> Report:
     return Report(targets=targets, tables=[table_of_all])
 
 
-def _every_length(run: RouteRun) -> Report:
-    ratios, rows = [], []
-    for subject in run.run.costly_subjects:
-        if subject.milestone < LONGEST:
-            continue
-        question = RouteQuestion.on(subject.graph, LONGEST)
-        # One try each is enough to find the slowest.
-        alone = {l: run.hpp(replace(question, l=l), patience=1e-9) for l in range(1, LONGEST + 1)}
-        l = max(alone, key=lambda l: run.in_yardsticks(alone[l]) or 1e9)
-        slowest = run.hpp(replace(question, l=l))
-        needed = (LENGTHS_RATIO + 1) * slowest.seconds if isinstance(slowest, Answer) else 0
-        limit = max(run.run.search_limit, needed)
-        together = run.hpp(replace(question, min_l=1, per="length"), limit)
-        ratios.append(time_ratio(together, slowest))
-        rows.append(
-            [question.table, duration(together), f"{l} in {duration(slowest)}", figure(ratios[-1])]
-        )
-    claim = f"Time for all lengths to {LONGEST} over the slowest alone, at the worst"
-    caption = f"1 to {LONGEST} edges at k = 10, on the graphs whose milestone is that long."
-    header = ["Graph", "`per => 'length'`", "Slowest length alone", "Ratio"]
-    return Report(
-        targets=[target(claim, worst(ratios), "at most", LENGTHS_RATIO)] if ratios else [],
-        tables=[Table(caption=caption, header=header, rows=rows)],
-    )
-
-
-def _varied(run: RouteRun) -> Report:
-    limit = min(run.run.search_limit, 1.2 * VARIED_YARDSTICKS * run.run.yardstick)
-    ratios: list[float | None] = []
-    rows = []
-    for graph in (subject.graph for subject in run.run.costly_subjects):
-        load_graph(run.run.db, graph.table)
-        outcomes = []
-        for start in (None, hub_and_ordinary_node(run.run, graph)[0]):
-            best = Question(graph, VARIED_L, k=1, start_node=start)
-            if isinstance(paths := run.run.hpp(best), Answer):
-                run.referee.check("heavy_paths", RouteQuestion.of_paths(best), paths.paths)
-            varied = replace(RouteQuestion.of_paths(best), k=10, max_shared=MOST_SHARED)
-            outcomes.append(run.hpp(varied, limit))
-        ratios += map(run.in_yardsticks, outcomes)
-        rows.append([graph.table, *map(duration, outcomes)])
-    claim = f"Yardsticks for `max_shared => {MOST_SHARED}`, at the worst"
-    caption = f"`max_shared => {MOST_SHARED}` at l = {VARIED_L}, k = 10."
-    return Report(
-        targets=[target(claim, worst(ratios), "at most", VARIED_YARDSTICKS)],
-        tables=[Table(caption=caption, header=["Graph", "Any start", "From a hub"], rows=rows)],
-    )
-
-
 def _budgets(run: RouteRun) -> Report:
     if routes_folder() is None:
         return Report(targets=[], tables=[], skipped=[NO_TABLES])
@@ -178,4 +126,4 @@ def _budgets(run: RouteRun) -> Report:
 
 def measure(run: Run) -> Report:
     routes = RouteRun(run)
-    return joined([part(routes) for part in (_every_start, _every_length, _varied, _budgets)])
+    return joined([part(routes) for part in (_every_start, _budgets)])

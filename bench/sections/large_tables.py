@@ -13,7 +13,18 @@ from bench.large import (
     time_limit,
 )
 from bench.question import Answer, Graph, Outcome, Question, WeightedPath
-from bench.report import Report, Table, Target, duration, figure, joined, target, time_ratio, worst
+from bench.report import (
+    Report,
+    Table,
+    Target,
+    duration,
+    figure,
+    joined,
+    span,
+    target,
+    time_ratio,
+    worst,
+)
 from bench.run import Run
 from bench.sections.spilling import Spilling
 from bench.timing import fastest, timed_rows, within_limit
@@ -155,6 +166,28 @@ def _times_table(rows: int, large: dict[str, Timings], tenth: dict[str, Timings]
     )
 
 
+def _summary(rows: int, large: dict[str, Timings], spilling: Spilling) -> Table:
+    cramped = spilling.large[0]
+    header = ["Weights", "Scan", "No index", "Indexes"]
+    header += [f"In {figure(cramped.max_memory / 2**20)} MB, l to {spilling.large[-1].l}"]
+    header += [f"{huge.rows:,} rows in 1 GB, l = {huge.l}" for _, huge in spilling.huge[:1]]
+    return Table(
+        caption=f"{rows:,} random rows of mean degree 10, k = 10,"
+        f" l = {LENGTHS[0]} to {LENGTHS[-1]}.",
+        header=header,
+        rows=[
+            [
+                shape,
+                duration(timings.scan),
+                *(span([*each.values()]) for each in (timings.unindexed, timings.indexed)),
+                span([each.outcome for each in spilling.large if each.shape == shape]),
+                *(duration(huge.outcome) for _, huge in spilling.huge if huge.shape == shape),
+            ]
+            for shape, timings in large.items()
+        ],
+    )
+
+
 def measure(run: Run) -> Report:
     rows = run.form.large_rows
     large, tenth, memories, spilling, showcase = {}, {}, {}, Spilling(run), []
@@ -175,6 +208,7 @@ def measure(run: Run) -> Report:
     in_memory = Report(
         targets=_time_targets(rows, large, tenth) + showcase + memory_targets,
         tables=[
+            _summary(rows, large, spilling),
             _times_table(rows, large, tenth),
             Table(
                 caption=f"Memory at l = {MEMORY_L} with no index, in MB.",

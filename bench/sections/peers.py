@@ -6,7 +6,17 @@ from statistics import geometric_mean
 from bench.graphs import indexed_copy
 from bench.peers.lineup import ALGORITHM_SHARES, QUERY_PEERS, Climb, climb_all
 from bench.question import Answer, Graph, Question
-from bench.report import Plot, Report, Table, duration, figure, target, time_ratio
+from bench.report import (
+    Loss,
+    Plot,
+    Report,
+    Table,
+    duration,
+    figure,
+    target,
+    time_ratio,
+    worst_losses,
+)
 from bench.run import Run
 from bench.sections.reach import solved_lengths
 
@@ -38,17 +48,17 @@ def _speedups(run: Run, climbs: Climbs, peers: list[str]) -> tuple[float | None,
     return geometric_mean(finished) if ratios and finished == ratios else None, rows
 
 
-def _lost_queries(run: Run, climbs: Climbs) -> list[list[str]]:
-    rows = []
+def _lost_queries(run: Run, climbs: Climbs) -> list[Loss]:
+    lost = []
     for graph, by_peer in climbs.items():
         for l in sorted({l for peer in RIVALS for l in by_peer[peer]}):
             theirs, peer = min((by_peer[p][l].seconds, p) for p in RIVALS if l in by_peer[p])
             ours = run.hpp(Question(graph, l))
             if not isinstance(ours, Answer) or ours.seconds > max(1.1 * theirs, theirs + 0.001):
                 indexed = run.hpp(Question(indexed_copy(run.db, graph), l))
-                times = [duration(ours), duration(indexed)]
-                rows.append([graph.table, str(l), *times, peer, duration(theirs)])
-    return rows
+                times = [duration(theirs), duration(ours), duration(indexed)]
+                lost.append((graph.table, peer, l, time_ratio(theirs, ours) or 0, times))
+    return lost
 
 
 def _longest_table(run: Run, climbs: Climbs) -> Table:
@@ -70,6 +80,28 @@ def _longest_table(run: Run, climbs: Climbs) -> Table:
             for graph, by_peer in climbs.items()
         ],
     )
+
+
+def _summary(run: Run, climbs: Climbs) -> Table:
+    ours = {subject.graph: solved_lengths(run, subject) for subject in run.costly_subjects}
+    solvers = {"PostgreSQL": "PostgreSQL join", "DuckDB": "DuckDB", "Kuzu": "Kuzu", "`rsa`": "rsa"}
+    rows = [
+        [name, *(str(max(by_peer[peer], default=0)) for by_peer in climbs.values())]
+        for name, peer in solvers.items()
+    ]
+    return Table(
+        caption=f"The longest l solved at k = 10 within {duration(run.peer_limit)},"
+        " of those tried.",
+        header=["Solver", *(graph.table for graph in climbs)],
+        rows=[
+            *rows,
+            ["hpp", *(str(_longest_within(ours[graph], run.peer_limit)) for graph in climbs)],
+        ],
+    )
+
+
+def _longest_within(climb: Climb, limit: float) -> int:
+    return max((l for l, answer in climb.items() if answer.seconds <= limit), default=0)
 
 
 def _plots(run: Run, climbs: Climbs) -> list[Plot]:
@@ -118,6 +150,7 @@ def measure(run: Run) -> Report:
             target(f"Queries {slower}", len(lost), "at most", 0),
         ],
         tables=[
+            _summary(run, climbs),
             _longest_table(run, climbs),
             Table(
                 caption="The ratios behind the two means.",
@@ -128,8 +161,8 @@ def measure(run: Run) -> Report:
         losses=[
             Table(
                 caption=f"Queries at k = 10 on which hpp is {slower}.",
-                header=["Graph", "l", "hpp", "hpp with indexes", "Fastest peer", "Its time"],
-                rows=lost,
+                header=["Graph", "Peer", "l", "Worst", "Its time", "hpp", "hpp with indexes"],
+                rows=worst_losses(lost),
             )
         ],
         plots=_plots(run, climbs),

@@ -8,7 +8,17 @@ from bench.large import memory_used, scan_seconds
 from bench.peers.embedded import embedded_peer
 from bench.peers.lineup import TELLING_SECONDS, Climb
 from bench.question import Answer, Graph, Outcome, Question
-from bench.report import Report, Table, duration, figure, joined, target, time_ratio, worst
+from bench.report import (
+    Report,
+    Table,
+    duration,
+    figure,
+    joined,
+    target,
+    time_ratio,
+    worst,
+    worst_losses,
+)
 from bench.routes import flights
 from bench.routes.question import RouteQuestion
 from bench.routes.run import NO_TABLES, RouteRun, ask_routes
@@ -85,9 +95,9 @@ def _against_peers(run: RouteRun) -> Report:
         ours = {l: run.hpp(replace(case, l=l)) for l in range(PEER_LENGTHS[0], best[1] + 1)}
         for peer, climb in climbs.items():
             lost += [
-                [name, str(l), duration(ours[l]), peer, duration(theirs)]
+                (name, peer, l, ratio, [duration(theirs), duration(ours[l])])
                 for l, theirs in climb.items()
-                if (time_ratio(theirs, ours[l]) or 0) < 1
+                if (ratio := time_ratio(theirs, ours[l]) or 0) < 1
             ]
         peer, l = best
         ratios.append(time_ratio(climbs[peer][l], ours[l]))
@@ -106,8 +116,8 @@ def _against_peers(run: RouteRun) -> Report:
         losses=[
             Table(
                 caption="Route queries on which a peer is faster.",
-                header=["Routes", "l", "hpp", "Peer", "Its time"],
-                rows=lost,
+                header=["Routes", "Peer", "l", "Worst", "Its time", "hpp"],
+                rows=worst_losses(lost),
             )
         ],
     )

@@ -11,14 +11,13 @@ from functools import partial
 from typing import NamedTuple
 
 from bench.extension import ask_once
-from bench.graphs import large_graph
-from bench.hard_graphs import UNISWAP, create_known_shapes, family
+from bench.graphs import GRAPHS, large_graph
+from bench.hard_graphs import CLIQUES, GRID, HUB, UNISWAP, create_known_shapes, family
 from bench.question import Answer, Outcome, Question
 from bench.report import Report, Table, duration, figure, target
 from bench.routes.question import RouteQuestion
 from bench.routes.run import RouteRun, ask_routes
 from bench.run import Run
-from bench.sections.cliffs import GRAPHS, SHORT_SEARCHES
 from bench.sections.options import hub_and_ordinary_node
 from bench.sections.spilling import BYTES_PER_ROW
 from bench.timing import PATIENCE_SECONDS, fastest
@@ -31,6 +30,15 @@ MOST_SLOWDOWN = 10
 # Slower queries would make the section long, and chance alone doubles the time of quicker ones.
 SLOWEST_YARDSTICKS, LEAST_LOSS_SECONDS = 0.3, 0.003
 LARGE_ROWS = 1_000_000
+SHORT_SEARCHES = [
+    Question(HUB, 8),
+    Question(HUB, 16),
+    Question(CLIQUES, 20),
+    Question(UNISWAP, 9, start_node="100"),
+    Question(UNISWAP, 12, aggregate="product"),
+    Question(replace(GRAPHS["condmat"], lightest=True), 20),
+    Question(GRID, 60, aggregate="bottleneck"),
+]
 ROUTES = [
     RouteQuestion("aml", 6, directed=True, time_column="time", cycle=True),
     RouteQuestion("flights", 10, directed=True, time_column="time"),
