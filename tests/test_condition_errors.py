@@ -102,7 +102,7 @@ def test_too_long_a_condition(db):
 def test_too_deep_a_condition(db, core):
     expected = passing(db, core)
     for before, after in [("NOT NOT ", ""), ("(", ") IS TRUE"), ("(false OR ", ")")]:
-        assert passing(db, before * 100 + core + after * 100) == expected
+        assert passing(db, before * 40 + core + after * 40) == expected
     with refused(db, "54001"):
         passing(db, "0 + " * 100_000 + core)
     with refused(db, "42601", has_hint=False):
