@@ -11,6 +11,7 @@ mod functions;
 mod once;
 #[allow(unsafe_code)]
 mod pg;
+mod progress;
 mod session;
 mod settings;
 mod shelf;

@@ -2,9 +2,9 @@
 
 use crate::pg::report::{Code, Report};
 use crate::pg::{backend, heap};
-use crate::{settings, shelf, text};
+use crate::{progress, settings, shelf, text};
 use hpp_engine::runtime::{Budget, Reservation};
-use hpp_engine::{Control, Host, Progress, Spilling, Stop};
+use hpp_engine::{Control, Host, Progress, Stop};
 use std::cell::RefCell;
 use std::ops::Deref;
 
@@ -28,22 +28,7 @@ impl Host for Backend {
     }
 
     fn report(&self, progress: Progress) {
-        let show =
-            |weight: Option<f64>| weight.map_or("none".into(), |weight| format!("{weight:?}"));
-        let (seconds, best, bound) =
-            (progress.elapsed.as_secs_f64(), show(progress.best), show(progress.bound));
-        let Spilling { passes, bytes_spilled } = progress.spilling;
-        let state = match progress.groups {
-            // The bound is that of the few rows in memory.
-            _ if bytes_spilled > 0 => format!(
-                "{} kB spilled; {passes} passes; best weight so far: {best}",
-                bytes_spilled.div_ceil(1024)
-            ),
-            Some([done, all]) => format!("{done} of {all} groups done"),
-            None => format!("best weight so far: {best}; bound on what is left: {bound}"),
-        };
-        let message = format!("hpp: searching for {seconds:.1} s; {state}");
-        Report::new(Code::ERRCODE_SUCCESSFUL_COMPLETION, message).notice();
+        Report::new(Code::ERRCODE_SUCCESSFUL_COMPLETION, progress::describe(progress)).notice();
     }
 
     fn start_threads(&self, start: &mut dyn FnMut()) {

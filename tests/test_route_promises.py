@@ -1,7 +1,10 @@
 """What must not change an answer, and limits that must hold on awkward tables."""
 
+from contextlib import suppress
+
+import psycopg
 import pytest
-from support.paths import create_indexes, routes, stats
+from support.paths import create_indexes, routes, stats, weights
 from support.routes import best_call, best_routes, call, heavy_routes
 
 # Without a deadline each of these searches takes several times as long.
@@ -81,3 +84,30 @@ def test_a_time_limit_covers_parallel_rows_and_building_the_answer(db, count, so
     ]:
         returned = db.value(f"SELECT count(*) FROM {search}")
         assert stats(db)["paths"] == returned
+
+
+def test_a_search_whose_bounds_do_not_fit_spills_or_fails_but_never_stalls(db):
+    db.execute("""
+        CREATE TABLE legs AS
+        SELECT n AS id, abs(hashint4(4 * n)) % 300 AS source,
+               abs(hashint4(4 * n + 1)) % 300 AS target,
+               1e6 / (1 + abs(hashint4(4 * n + 2)) % 1000000)::float8 AS weight,
+               abs(hashint4(4 * n + 3)) % 100000 AS at
+        FROM generate_series(1, 100000) AS n;
+        SET hpp.threads = 1; SET statement_timeout = '10s'
+    """)
+    for condition, limits in [(None, (4, 6, 7, 8, 9)), ("id % 3 <> prev.id % 3", (8, 10, 13))]:
+        options = {"min_l": 5, "max_l": 5, "time_column": "at"}
+        db.set("hpp.max_memory", "1GB")
+        expected, work, spills = (
+            weights(best_routes(db, 10, condition, **options)),
+            stats(db)["work"],
+            0,
+        )
+        for megabytes in limits:
+            db.set("hpp.max_memory", f"{megabytes}MB")
+            with suppress(psycopg.errors.ConfigurationLimitExceeded):
+                assert weights(best_routes(db, 10, condition, **options)) == expected
+                assert stats(db)["work"] < 20 * work, megabytes
+                spills += stats(db)["bytes_spilled"] > 0
+        assert spills > 0

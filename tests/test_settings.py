@@ -125,13 +125,22 @@ def test_a_long_search_reports_its_progress(db, algorithm):
     db.set("hpp.progress_interval", "200ms")
     paths = heavy_paths(db, 100, 10, time_limit="1500 ms", algorithm=algorithm)
 
-    assert 2 <= len(db.notices) <= 8
+    *reports, end = db.notices
+    assert 2 <= len(reports) <= 8
     assert {notice.severity for notice in db.notices} == {"NOTICE"}
-    last = db.notices[-1]
-    seconds, best, bound = map(float, re.findall(r"\d+(?:\.\d+)?", f"{last.message} {last.detail}"))
+    number = r"(\d+\.\d+)"
+    report = re.fullmatch(
+        rf"hpp: searching for {number} s; 0 of 10 ranks proven; "
+        rf"row 10 weighs {number}, and the bound is {number}; gap {number}%",
+        reports[len(reports) // 2].message,
+    )
+    seconds, last, bound, gap = map(float, report.groups())
     assert 0.2 <= seconds <= 5
-    assert 0 < best <= paths[0].weight + 1e-3
+    assert 0 < last <= paths[-1].weight + 1e-3
     assert paths[0].weight - 1e-3 <= bound <= 100 + 1e-3
+    assert gap == pytest.approx(100 * (bound - last) / last, abs=0.01)
+    assert end.message == "time_limit ran out with 0 of 10 rows proven"
+    assert "shorter routes" in end.hint
 
 
 def test_progress_can_be_turned_off(db):

@@ -38,7 +38,7 @@ pub use model::time::{Clock, Time, Timing};
 pub use model::weight::{Weight, exact_sum};
 pub use narrow::ball::Ball;
 pub use narrow::reach::Reach;
-pub use runtime::{Buf, Control, Host, Progress, Result, Spilling, Stop, Store};
+pub use runtime::{Buf, Control, Host, Phase, Progress, Result, Spilling, Stop, Store};
 pub use solve::{Orders, Table, may_spill, search, search_spill};
 pub use sources::{Chosen, EdgeSource, Edges, Fields, MemoryRows, RouteTable, Spill};
 pub use tuning::{INDEX_SHARE, Technique, Tuning};

@@ -35,6 +35,8 @@ techniques! {
     LocalSearch = "local_search",
     Regions = "regions",
     Walks = "walks",
+    /// The longest path of each component, by a tree decomposition.
+    LongestPaths = "longest_paths",
     NgRoutes = "ng_routes",
     /// Remembering hubs everywhere, in ng-routes.
     Hubs = "hubs",
@@ -65,6 +67,14 @@ techniques! {
     Ranked = "ranked",
     /// Distances by the resources that labels count, and by their prices.
     LabelBounds = "label_bounds",
+    /// Weighted A* for a first route within the limits.
+    Detours = "detours",
+    /// Depth-first search without bounds, where its tree is small.
+    PlainSearch = "plain_search",
+    /// Looking for routes under rules among the best paths without them.
+    BestPaths = "best_paths",
+    /// Searching only the rows that can be reached from the first nodes.
+    Reach = "reach",
 }
 
 impl Technique {
@@ -123,6 +133,12 @@ pub struct Tuning {
     pub most_fixed_lengths: usize,
     /// Labels get stronger tables after this much work for each arc, a part of what those cost.
     pub label_work_per_arc: u64,
+    /// Work for the bounded search before the plain one, however small the tree: a millisecond.
+    pub least_head_start: u64,
+    /// The rows within reach are copied if they are at most one in this many.
+    pub reach_share: usize,
+    /// The walks of a larger network first ignore the tests of pairs, which take most of their time.
+    pub most_arcs_with_pairs: usize,
 }
 
 impl Tuning {
@@ -146,6 +162,9 @@ impl Tuning {
         largest_first_route_core: usize::MAX,
         most_fixed_lengths: 12,
         label_work_per_arc: 4,
+        least_head_start: 1 << 18,
+        reach_share: 8,
+        most_arcs_with_pairs: 1 << 14,
     };
 
     /// With values under which techniques run even where they cost more than they can save.
@@ -163,6 +182,9 @@ impl Tuning {
             tour_share: 0,
             largest_first_route_core: 1,
             label_work_per_arc: 0,
+            least_head_start: 1 << 22,
+            reach_share: 1,
+            most_arcs_with_pairs: 16,
             ..self
         }
     }
@@ -232,12 +254,30 @@ pub const LEAST_SHRINKAGE: usize = 8;
 /// Only greedy answers, whose last row may get worse, could go on for longer.
 pub const MOST_ROUNDS_OF_PASSES: u64 = 32;
 
+// Plain search
+
+/// The bounded search goes first, for one part in this many of the plain one's work.
+pub const BOUNDED_SHARE: u64 = 2;
+/// The plain one may take this many times its estimate, which misses rare large subtrees.
+pub const PLAIN_OVERRUN: u64 = 2;
+/// Before it begins, a larger sample may take one part in this many of that.
+pub const SECOND_SAMPLE_SHARE: u64 = 16;
+/// Nodes of each level of its tree in the sample, as far as this much work allows for long paths.
+pub const TREE_SAMPLE: usize = 256;
+pub const TREE_SAMPLE_WORK: usize = 1 << 18;
+/// A tree that goes on for more levels is taken for endless.
+pub const DEEPEST_TREE_SAMPLE: usize = 1024;
+
 // Heuristics
 
 /// Extensions kept for each end of a path. Few, so that one hub cannot fill the beam.
 pub const BEAM_BRANCHES: usize = 3;
 /// Arcs looked at for each end, so that a hub costs no more than other nodes.
 pub const BEAM_ARCS: usize = 128;
+/// In a wide beam without walks, at most this many paths have the same two ends. Else they are soon
+/// all in one place.
+pub const BEAM_COPIES: usize = 2;
+pub const WIDE_BEAM: usize = 128;
 /// Widths tried until the answer is full. The first is nearly free.
 pub const FIRST_BEAM_WIDTHS: [usize; 3] = [8, 64, 512];
 /// Those first beams are skipped if marking their paths would take more work than this.
@@ -273,6 +313,13 @@ pub const MOST_WALK_BYTES: usize = 1 << 28;
 pub const MOAT_ARCS_PER_EDGE: usize = 2;
 /// A region of over one part in this many of the nodes would cost much and rule out little.
 pub const LARGEST_REGION_SHARE: usize = 8;
+/// While the answer is not full, the longest paths get this many times a round's effort.
+pub const LONGEST_PATHS_SHARE: u64 = 8;
+/// They take about this much work for each edge of a forest.
+pub const LONGEST_PATHS_WORK: u64 = 256;
+/// A step of bisection gets this much work for each edge of its graph and each of a path, on top of
+/// twice the hard effort. If that does not settle it, it is taken to have failed.
+pub const BISECTION_WORK: u64 = 32;
 
 // Node prices
 
@@ -402,8 +449,34 @@ pub const MOST_GROUP_SHARES: usize = 8;
 /// Before walks of more edges than this, a search without them has a turn.
 pub const LONGEST_CHEAP_WALK: usize = 128;
 
+/// For more routes than this, the best paths would cost more than the network.
+pub const MOST_BEST_PATHS: usize = 1 << 14;
+/// If fewer than one in this many of the best paths keep to the rules, those had better prune.
+pub const MOST_BEST_PATHS_EACH: usize = 256;
+/// They may take this much work for each row and each edge of a route, as the network's first round
+/// would, and so much more.
+pub const BEST_PATHS_WORK: [u64; 2] = [32, 1 << 25];
+/// The search for paths lists those that break most rules too. So it only takes turns, with this
+/// many times a round's effort.
+pub const BLIND_PATHS_SHARE: u64 = 8;
+
+// Under a time limit
+
+/// Work for each edge of a route in a first draft, which takes the best arc that it can.
+pub const DRAFT_WORK: u64 = 1 << 16;
+/// The last part in this many of the time goes to proving the first ranks.
+pub const PROOF_SHARE: u32 = 6;
+/// Each proof is for this many times the ranks of the last.
+pub const PROOF_GROWTH: usize = 4;
+
 // Routes of any length
 
+/// What using up a whole limit costs a detour in each try, as a share of the best walk.
+pub const DETOUR_PRICES: [f64; 3] = [0.15, 0.6, 4.0];
+/// It overrates what is left by this factor, and so keeps going forward.
+pub const DETOUR_GREED: f64 = 1.2;
+/// A try may take about as long as the distances did.
+pub const DETOUR_WORK_PER_ARC: u64 = 16;
 /// Dijkstra's algorithm goes on past the starts for one part in this many of its nodes so far, and
 /// for so many more. That covers the routes that are nearly the best.
 pub const SPARE_SETTLED_SHARE: usize = 8;

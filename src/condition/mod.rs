@@ -22,7 +22,7 @@ use crate::pg::parameters::Parameters;
 use crate::pg::text::Text;
 use crate::pg::types::Type;
 use crate::table::{Extras, Input, RouteChoice, in_time};
-use hpp_engine::{Control, Request, Result, RouteTable, Rule};
+use hpp_engine::{Control, Phase, Request, Result, RouteTable, Rule};
 use layout::Layout;
 use part::{Part, Use};
 use rules::{Asked, Filter};
@@ -76,7 +76,7 @@ impl Condition {
                 self.parts.iter().partition(|part| part.is_filter());
             let filters: Vec<Expression> =
                 filters.iter().map(|part| part.conjunct.expression).collect();
-            let has_dropped = in_time(control, || tuples.keep_where(control, &filters))?;
+            let has_dropped = evaluate(control, || tuples.keep_where(control, &filters))?;
             let (tuples, most_edges) = (&tuples, request.paths.length.min(rows.len()));
             let mut rules: Vec<Box<dyn Rule>> = Vec::new();
             rules.extend(
@@ -84,7 +84,7 @@ impl Condition {
             );
             let mut asked = Vec::new();
             for part in others {
-                match in_time(control, || rules::of(control, part, tuples, most_edges))? {
+                match evaluate(control, || rules::of(control, part, tuples, most_edges))? {
                     Some(own) => rules.extend(own),
                     None => asked.push(part),
                 }
@@ -104,4 +104,8 @@ impl Condition {
             if is_asked { in_time(control, search) } else { search() }
         })
     }
+}
+
+fn evaluate<T>(control: &Control, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    control.timed(Phase::Rules, || in_time(control, work))
 }

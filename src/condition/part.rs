@@ -60,7 +60,7 @@ impl Part {
 
     pub fn usage(&self) -> Usage {
         Usage {
-            part: crate::pg::text::abbreviate(&self.conjunct.text, 1000),
+            part: self.conjunct.text.clone(),
             use_: self.use_.get(),
             in_scan: self.is_in_scan.get(),
             rejected: self.rejected.get(),

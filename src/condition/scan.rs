@@ -3,21 +3,32 @@
 use super::Condition;
 use super::part::Part;
 use crate::pg::catalog::Column;
-use crate::pg::expression::{Expression, Shape};
+use crate::pg::expression::{Expression, Role, Roles, Shape};
 use crate::pg::text::Text;
 use crate::table::Input;
 use crate::text;
+use hpp_engine::Side;
 
 impl Condition {
-    /// `may_use_parameters` is false where they change from call to call, so that those can share
-    /// a reading.
-    pub fn filter(&self, input: &mut Input, may_use_parameters: bool) {
-        let parts = self.parts.iter().filter(|part| {
-            part.is_filter() && (may_use_parameters || !part.conjunct.has_parameters)
-        });
+    pub fn filter(&self, input: &mut Input) {
+        let parts = self.parts.iter().filter(|part| part.is_filter());
         if let Some(sql) = self.to_sql(input, parts) {
             input.keep_where(&sql);
         }
+    }
+
+    /// Has `narrow` use what the row at `side` of every route passes.
+    pub fn narrow_by_end<T>(
+        &self,
+        input: &mut Input,
+        side: Side,
+        narrow: impl FnOnce(&mut Input, &[u8]) -> Option<T>,
+    ) -> Option<T> {
+        let role = Roles::of([if side == Side::Source { Role::First } else { Role::Last }]);
+        let parts = self.parts.iter().filter(|part| part.roles == role && !part.has_aggregates);
+        let narrowed = self.to_sql(input, parts.clone()).and_then(|test| narrow(input, &test));
+        parts.filter(|_| narrowed.is_none()).for_each(|part| part.is_in_scan.set(false));
+        narrowed
     }
 
     /// Those of `parts` that a query can test. Each must be about one row.
@@ -32,6 +43,7 @@ impl Condition {
             // A view or a query may test its own conditions last, and its other rows must stay unseen.
             reads.iter().all(|read| is_as_stored(read.1))
                 && !reads.is_empty()
+                && !part.conjunct.has_whole_rows
                 && (input.is_table || is_harmless(expression))
         };
         let parts: Vec<_> =

@@ -2,6 +2,7 @@
 
 use super::searcher::Searcher;
 use super::sharing::Sharing;
+use super::stats::Recorder;
 use crate::arguments::{Arguments, check_range};
 use crate::pg::arrays::ArrayWriter;
 use crate::pg::backend::check_for_interrupts;
@@ -26,8 +27,9 @@ fn heavy_communities(call: &Call) -> Option<Value> {
     let (table, arguments) =
         (call.relation("edge_table")?, Arguments::read(call, Function::HeavyPaths)?);
     let support = read_support(call);
-    let session = Sharing::none();
-    let mut searcher = Searcher::open(&session, &Input::relation(table), &arguments, None);
+    let (session, recorder) = (Sharing::none(), Recorder::begin(arguments.request.paths.algorithm));
+    let mut searcher =
+        Searcher::open(&session, &Input::relation(table), &arguments, None, recorder);
     push_communities(&session, &mut searcher, support, &mut rows)
         .unwrap_or_else(|stop| fail(stop, "lower k, or raise support"));
     None

@@ -1,5 +1,6 @@
 //! The SQL functions. Their definitions are in `sql/`.
 
+mod advice;
 mod communities;
 mod cooccurrence;
 mod dot;

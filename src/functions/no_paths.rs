@@ -13,9 +13,10 @@ const MOST_LOOKUPS: usize = 64;
 const CHECK_THE_ID: &str =
     "Check the id's spelling and letter case. Rows with a NULL, and self-loops, are no edges.";
 
-pub fn warn_of_time_limit() {
+/// `advice` says what else would help.
+pub fn warn_of_time_limit(advice: &[u8]) {
     Report::new(Code::ERRCODE_WARNING, "time_limit ran out before any path was found")
-        .hint("There may still be paths. Raise time_limit, which includes the time to read the table.")
+        .hint(text!["There may still be paths. Raise time_limit, which includes the time to read the table. ", advice].trim_ascii())
         .warn();
 }
 

@@ -4,6 +4,7 @@ use super::communities::read_support;
 use super::picture_text::{picture_value, read_utf8};
 use super::searcher::Searcher;
 use super::sharing::Sharing;
+use super::stats::Recorder;
 use crate::arguments::Arguments;
 use crate::pg::call::Call;
 use crate::pg::catalog::Relation;
@@ -28,8 +29,8 @@ fn heavy_paths_html(call: &Call) -> Option<Value> {
     let title = call.text("title");
     let title = title.or_else(|| Some(text![kind, " paths in ", Relation::lock(table)?.name]))?;
 
-    let session = Sharing::none();
-    let mut searcher = Searcher::open(&session, &input, &arguments, None);
+    let (session, recorder) = (Sharing::none(), Recorder::begin(arguments.request.paths.algorithm));
+    let mut searcher = Searcher::open(&session, &input, &arguments, None, recorder);
     let query = searcher.query;
     let answers: Vec<_> = (1..=query.length).map(|length| searcher.search(length).0).collect();
     let ids = searcher.ids();

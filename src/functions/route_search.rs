@@ -124,8 +124,10 @@ impl RouteSearch<'_> {
                     return Ok(None);
                 }
             }
-            let mut table = RouteTable::new(around.rows.copy(control)?);
-            let mut request = own.request(&around.source, self.request);
+            let mut table =
+                RouteTable::new(around.rows.copy(control, 0..around.rows.len() as u32)?);
+            let mut request =
+                own.request(&around.source, Request { can_spill: true, ..self.request });
             let Extent::UpTo(bound) = extent else {
                 let answer = solve(control, self.condition, &around.source, &mut table, &request)?;
                 return Ok(Some((answer, Part { source: around.source, rows: table.into_rows() })));
@@ -211,7 +213,9 @@ impl RouteSearch<'_> {
             let mut own = source.another(control);
             let question = question.for_rows_of(control, source, &own)?;
             let mut table = RouteTable::new(own.load(control, rows, query.reading().sign())?);
-            let request = question.request(&own, self.request.with_lengths(min_length, length));
+            let request =
+                Request { can_spill: true, ..self.request }.with_lengths(min_length, length);
+            let request = question.request(&own, request);
             let answer = solve(control, self.condition, &own, &mut table, &request)?;
             let rows: RouteRows = table.into_rows();
             repeats::mention(control, &own, &rows, &answer).ok();

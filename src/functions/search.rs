@@ -4,7 +4,7 @@ use super::no_paths::warn_of_time_limit;
 use super::result_rows;
 use super::searcher::Searcher;
 use super::sharing::Sharing;
-use super::stats;
+use super::stats::Recorder;
 use crate::arguments::Arguments;
 use crate::condition::Condition;
 use crate::pg::call::Call;
@@ -12,9 +12,10 @@ use crate::pg::parameters::Parameters;
 use crate::pg::rows::RowSet;
 use crate::pg::text::Text;
 use crate::pg::types::Value;
-use crate::table::{Function, Input, before};
-use hpp_engine::Aggregate;
+use crate::table::{Function, Input, Period, before};
+use hpp_engine::{Aggregate, Side};
 use pgrx::pg_sys::Oid;
+use std::time::Instant;
 
 crate::sql_function!(hpp_heavy_paths, pg_finfo_hpp_heavy_paths, |call| {
     search(call, Function::HeavyPaths)
@@ -32,10 +33,12 @@ fn search(call: &Call, function: Function) -> Option<Value> {
     let arguments =
         (table.is_some() || sql.is_some()).then(|| Arguments::read(call, function))??;
     let (query, deadline) = (arguments.request.paths, arguments.deadline);
-    stats::begin(query.algorithm);
+    let recorder = Recorder::begin(query.algorithm);
     // This waits for any locks.
-    let Some((input, condition)) = before(deadline, || open(call, (table, sql), &arguments)) else {
-        warn_of_time_limit();
+    let Some((input, condition, period)) =
+        before(deadline, || open(call, (table, sql), &arguments))
+    else {
+        warn_of_time_limit(b"");
         return None;
     };
     // A table of pairs is sorted and indexed for one way of searching it.
@@ -48,14 +51,17 @@ fn search(call: &Call, function: Function) -> Option<Value> {
         condition.as_ref().map(Condition::columns),
     );
     let session = Sharing::new(call, &input, &manner, deadline);
-    let mut searcher = Searcher::open(&session, &input, &arguments, condition.as_ref());
+    let mut searcher = Searcher::open(&session, &input, &arguments, condition.as_ref(), recorder);
     let (mut answer, part) = searcher.search(query.length);
+    period.into_iter().for_each(Period::check);
+    let began = Instant::now();
     let written =
         result_rows::write(&session, &mut rows, searcher.printer(&part), &answer, deadline);
     if written < answer.len() {
         answer.truncate(written, query.lightest);
-        searcher.record(&answer, &part);
     }
+    searcher.record(Some(&answer), &part, began.elapsed());
+    searcher.mention_time_limit();
     drop((answer, part));
     let reading = searcher.into_reading();
     session.leave(call, reading);
@@ -67,7 +73,7 @@ fn open(
     call: &Call,
     (table, sql): (Option<Oid>, Option<Text>),
     arguments: &Arguments,
-) -> (Input, Option<Condition>) {
+) -> (Input, Option<Condition>, Option<Period>) {
     let (Arguments { columns, request, .. }, mut parameters) =
         (arguments, Parameters::new(call.any("params")));
     let sql = sql.map(|sql| {
@@ -84,10 +90,15 @@ fn open(
         .iter()
         .flatten()
         .any(|nodes| nodes.type_().element().is_some() || nodes.type_().is_text());
-    if let Some(condition) =
-        condition.as_ref().filter(|_| request.max_shared.is_none() || !has_sets)
-    {
-        condition.filter(&mut input, !call.has_changing_arguments());
-    }
-    (input, condition)
+    let period = condition.as_ref().filter(|_| request.max_shared.is_none() || !has_sets).and_then(
+        |condition| {
+            condition.filter(&mut input);
+            [Side::Target, Side::Source].into_iter().find_map(|side| {
+                condition.narrow_by_end(&mut input, side, |input, test| {
+                    Period::keep(input, columns, arguments.gaps, request.paths.length, (side, test))
+                })
+            })
+        },
+    );
+    (input, condition, period)
 }

@@ -1,18 +1,22 @@
 //! A table that is open for searching. Several searches can share one reading of it.
 
+use super::advice::advise;
 use super::no_paths::warn_of_time_limit;
 use super::pair_search::PairSearch;
 use super::result_rows::Printer;
 use super::route_search::{RouteSearch, RowReading};
 use super::sharing::Sharing;
-use super::stats::{self, Stats};
+use super::stats::{Phases, Recorder, Stats};
 use crate::arguments::Arguments;
 use crate::condition::Condition;
+use crate::once::remark;
 use crate::session::fail;
+use crate::settings;
 use crate::table::{Function, Input, NodeIds, Part, Reader, RouteSource, TableSource};
-use hpp_engine::{Aggregate, Algorithm, Answer, Counters, Edges, Query, Request, Route, UNLIMITED};
+use hpp_engine::{Aggregate, Algorithm, Answer, Edges, Method, Query, Request, Route, UNLIMITED};
 use std::cell::Ref;
-use std::time::Instant;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::time::{Duration, Instant};
 
 pub enum Reading {
     /// Of several rows for one pair of nodes, the best counts.
@@ -28,7 +32,7 @@ pub struct Searcher<'a> {
     pub query: Query,
     reading: Reading,
     started: Instant,
-    counters: Counters,
+    recorder: Recorder,
 }
 
 impl<'a> Searcher<'a> {
@@ -38,6 +42,7 @@ impl<'a> Searcher<'a> {
         input: &Input,
         arguments: &'a Arguments,
         condition: Option<&'a Condition>,
+        recorder: Recorder,
     ) -> Self {
         let (started, columns, mut query) =
             (Instant::now(), &arguments.columns, arguments.request.paths);
@@ -71,15 +76,7 @@ impl<'a> Searcher<'a> {
                 query.directed |= rows.source.details.columns.opposite && !columns.is_undirected;
             }
         }
-        Self {
-            session,
-            arguments,
-            condition,
-            query,
-            reading,
-            started,
-            counters: Counters::default(),
-        }
+        Self { session, arguments, condition, query, reading, started, recorder }
     }
 
     /// The table, if a later call can go on with it.
@@ -94,6 +91,32 @@ impl<'a> Searcher<'a> {
     /// For routes of at most `length` edges. The part has the rows that the answer is made of,
     /// unless those are the reading's.
     pub fn search(&mut self, length: usize) -> (Answer, Option<Part>) {
+        let (answer, part) =
+            catch_unwind(AssertUnwindSafe(|| self.answer(length))).unwrap_or_else(|error| {
+                self.record(None, &None, Duration::ZERO);
+                resume_unwind(error)
+            });
+        self.recorder.0.counters.add(answer.counters);
+        self.record(Some(&answer), &part, Duration::ZERO);
+        (answer, part)
+    }
+
+    /// Tells the caller of an answer that time has cut short.
+    pub fn mention_time_limit(&self) {
+        let Stats { hint: Some(hint), paths, proven, .. } = &self.recorder.0 else { return };
+        match paths {
+            0 => warn_of_time_limit(hint),
+            // It is the last of the progress reports.
+            _ if settings::progress_interval().is_none() => {}
+            _ => remark(
+                "time_limit",
+                format!("time_limit ran out with {proven} of {paths} rows proven"),
+                &hint[..],
+            ),
+        }
+    }
+
+    fn answer(&mut self, length: usize) -> (Answer, Option<Part>) {
         let Self { session, arguments, condition, query, .. } = *self;
         let min_length = arguments.request.min_length.min(length);
         let request =
@@ -115,11 +138,6 @@ impl<'a> Searcher<'a> {
             session.tick(1).unwrap_or_else(|stop| fail(stop, self.remedy()));
             self.check_weight(route, &part);
         }
-        if answer.is_empty() && !answer.complete {
-            warn_of_time_limit();
-        }
-        self.counters.add(answer.counters);
-        self.record(&answer, &part);
         (answer, part)
     }
 
@@ -144,24 +162,39 @@ impl<'a> Searcher<'a> {
         }
     }
 
-    pub fn record(&self, answer: &Answer, part: &Option<Part>) {
-        let (session, reader) = (self.session, self.reader(part));
-        stats::record(Stats {
-            algorithm: self.query.algorithm,
-            method: answer.method,
+    /// Without an answer, an error has ended the search. It calls nothing of PostgreSQL's.
+    pub fn record(&mut self, answer: Option<&Answer>, part: &Option<Part>, writing: Duration) {
+        let (session, reader, progress) =
+            (self.session, self.reader(part), self.session.progress());
+        let in_ms = |time: Duration| time.as_secs_f64() * 1e3;
+        let ([condition, building, ranking], writing) =
+            (progress.phases.map(in_ms), in_ms(writing));
+        let reading = reader.stats.read_ms;
+        let search_ms = (in_ms(self.started.elapsed()) - reading - writing).max(0.0);
+        let searching = (search_ms - condition - building - ranking).max(0.0);
+        let mut stats = Stats {
+            method: answer.and_then(|answer| answer.method).map(Method::name).or(progress.method),
             columns: reader.column_names(),
+            indexes: reader.indexes.clone(),
             condition: self.condition.map(Condition::usage),
             read: reader.stats,
-            spilling: session.spilling(),
-            counters: self.counters,
+            spilling: progress.spilling,
             work: session.work(),
-            paths: answer.len(),
-            complete: answer.complete,
-            upper_bound: answer.upper_bound,
+            paths: answer.map_or(0, Answer::len),
+            proven: answer.map_or(progress.proven, |answer| {
+                answer.routes().filter(|route| route.exact).count()
+            }),
+            complete: answer.is_some_and(|answer| answer.complete),
+            upper_bound: answer.and_then(|answer| answer.upper_bound),
+            hint: None,
             peak_memory_bytes: session.budget().peak(),
             threads: session.threads_used(),
-            search_ms: self.started.elapsed().as_secs_f64() * 1e3 - reader.stats.read_ms,
-        });
+            search_ms,
+            phases_ms: Phases { reading, condition, building, searching, ranking, writing },
+            ..self.recorder.0
+        };
+        stats.hint = (!stats.complete).then(|| advise(&stats, self.arguments));
+        self.recorder.0 = stats;
     }
 
     fn reader<'b>(&'b self, part: &'b Option<Part>) -> &'b Reader {

@@ -4,6 +4,7 @@
 
 use super::list::members;
 use super::spi::Statement;
+use super::text::{Text, from_c};
 use pgrx::pg_sys::{self, NodeTag, Plan};
 
 /// The planner prices each index page as a read from disk, and most are in memory.
@@ -30,6 +31,45 @@ impl Statement {
             let mut estimate = Estimate { rows, total_cost, ..Estimate::default() };
             add_costs(plan, &mut estimate);
             estimate
+        })
+    }
+
+    /// The names of the indexes in its plan.
+    pub fn indexes(&self) -> Vec<Text> {
+        // SAFETY: a plan's children are plans, and each is cast only to the type that its tag names.
+        self.with_plan(|statement| unsafe {
+            let (mut pending, mut names) = (vec![(*statement).planTree], Vec::new());
+            while let Some(node) = pending.pop() {
+                let Some(plan) = node.as_ref() else { continue };
+                let mut add = |index| names.push(from_c(pg_sys::get_rel_name(index)));
+                pending.extend([plan.lefttree, plan.righttree]);
+                match plan.type_ {
+                    NodeTag::T_IndexScan => add((*node.cast::<pg_sys::IndexScan>()).indexid),
+                    NodeTag::T_IndexOnlyScan => {
+                        add((*node.cast::<pg_sys::IndexOnlyScan>()).indexid)
+                    }
+                    NodeTag::T_BitmapIndexScan => {
+                        add((*node.cast::<pg_sys::BitmapIndexScan>()).indexid)
+                    }
+                    NodeTag::T_Append => {
+                        pending.extend(members((*node.cast::<pg_sys::Append>()).appendplans))
+                    }
+                    NodeTag::T_MergeAppend => {
+                        pending.extend(members((*node.cast::<pg_sys::MergeAppend>()).mergeplans))
+                    }
+                    NodeTag::T_BitmapAnd => {
+                        pending.extend(members((*node.cast::<pg_sys::BitmapAnd>()).bitmapplans))
+                    }
+                    NodeTag::T_BitmapOr => {
+                        pending.extend(members((*node.cast::<pg_sys::BitmapOr>()).bitmapplans))
+                    }
+                    NodeTag::T_SubqueryScan => {
+                        pending.push((*node.cast::<pg_sys::SubqueryScan>()).subplan)
+                    }
+                    _ => {}
+                }
+            }
+            names
         })
     }
 }

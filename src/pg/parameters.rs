@@ -53,6 +53,15 @@ impl Parameters {
                 let places = self.places_in((*statement).stmt);
                 if !places.is_empty() {
                     self.infer(source, |state| _ = pg_sys::transformTopLevelStmt(state, statement));
+                    // A value that its type refuses is then shown in the caller's own text.
+                    let (state, mode) = (
+                        pg_sys::make_parsestate(null_mut()),
+                        pg_sys::RawParseMode::RAW_PARSE_DEFAULT,
+                    );
+                    (*state).p_sourcetext = source;
+                    self.bind(state);
+                    members(pg_sys::raw_parser(source, mode))
+                        .for_each(|again| _ = pg_sys::transformTopLevelStmt(state, again));
                 }
                 places
             })
@@ -162,7 +171,7 @@ impl Parameters {
                         all.type_of(index).0,
                         -1,
                         pg_sys::CoercionContext::COERCION_IMPLICIT,
-                        pg_sys::CoercionForm::COERCE_IMPLICIT_CAST,
+                        pg_sys::CoercionForm::COERCE_EXPLICIT_CAST,
                         location,
                     )
                 })

@@ -13,22 +13,33 @@ const ORDERLESS_AGGREGATES: [&[u8]; 7] =
 type Test = unsafe fn(*mut Node) -> bool;
 
 pub(super) fn locks_rows(query: &Query) -> bool {
-    // SAFETY: a query is a node.
-    unsafe { has_lock(node(query)) }
-}
-
-/// # Safety
-/// `node` is part of a query's tree.
-pub(super) unsafe fn has_lock(node: *mut Node) -> bool {
     /// # Safety
     /// `node` is a node.
     unsafe fn locks(node: *mut Node) -> bool {
         // SAFETY: the node is cast only to the type that its tag names.
         unsafe { (*node).type_ == NodeTag::T_Query && !(*node.cast::<Query>()).rowMarks.is_null() }
     }
-    let mut test: Test = locks;
-    // SAFETY: the caller's promise, and the test outlives the walk.
-    unsafe { walk(node, (&raw mut test).cast()) }
+    contains(query, locks)
+}
+
+/// Whether it calls a volatile function, in a default too, or draws a sample.
+pub(super) fn is_volatile(query: &Query) -> bool {
+    /// # Safety
+    /// `node` is a node.
+    unsafe fn draws(node: *mut Node) -> bool {
+        // SAFETY: the node is cast only to the type that its tag names.
+        unsafe {
+            match (*node).type_ {
+                NodeTag::T_TableSampleClause => {
+                    (*node.cast::<pg_sys::TableSampleClause>()).repeatable.is_null()
+                }
+                NodeTag::T_FuncExpr => defaults_vary(&*node.cast()),
+                _ => false,
+            }
+        }
+    }
+    // SAFETY: a query is a node.
+    contains(query, draws) || unsafe { pg_sys::contain_volatile_functions(node(query)) }
 }
 
 /// Whether two runs under one snapshot, perhaps by different plans, could give different rows.
@@ -97,6 +108,11 @@ unsafe fn rests_on_chance(node: *mut Node) -> bool {
 
 fn node(query: &Query) -> *mut Node {
     std::ptr::from_ref(query).cast_mut().cast()
+}
+
+fn contains(query: &Query, mut test: Test) -> bool {
+    // SAFETY: a query is a node, and the test outlives the walk.
+    unsafe { walk(node(query), (&raw mut test).cast()) }
 }
 
 /// # Safety

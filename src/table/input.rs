@@ -19,6 +19,7 @@ pub struct Input {
     pub columns: Vec<Column>,
     pub primary_key: Option<usize>,
     pub is_table: bool,
+    is_filtered: bool,
     /// `None` for a query, whose columns `from` names by position, as their own names may repeat.
     relation: Option<(Oid, Text)>,
     /// Empty for a relation.
@@ -56,6 +57,7 @@ impl Input {
             columns: relation.columns,
             primary_key: relation.primary_key,
             is_table: relation.is_table,
+            is_filtered: false,
             relation: Some((oid, relation.qualified_name)),
             statement: Text::new(),
         }
@@ -87,6 +89,7 @@ impl Input {
             columns,
             primary_key: None,
             is_table: false,
+            is_filtered: false,
             relation: None,
             statement: text![statement],
         }
@@ -107,8 +110,12 @@ impl Input {
     /// Leaves out the rows for which `condition` does not hold.
     pub fn keep_where(&mut self, condition: &[u8]) {
         // The planner makes a WHERE of this, and queries can still add their own.
-        self.from = text![self.from, " JOIN (SELECT) AS kept ON ", condition];
-        self.description = text![self.description, " under the condition"];
+        if std::mem::replace(&mut self.is_filtered, true) {
+            self.from = text![self.from, " AND ", condition];
+        } else {
+            self.from = text![self.from, " JOIN (SELECT) AS kept ON ", condition];
+            self.description = text![self.description, " under the condition"];
+        }
     }
 
     /// A query needs the rights to all its columns anyway.

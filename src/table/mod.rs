@@ -34,7 +34,7 @@ pub use overflow::{Overflow, return_memory};
 pub use plain_rows::load;
 pub use reader::{Access, Presence, ReadStats, Reader};
 pub use routes::{
-    Around, Details, Extent, Extras, GAP_ARGUMENTS, Gaps, Part, Roles, RouteChoice, RouteSource,
-    Scanned, node_set,
+    Around, Details, Extent, Extras, GAP_ARGUMENTS, Gaps, Part, Period, Roles, RouteChoice,
+    RouteSource, Scanned, node_set,
 };
 pub use source::TableSource;

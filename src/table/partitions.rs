@@ -24,8 +24,12 @@ impl Partitions {
     }
 
     pub fn have_changed(&mut self, reader: &Reader) -> bool {
+        self.differ_from(|| reader.all_rows())
+    }
+
+    pub fn differ_from(&mut self, all_rows: impl FnOnce() -> Statement) -> bool {
         self.changes != catalog_changes() && {
-            let before = std::mem::replace(self, Self::of(&reader.all_rows()));
+            let before = std::mem::replace(self, Self::of(&all_rows()));
             before.relations != self.relations
         }
     }

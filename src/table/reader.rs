@@ -73,6 +73,8 @@ pub struct Reader {
     pub nodes: Rc<RefCell<NodeIds>>,
     pub description: Text,
     pub stats: ReadStats,
+    /// The names of those that its queries have used.
+    pub indexes: Vec<Text>,
     /// The names of the ends and the numbers, and the same in SQL.
     names: Vec<Text>,
     sql: Vec<Text>,
@@ -102,6 +104,7 @@ impl Reader {
         Self {
             description: input.description.clone(),
             stats: ReadStats::default(),
+            indexes: Vec::new(),
             names: ends.iter().chain(numbers).map(|&at| input.columns[at].name.clone()).collect(),
             sql: end_sql.into_iter().chain(numbers.iter().map(plain)).collect(),
             select: text!["SELECT ", items.join(&b", "[..]), " FROM ", input.from],
@@ -126,7 +129,7 @@ impl Reader {
 
     pub fn resume(&mut self) {
         self.nodes.borrow_mut().resume();
-        (self.stats.rows_read, self.stats.read_ms) = Default::default();
+        (self.stats.rows_read, self.stats.read_ms, self.indexes) = Default::default();
     }
 
     /// Of the source, the target and the weight.
@@ -296,6 +299,9 @@ impl Reader {
         // PostgreSQL handles interrupts itself while it runs a query.
         control.join_threads();
         let (started, mut outcome) = (Instant::now(), Ok(()));
+        self.indexes.extend(statement.indexes());
+        self.indexes.sort_unstable();
+        self.indexes.dedup();
         let Self { stats, has_weight, weights_are_factors, query_function, .. } = self;
         let (last_row, numbers) = (stats.rows_read.saturating_add(most_rows), self.sql.len() - 2);
         // The time is kept even if the time limit unwinds this call.

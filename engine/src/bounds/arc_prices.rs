@@ -22,6 +22,7 @@ pub struct Pricing<'a, 'rules> {
     pub roles: &'a Roles,
     /// For the tables of the walks.
     pub bytes: usize,
+    pub keeps_pairs: bool,
 }
 
 impl<'a> Pricing<'a, '_> {
@@ -35,7 +36,7 @@ impl<'a> Pricing<'a, '_> {
             (floor, work),
             |item| self.allowance(item),
             |prices| {
-                let value = self.walks(prices)?.best_walk(control, &mut walk)?;
+                let value = self.walks(prices)?.best_walk(control, rules, &mut walk)?;
                 let size = walk.iter().map(|&arc| network.scores[arc as usize].abs()).sum();
                 walk.iter_mut().for_each(|arc| *arc = network.whole_arc(*arc));
                 let mut uses = control.buf();
@@ -55,7 +56,7 @@ impl<'a> Pricing<'a, '_> {
     }
 
     pub fn walks(&self, prices: &Prices) -> Result<ArcWalks<'a>> {
-        let Self { control, rules, network, roles, bytes } = *self;
+        let Self { control, rules, network, roles, bytes, keeps_pairs } = *self;
         let mut visit_prices = control.filled(network.node_count(), 0.0)?;
         let mut refund = 0.0;
         for (item, price) in prices.iter() {
@@ -89,7 +90,8 @@ impl<'a> Pricing<'a, '_> {
         // A cycle pays for its first node when it returns.
         let first_visit = |node: usize| if rules.request.cycle { 0.0 } else { visit_prices[node] };
         let starts = control.tabulate(network.node_count(), |node| refund - first_visit(node))?;
-        let values = Values { arcs: Some(arcs), starts: Some(starts), is_additive: true };
+        let values =
+            Values { arcs: Some(arcs), starts: Some(starts), is_additive: true, keeps_pairs };
         ArcWalks::new(control, rules, network, roles, values, bytes)
     }
 

@@ -23,6 +23,8 @@ pub struct Values {
     pub starts: Option<Buf<f64>>,
     /// Whether a walk is worth the sum of these values, or their least.
     pub is_additive: bool,
+    /// Whether walks keep to the tests of pairs.
+    pub keeps_pairs: bool,
 }
 
 pub struct ArcWalks<'a> {
@@ -121,7 +123,7 @@ impl<'a> ArcWalks<'a> {
             let entries = first_entry(nodes.end) - first_entry(nodes.start);
             tasks.push((nodes.clone(), layer.split_off_mut(..entries).unwrap_or_default()));
         }
-        let has_pairs = !rules.relaxation.pairs.is_empty();
+        let has_pairs = self.values.keeps_pairs && !rules.relaxation.pairs.is_empty();
         let work_for = |count: usize| {
             let nodes = count.checked_sub(1).map_or(0, |last| pieces[last].end as usize);
             (if has_pairs { 16 } else { 2 })
@@ -192,7 +194,7 @@ impl<'a> ArcWalks<'a> {
 
     /// The best walk that starts at `node` by one of `arcs`, and its first arc.
     pub fn best_from(&self, control: &Control, node: Node, arcs: Range<u32>) -> Result<(f64, u32)> {
-        self.best_step(control, self.start_value(node), 0, arcs, NONE)
+        self.best_step(control, self.start_value(node), 0, arcs, |_| true)
     }
 
     fn best_step(
@@ -201,13 +203,13 @@ impl<'a> ArcWalks<'a> {
         so_far: f64,
         edges: usize,
         arcs: Range<u32>,
-        avoided: Node,
+        is_open: impl Fn(u32) -> bool,
     ) -> Result<(f64, u32)> {
         let mut best = (NO_WALK, NONE);
         for block in control.blocks(arcs.len()) {
             for arc in block?.map(|index| arcs.start + index as u32) {
                 let walk = self.bound(so_far, edges, arc);
-                if walk > best.0 && self.network.head(arc) != avoided {
+                if walk > best.0 && is_open(arc) {
                     best = (walk, arc);
                 }
             }
@@ -217,7 +219,12 @@ impl<'a> ArcWalks<'a> {
 
     /// The value of the best walk of all. Sets `walk` to its arcs, or if the tables are coarse to
     /// those of a good one, which may stop short.
-    pub fn best_walk(&self, control: &Control, walk: &mut Vec<u32>) -> Result<f64> {
+    pub fn best_walk(
+        &self,
+        control: &Control,
+        rules: &RouteRules,
+        walk: &mut Vec<u32>,
+    ) -> Result<f64> {
         let mut best = (NO_WALK, NONE);
         for (node, arcs) in self.roles.starts.iter() {
             let own = self.best_from(control, *node, arcs.clone())?;
@@ -233,8 +240,14 @@ impl<'a> ArcWalks<'a> {
                 break;
             }
             let avoided = if self.turns_back_at(walk.len()) { NONE } else { tail };
+            let step = |arc| rules.step(self.network.whole_arc(arc));
+            let is_open = |arc| {
+                self.network.head(arc) != avoided
+                    && (!self.values.keeps_pairs
+                        || rules.relaxation.may_follow(step(next), step(arc)))
+            };
             let (rest, arc) =
-                self.best_step(control, self.empty(), walk.len(), window[0]..window[1], avoided)?;
+                self.best_step(control, self.empty(), walk.len(), window[0]..window[1], is_open)?;
             let stops = role.may_end && walk.len() >= self.min_length && rest <= self.empty();
             next = if stops { NONE } else { arc };
         }

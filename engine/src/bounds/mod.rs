@@ -4,6 +4,7 @@ pub mod arc_prices;
 pub mod arc_walks;
 pub mod distances;
 pub mod linear;
+pub mod longest_paths;
 pub mod ng_routes;
 pub mod node_prices;
 pub mod prices;

@@ -156,8 +156,17 @@ impl Beam<'_> {
                 last
             };
             let identity = mix(candidate.summary.set).wrapping_add(first).wrapping_add(last);
-            if self.seen.find(identity, |&other| other == identity).is_none() {
-                self.seen.insert(control, identity, |&identity| identity)?;
+            let is_new =
+                |&identity: &u64| self.seen.find(identity, |&other| other == identity).is_none();
+            let mut places =
+                (1..=tuning::BEAM_COPIES as u64).map(|copy| mix(first.wrapping_add(last) ^ copy));
+            let is_wide =
+                self.walks.is_none() && self.width >= tuning::WIDE_BEAM.max(search.query.count);
+            let place = is_wide.then(|| places.find(is_new));
+            if is_new(&identity) && place != Some(None) {
+                for taken in place.flatten().into_iter().chain([identity]) {
+                    self.seen.insert(control, taken, |&identity| identity)?;
+                }
                 self.layer.push((candidate.summary, self.tree.push(candidate.path)?))?;
             }
         }

@@ -4,7 +4,6 @@ use super::routes::Routes;
 use super::rows::Key;
 use super::search::Counters;
 use crate::runtime::{Buf, Control, Result};
-use serde::Serialize;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Route<'a> {
@@ -22,8 +21,7 @@ pub struct Route<'a> {
 }
 
 /// How an answer was found. `solve/planner.rs` says when each is taken.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Method {
     Paths,
     KShortestPaths,
@@ -32,6 +30,26 @@ pub enum Method {
     EachLength,
     BranchAndBound,
     DepthFirst,
+}
+
+impl Method {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Paths => "paths",
+            Self::KShortestPaths => "k_shortest_paths",
+            Self::TopologicalOrder => "topological_order",
+            Self::ConnectionScan => "connection_scan",
+            Self::EachLength => "each_length",
+            Self::BranchAndBound => "branch_and_bound",
+            Self::DepthFirst => "depth_first",
+        }
+    }
+
+    /// Tells the control, which outlasts a search that is cancelled.
+    pub(crate) fn begun(self, control: &Control) -> Self {
+        control.update(|progress| progress.method = Some(self.name()));
+        self
+    }
 }
 
 #[derive(Clone, Copy)]

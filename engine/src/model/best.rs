@@ -109,6 +109,19 @@ pub trait Incumbents {
 
     /// The score of the last place, once every place is taken.
     fn last_score(&self) -> Option<f64>;
+
+    /// How many routes there are.
+    fn found(&self) -> usize;
+
+    /// For progress reports: how many have a score that `passes`.
+    fn count(&self, _passes: &dyn Fn(f64) -> bool) -> usize {
+        0
+    }
+
+    /// Of the route that stands for all of this likeness.
+    fn score_of_kind(&mut self, _likeness: &[u32]) -> Option<f64> {
+        None
+    }
 }
 
 pub struct Best {
@@ -135,6 +148,14 @@ impl Best {
 }
 
 impl Incumbents for Best {
+    fn found(&self) -> usize {
+        self.paths.len()
+    }
+
+    fn count(&self, passes: &dyn Fn(f64) -> bool) -> usize {
+        self.paths.scores.iter().filter(|&&score| passes(score)).count()
+    }
+
     fn top_score(&self) -> Option<f64> {
         self.top
     }

@@ -29,7 +29,10 @@ pub struct BestRoutes<'a> {
     worst_first: Heap<(Reverse<OrderedFloat<f64>>, u64, u32)>,
     by_likeness: Table<u32>,
     top: Option<f64>,
-    scratch: [Vec<u32>; 3],
+    /// Room for a new route's arcs and its likeness, and for that of another.
+    new: Vec<u32>,
+    own: Vec<u32>,
+    other: Vec<u32>,
 }
 
 impl<'a> BestRoutes<'a> {
@@ -43,13 +46,25 @@ impl<'a> BestRoutes<'a> {
             worst_first: Heap::new(control.budget()),
             by_likeness: Table::new(control),
             top: None,
-            scratch: Default::default(),
+            new: Vec::new(),
+            own: Vec::new(),
+            other: Vec::new(),
         }
     }
 
     /// Each route's score and arcs, in no order.
     pub fn iter(&self) -> impl Iterator<Item = (f64, &[u32])> {
         self.slots.iter().map(|slot| (slot.score, arcs_of(&self.arcs, slot)))
+    }
+
+    fn place_of(&mut self, hash: u64, likeness: &[u32]) -> Option<u32> {
+        self.by_likeness.find(hash, |&place| {
+            let slot = &self.slots[place as usize];
+            slot.hash == hash && {
+                (self.likeness)(arcs_of(&self.arcs, slot), &mut self.other);
+                self.other == likeness
+            }
+        })
     }
 
     fn compact(&mut self, control: &Control) -> Result<()> {
@@ -78,6 +93,18 @@ pub fn hash_of(numbers: &[u32]) -> u64 {
 }
 
 impl Incumbents for BestRoutes<'_> {
+    fn found(&self) -> usize {
+        self.slots.len()
+    }
+
+    fn count(&self, passes: &dyn Fn(f64) -> bool) -> usize {
+        self.slots.iter().filter(|slot| passes(slot.score)).count()
+    }
+
+    fn score_of_kind(&mut self, likeness: &[u32]) -> Option<f64> {
+        self.place_of(hash_of(likeness), likeness).map(|place| self.slots[place as usize].score)
+    }
+
     fn top_score(&self) -> Option<f64> {
         self.top
     }
@@ -94,26 +121,14 @@ impl Incumbents for BestRoutes<'_> {
         if self.arcs.len() > 2 * self.live_arcs + 64 {
             self.compact(control)?;
         }
-        let Self {
-            slots,
-            arcs,
-            by_likeness,
-            worst_first,
-            likeness,
-            scratch: [new, own, other],
-            ..
-        } = self;
-        new.clear();
-        new.extend(keys.iter().map(|&arc| arc as u32));
-        likeness(new, own);
-        let hash = hash_of(own);
-        let alike = by_likeness.find(hash, |&place| {
-            let slot = &slots[place as usize];
-            slot.hash == hash && {
-                likeness(arcs_of(arcs, slot), other);
-                other == own
-            }
-        });
+        let mut own = std::mem::take(&mut self.own);
+        self.new.clear();
+        self.new.extend(keys.iter().map(|&arc| arc as u32));
+        (self.likeness)(&self.new, &mut own);
+        let hash = hash_of(&own);
+        let alike = self.place_of(hash, &own);
+        self.own = own;
+        let Self { slots, arcs, by_likeness, worst_first, new, .. } = self;
         if alike.is_some_and(|place| slots[place as usize].score >= score) {
             return Ok(false);
         }

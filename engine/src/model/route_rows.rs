@@ -120,9 +120,9 @@ impl RouteRows {
         self.weights.push(row.weight + 0.0)
     }
 
-    pub fn copy(&self, control: &Control) -> Result<Self> {
+    pub fn copy(&self, control: &Control, rows: impl Iterator<Item = u32>) -> Result<Self> {
         let mut copy = Self::new(control, self.columns);
-        for row in 0..self.len() as u32 {
+        for row in rows {
             control.tick(8)?;
             copy.push(control, &self.row(row))?;
         }

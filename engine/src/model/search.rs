@@ -4,10 +4,13 @@ use crate::model::best::Incumbents;
 use crate::model::graph::Layout;
 use crate::model::limits::Limits;
 use crate::model::query::Query;
+use crate::model::request::UNLIMITED;
 use crate::model::rows::Key;
 use crate::model::score::{Bar, Scoring};
 use crate::runtime::{Control, Numbering, Result};
 use serde::Serialize;
+
+const LEAST_EXPECTED: usize = 16;
 
 #[derive(Debug, Clone, Copy, Default, Serialize)]
 pub struct Counters {
@@ -37,8 +40,11 @@ pub struct Search<'a> {
     pub banned: Option<&'a Numbering>,
     /// Those of the routes that the paths stand for.
     pub limits: Option<Limits<'a>>,
-    /// Whether this is the search that progress reports speak of.
-    pub reports: bool,
+    /// If this is the search that progress reports speak of, a bound on the routes that it leaves
+    /// to others.
+    pub reports: Option<f64>,
+    /// The work at which the rows are next counted for them.
+    next_count: u64,
     /// A bound on the paths that the graph now being searched does not hold.
     pub outside: f64,
     incumbents: &'a mut dyn Incumbents,
@@ -67,7 +73,8 @@ impl<'a> Search<'a> {
             counters: Counters::default(),
             banned: None,
             limits: None,
-            reports: true,
+            reports: Some(f64::NEG_INFINITY),
+            next_count: 0,
             outside: f64::NEG_INFINITY,
             least: None,
             aim: f64::NEG_INFINITY,
@@ -132,6 +139,26 @@ impl<'a> Search<'a> {
         self.incumbents.last_score()
     }
 
+    pub fn found(&self) -> usize {
+        self.incumbents.found()
+    }
+
+    /// How many rows to plan for. Above a threshold there may be far fewer than are wanted.
+    pub fn expected(&self) -> usize {
+        let count = self.query.count;
+        if self.least.is_some() || count == UNLIMITED {
+            count.min(LEAST_EXPECTED + 2 * self.found())
+        } else {
+            count
+        }
+    }
+
+    /// The cutoff for the routes of this likeness, of which only the best counts.
+    pub fn cutoff_of_kind(&mut self, likeness: &[u32]) -> f64 {
+        self.scoring
+            .cutoff(self.incumbents.score_of_kind(likeness).map_or(Bar::Anything, Bar::Beat))
+    }
+
     pub fn bar(&self) -> Bar {
         match (self.last_score(), self.least) {
             (Some(last), _) => Bar::Beat(last),
@@ -156,14 +183,24 @@ impl<'a> Search<'a> {
         self.publish();
     }
 
-    fn publish(&self) {
-        if self.reports {
-            let weight = |score| self.scoring.weight_of_score(score);
-            self.control.set_progress(
-                self.top_score().map(weight),
-                Some(weight(self.ceiling)).filter(|bound| bound.is_finite()),
-            );
-        }
+    fn publish(&mut self) {
+        let Some(others) = self.reports.filter(|_| self.control.work() >= self.next_count) else {
+            return;
+        };
+        let (ceiling, scoring) = (self.ceiling.max(others), self.scoring);
+        let found = self.found();
+        let proven = self.incumbents.count(&|score| scoring.cutoff(Bar::Beat(score)) >= ceiling);
+        self.next_count = self.control.work() + if found > 64 { 64 * found as u64 } else { 0 };
+        let last = self.last_score();
+        self.control.update(|progress| {
+            let [above, proven_above] = progress.above;
+            progress.found = progress.wanted.min(above + found);
+            progress.proven =
+                progress.found.min(proven_above + if proven_above == above { proven } else { 0 });
+            progress.last = last.map(|score| scoring.weight_of_score(score));
+            let bound = scoring.weight_of_score(ceiling.max(last.unwrap_or(ceiling)));
+            progress.bound = Some(bound).filter(|bound| bound.is_finite());
+        });
     }
 
     pub fn is_banned(&self, key: Key) -> bool {

@@ -86,7 +86,7 @@ impl<'a> Enumerator<'a> {
                 if arc.edge >= edge_limit {
                     break;
                 }
-                search.control.tick(1)?;
+                search.control.tick(3)?;
                 search.counters.edge_reads += 1;
                 if self.visited[arc.to as usize] || !self.rules.allows(arc.to, to) {
                     continue;

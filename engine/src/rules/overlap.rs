@@ -20,7 +20,9 @@ impl Overlap {
         request.max_shared.map(|most| Self {
             above: Overlaps::new(control, most),
             skips: [first, last || request.cycle],
-            is_disjoint: request.paths.disjoint,
+            // A route of one edge between given nodes has none to be kept from.
+            is_disjoint: request.paths.disjoint
+                || (most == 0 && (request.min_length > 1 || !(first && last))),
         })
     }
 }

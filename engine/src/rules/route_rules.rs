@@ -6,6 +6,7 @@
 use super::distinct;
 use super::rule_set::RuleSet;
 use crate::model::graph::Node;
+use crate::model::network::Network;
 use crate::model::query::Aggregate;
 use crate::model::request::Request;
 use crate::model::rows::{Key, Side};
@@ -14,8 +15,9 @@ use crate::model::score::Scoring;
 use crate::model::search::Search;
 use crate::model::steps::{Step, View};
 use crate::model::time::{Clock, Time, Timing};
-use crate::runtime::{Control, Result};
+use crate::runtime::{Control, Result, partition_point};
 use crate::tuning;
+use std::ops::Range;
 
 pub struct RouteRules<'a> {
     pub request: Request<'a>,
@@ -60,6 +62,16 @@ impl<'a> RouteRules<'a> {
         let steps = self.view.steps(arcs);
         self.relaxation.may_go_on(steps.first(), steps.previous(), steps.last())
             && self.set.iter().all(|rule| rule.extends(steps, work))
+    }
+
+    /// The arcs of `network` that can follow `arc` within the span of a route that began with `first`.
+    #[inline]
+    pub fn in_time(&self, network: &Network, first: Step, arc: u32) -> Range<u32> {
+        let [from, to] = network.entry(arc).window;
+        let Some(timing) = self.relaxation.span else { return from..to };
+        let is_in_time =
+            |arc| !timing.is_too_long(first.start(), self.step(network.whole_arc(arc)).start());
+        from..partition_point(from..to, is_in_time)
     }
 
     /// Offers a route, if it is valid. Returns whether it entered the answer.

@@ -2,7 +2,7 @@
 
 use super::deadline::Deadline;
 use super::workers::Workers;
-use super::{Budget, Buf, Result, Stop};
+use super::{Budget, Buf, Progress, Result, Stop};
 use std::cell::{Cell, RefCell, RefMut};
 use std::ops::Range;
 use std::time::{Duration, Instant};
@@ -37,25 +37,6 @@ pub struct Quiet;
 
 impl Host for Quiet {}
 
-/// How far a search has come, in the user's weights.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Progress {
-    pub elapsed: Duration,
-    pub best: Option<f64>,
-    /// No path that is still to be found is better.
-    pub bound: Option<f64>,
-    /// Of several groups, how many are done and how many there are.
-    pub groups: Option<[usize; 2]>,
-    pub spilling: Spilling,
-}
-
-/// What a call has done with temporary files.
-#[derive(Debug, Clone, Copy, Default, serde::Serialize)]
-pub struct Spilling {
-    pub passes: u64,
-    pub bytes_spilled: u64,
-}
-
 pub struct Control<'host> {
     host: &'host dyn Host,
     budget: Budget,
@@ -66,7 +47,7 @@ pub struct Control<'host> {
     pub(super) next_poll: Cell<u64>,
     report_interval: Option<Duration>,
     last_report: Cell<Duration>,
-    progress: Cell<Progress>,
+    pub(super) progress: Cell<Progress>,
     threads: usize,
     thread_work: u64,
     threads_used: Cell<usize>,
@@ -140,26 +121,6 @@ impl<'host> Control<'host> {
         self.flags.get() >> flag & 1 == 1
     }
 
-    pub fn set_progress(&self, best: Option<f64>, bound: Option<f64>) {
-        self.progress.set(Progress { best, bound, ..self.progress.get() });
-    }
-
-    pub fn set_groups(&self, done: usize, all: usize) {
-        self.progress
-            .set(Progress { groups: (all > 1).then_some([done, all]), ..self.progress.get() });
-    }
-
-    pub fn spilling(&self) -> Spilling {
-        self.progress.get().spilling
-    }
-
-    pub fn count_spilling(&self, passes: u64, bytes: u64) {
-        let mut progress = self.progress.get();
-        progress.spilling.passes += passes;
-        progress.spilling.bytes_spilled += bytes;
-        self.progress.set(progress);
-    }
-
     /// Ends the other threads. They are started again when needed.
     pub fn join_threads(&self) {
         self.workers.take();
@@ -175,7 +136,9 @@ impl<'host> Control<'host> {
 
     #[cold]
     pub fn poll(&self) -> Result<()> {
-        self.next_poll.set(self.work.get() + POLL_WORK);
+        // A limit on work is met at the same tick whatever else has been polled.
+        let next = self.work.get() + POLL_WORK;
+        self.next_poll.set(self.most_work().map_or(next, |most| next.min(most.saturating_add(1))));
         if self.host.interrupt_pending() {
             self.join_threads();
             self.host.handle_interrupt();
@@ -191,6 +154,10 @@ impl<'host> Control<'host> {
         if self.end_of_share().is_some_and(|end| now >= end) {
             self.next_poll.set(0);
             self.deadline.note_hurry();
+            return Err(Stop::TimeUp);
+        }
+        if self.most_work().is_some_and(|most| self.work.get() > most) {
+            self.next_poll.set(0);
             return Err(Stop::TimeUp);
         }
         Ok(())

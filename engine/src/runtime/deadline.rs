@@ -1,6 +1,6 @@
 //! When a call, and the part of it that is now running, must end.
 
-use super::Control;
+use super::{Control, Result, Stop};
 use std::cell::Cell;
 use std::time::{Duration, Instant};
 
@@ -10,12 +10,16 @@ const TIME_PER_NODE: Duration = Duration::from_nanos(900);
 const OVERTIME: Duration = Duration::from_millis(20);
 /// A call is in a hurry once it has used one part in this many of its time.
 const CALM_SHARE: u32 = 4;
+/// Less work says little about the pace.
+const LEAST_PACED_WORK: u64 = 1 << 24;
 
 #[derive(Default)]
 pub struct Deadline {
     end: Cell<Option<Instant>>,
     /// An earlier one, for the part of the call that is now running.
     share: Cell<Option<Instant>>,
+    /// The same as an amount of work, which gives the same outcome on every run.
+    most_work: Cell<Option<u64>>,
     /// When overtime began, which is late if freeing a large search took long.
     overtime: Cell<Option<Instant>>,
     held_nodes: Cell<usize>,
@@ -66,7 +70,33 @@ impl Control<'_> {
 
     /// Runs `part` with the call's own deadline only.
     pub fn without_share<T>(&self, part: impl FnOnce() -> T) -> T {
-        with(&self.deadline.share, None, part)
+        let result =
+            with(&self.deadline.most_work, None, || with(&self.deadline.share, None, part));
+        self.most_work().inspect(|&limit| self.heed(limit));
+        result
+    }
+
+    /// `None` if `part` takes more than about `work`. To that it seems that time is up.
+    pub fn within_work<T>(&self, work: u64, part: impl FnOnce() -> Result<T>) -> Result<Option<T>> {
+        let (most, limit) = (&self.deadline.most_work, self.work().saturating_add(work));
+        let limit = most.get().map_or(limit, |outer| outer.min(limit));
+        self.heed(limit);
+        match with(most, Some(limit), part) {
+            Err(Stop::TimeUp) if self.work() > limit => self.poll().map(|()| None),
+            outcome => outcome.map(Some),
+        }
+    }
+
+    pub(crate) fn is_limited_in_work(&self) -> bool {
+        self.most_work().is_some()
+    }
+
+    fn heed(&self, limit: u64) {
+        self.next_poll.set(self.next_poll.get().min(limit.saturating_add(1)));
+    }
+
+    pub(super) fn most_work(&self) -> Option<u64> {
+        self.deadline.most_work.get()
     }
 
     /// Runs what must be done even when time is up.
@@ -84,7 +114,7 @@ impl Control<'_> {
 
     fn until<T>(&self, end: Option<Instant>, part: impl FnOnce() -> T) -> T {
         let result = with(&self.deadline.end, end, || self.without_share(part));
-        if self.deadline().is_some() {
+        if self.end_of_share().is_some_and(|end| Instant::now() >= end) {
             // `part` may have used up the poll that would have seen the deadline.
             self.next_poll.set(0);
         }
@@ -103,6 +133,13 @@ impl Control<'_> {
             self.deadline.note_hurry();
         }
         is_hurried
+    }
+
+    /// False if, at twice the pace so far, `work` would still not be done in time.
+    pub fn has_time_for(&self, work: u64) -> bool {
+        let Some(end) = self.deadline() else { return true };
+        let pace = self.started.elapsed().as_secs_f64() / (self.work() + LEAST_PACED_WORK) as f64;
+        work as f64 * pace / 2.0 < end.saturating_duration_since(Instant::now()).as_secs_f64()
     }
 
     /// How often the time has changed what a search did.

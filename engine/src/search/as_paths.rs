@@ -36,6 +36,10 @@ pub fn run(
     };
     let node_of = |key: Key| if key == RETURN { first } else { key as Node };
     let (mut rows, mut query) = (pair_rows(search, rules, &parallel, first)?, search.query);
+    if !rules.bears.as_paths {
+        // What may follow part of a route depends on more than its nodes.
+        query.tuning = query.tuning.without(Technique::Transpositions);
+    }
     let neutral = search.scoring.neutral_signed_weight();
     let mut join = |extra: Key, nodes: Buf<Node>| match nodes[..] {
         [only] => Ok(Key::from(only)),
@@ -74,7 +78,11 @@ pub fn run(
     };
     let none_above = Overlaps::new(control, usize::MAX);
     let limits = Limits {
-        budget: rules.resources().first().map(|resource| (resource.most, &cost as _)),
+        budget: rules
+            .resources()
+            .first()
+            .filter(|resource| !resource.has_gains)
+            .map(|resource| (resource.most, &cost as _)),
         overlaps: rules.relaxation.overlaps.unwrap_or(&none_above),
     };
     let lengths = rules.request.min_length..=rules.request.paths.length.min(network.node_count());
@@ -89,7 +97,7 @@ pub fn run(
             is_symmetric: query.is_symmetric(),
         };
         let mut inner = Search::new(control, query, scoring.with_length(query.length), &mut routes);
-        (inner.limits, inner.reports) = (Some(limits), false);
+        (inner.limits, inner.reports) = (Some(limits), None);
         let outcome = solve(&mut inner, &graph);
         let (counters, ceiling) = (inner.counters, inner.ceiling());
         search.counters.add(counters);
@@ -151,6 +159,10 @@ impl Incumbents for Routes<'_, '_> {
         // Bounds may have dropped a row's arc in one direction only.
         nodes.reverse();
         Ok(self.parallel.offer(self.search, self.rules, &nodes)? || has_entered)
+    }
+
+    fn found(&self) -> usize {
+        self.search.found()
     }
 
     fn top_score(&self) -> Option<f64> {

@@ -7,7 +7,7 @@ use crate::model::rows::Key;
 use crate::model::score::Scoring;
 use crate::model::search::Search;
 use crate::runtime::{Control, Result};
-use crate::tuning::Technique;
+use crate::tuning::{self, Technique};
 
 /// Offers a search every path of a graph that improves its answer.
 type Solve = fn(&mut Search, &Graph) -> Result<()>;
@@ -15,21 +15,33 @@ type Solve = fn(&mut Search, &Graph) -> Result<()>;
 /// `solve` is given searches for any paths at all, whose edges all score one.
 pub fn run(search: &mut Search, graph: &Graph, solve: Solve) -> Result<()> {
     Technique::Bisection.record(search.control);
-    // Every path within this many edges has been offered.
-    let mut exhausted = 0;
+    // Every path within this many edges has been offered; and none has turned up within so many.
+    let (mut exhausted, mut tried) = (0, 0);
     loop {
         let useful = graph.scores().partition_point(|&score| score > search.cutoff());
         if exhausted >= useful {
             return Ok(());
         }
         search.lower_ceiling(graph.scores()[exhausted]);
+        let (control, least) = (search.control, tried.min(useful));
         let prefix = match search.last_score() {
-            Some(_) => (exhausted + useful).div_ceil(2),
-            None => useful.min(4 * exhausted + 2 * search.length()),
+            Some(_) => (least + useful).div_ceil(2),
+            None => useful.min(4 * least + 2 * search.length()),
         };
-        offer_any_paths(search, graph, prefix, solve)?;
+        // That there are no paths is hard to show, and need be shown only of all the useful edges.
+        let work = match prefix == useful {
+            true => u64::MAX,
+            false => {
+                2 * search.query.tuning.hard_effort
+                    + tuning::BISECTION_WORK * (prefix * search.length()) as u64
+            }
+        };
+        let is_settled =
+            control.within_work(work, || offer_any_paths(search, graph, prefix, solve))?;
         if search.cutoff() < graph.scores()[prefix - 1] {
-            exhausted = prefix;
+            (exhausted, tried) = (is_settled.map_or(exhausted, |()| prefix), prefix);
+        } else if tried >= prefix {
+            tried = exhausted;
         }
     }
 }
@@ -39,13 +51,11 @@ fn offer_any_paths(search: &mut Search, graph: &Graph, prefix: usize, solve: Sol
     let control = search.control;
     let mut level = graph.subgraph(control, prefix, |_| true)?;
     level.level_scores(control)?;
-    let mut query = Query { aggregate: Aggregate::Sum, ..search.query };
-    // Near the threshold the graph is barely connected, and RSA lists all its paths quickly.
-    query.tuning.rsa_work *= 1 + prefix as u64 / 16;
+    let query = Query { aggregate: Aggregate::Sum, ..search.query };
     let (banned, limits) = (search.banned, search.limits);
     let mut any = AnyPaths { search, least: graph.scores()[prefix - 1], has_one: false };
     let mut inner = Search::new(control, query, Scoring::new(&query, 1.0, 1.0), &mut any);
-    (inner.banned, inner.limits, inner.reports) = (banned, limits, false);
+    (inner.banned, inner.limits, inner.reports) = (banned, limits, None);
     let outcome = solve(&mut inner, &level);
     let counters = inner.counters;
     search.counters.add(counters);
@@ -65,6 +75,10 @@ impl Incumbents for AnyPaths<'_, '_> {
         self.has_one = true;
         let score = self.search.scoring.path_score(signed_weights.iter().copied());
         self.search.offer(score, keys.iter().copied(), signed_weights.iter().copied())
+    }
+
+    fn found(&self) -> usize {
+        self.search.found()
     }
 
     fn top_score(&self) -> Option<f64> {

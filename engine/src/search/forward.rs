@@ -13,7 +13,7 @@ use crate::model::query::Algorithm;
 use crate::model::score::Scoring;
 use crate::model::search::Search;
 use crate::rules::{Roles, RouteRules};
-use crate::runtime::{Buf, Reservation, Result, partition_point, sort_by};
+use crate::runtime::{Buf, Reservation, Result, mix, sort_by};
 use crate::tuning;
 use std::cmp::Ordering;
 use std::ops::Range;
@@ -70,6 +70,26 @@ impl Bounded<'_> {
         Ok(tree.is_complete)
     }
 
+    /// Fills the answer with whichever routes come first, for about `work`.
+    pub fn find_any_routes(
+        &self,
+        search: &mut Search,
+        rules: &RouteRules,
+        work: u64,
+    ) -> Result<()> {
+        // The first nodes have the most rows, and so are the likeliest to be in the routes above.
+        let count = self.roles.starts.len();
+        let turn = mix(search.control.work()) as usize % count.div_ceil(4).max(1);
+        let starts =
+            search.control.tabulate(count, |place| (f64::MAX, ((place + turn) % count) as u32))?;
+        let mut tree = Forward {
+            starts: &starts,
+            ends_when_full: true,
+            ..Forward::new(*self, search, rules, work)
+        };
+        Lanes::new(search, &tree)?.run(search, self.granularity, &mut tree)
+    }
+
     /// Fills the answer with cheap routes, for about `work`. The best arcs may use up a resource so
     /// soon that none of their routes is ever finished.
     pub fn find_cheap_routes(
@@ -87,8 +107,13 @@ impl Bounded<'_> {
         }
         sort_by(search.control, &mut starts, &best_first)?;
         let (starts, aim, by_costs) = (&starts[..], (-resource.most).next_down(), Some(walks));
-        let mut tree =
-            Forward { starts, aim, by_costs, ..Forward::new(*self, search, rules, work) };
+        let mut tree = Forward {
+            starts,
+            aim,
+            by_costs,
+            ends_when_full: true,
+            ..Forward::new(*self, search, rules, work)
+        };
         Lanes::new(search, &tree)?.run(search, self.granularity, &mut tree)
     }
 }
@@ -108,9 +133,9 @@ struct Forward<'a> {
     /// Those that no lane has been given.
     starts: &'a [(f64, u32)],
     aim: f64,
-    /// With these, bounds and the aim are negated amounts of the first resource, and the search ends once the answer is
-    /// full.
+    /// With these, bounds and the aim are negated amounts of the first resource.
     by_costs: Option<&'a ArcWalks<'a>>,
+    ends_when_full: bool,
     /// At this much work of the call the search gives up.
     stop_at: u64,
     is_complete: bool,
@@ -166,6 +191,8 @@ struct Lane {
     /// The route so far, by the whole network's numbers, with a node for each frame.
     nodes: Vec<Node>,
     arcs: Vec<u32>,
+    /// Where only the best route from each first node counts: what one from this must beat.
+    own_cutoff: f64,
     _charge: Reservation,
 }
 
@@ -183,6 +210,7 @@ impl<'a> Forward<'a> {
             starts: &[],
             aim: f64::NEG_INFINITY,
             by_costs: None,
+            ends_when_full: false,
             stop_at: search.control.work().saturating_add(work),
             is_complete: false,
         }
@@ -206,6 +234,7 @@ impl<'a> Forward<'a> {
     fn begin(&self, lane: &mut Lane, (bound, place): (f64, u32)) {
         let Bounded { network, roles, by_prices, .. } = self.bounded;
         let (node, arcs) = roles.starts[place as usize].clone();
+        lane.own_cutoff = f64::NEG_INFINITY;
         let priced = by_prices.map_or(0.0, |walks| walks.start_value(node));
         let sums = Sums { score: self.scoring.empty(), priced, used: Default::default() };
         self.enter(lane, network.whole_node(node), arcs, sums, bound);
@@ -309,14 +338,8 @@ impl<'a> Forward<'a> {
                 && by_walks.is_none_or(|least| least <= resource.most);
         }
         let first = steps.first();
-        let [from, mut to] = network.entry(arc).window;
-        if let Some(timing) = rules.relaxation.span.filter(|_| is_allowed) {
-            let is_in_time = |arc| {
-                !timing.is_too_long(first.start(), rules.step(network.whole_arc(arc)).start())
-            };
-            *work += 16;
-            to = partition_point(from..to, is_in_time);
-        }
+        let window = if is_allowed { rules.in_time(network, first, arc) } else { 0..0 };
+        *work += if is_allowed && rules.relaxation.span.is_some() { 16 } else { 0 };
         let may_close = is_allowed && rules.relaxation.may_close(first, steps.last());
         lane.arcs.pop();
         if !is_allowed {
@@ -330,9 +353,9 @@ impl<'a> Forward<'a> {
         {
             finds.push(&lane.arcs, &[whole_arc]);
         }
-        if !closes && role.may_be_passed && edges + 1 < query.paths.length && from < to {
+        if !closes && role.may_be_passed && edges + 1 < query.paths.length && !window.is_empty() {
             lane.arcs.push(whole_arc);
-            self.enter(lane, node, from..to, sums, bound);
+            self.enter(lane, node, window, sums, bound);
         }
     }
 }
@@ -366,6 +389,7 @@ impl Tree for Forward<'_> {
         charge.resize(search.length() * (size_of::<Frame>() + 2 * size_of::<u32>()))?;
         Ok(Lane {
             _charge: charge,
+            own_cutoff: f64::NEG_INFINITY,
             starts: Vec::new(),
             stack: Vec::with_capacity(search.length()),
             nodes: Vec::with_capacity(search.length()),
@@ -389,9 +413,16 @@ impl Tree for Forward<'_> {
     ) -> Result<bool> {
         let floor = self.floor(cutoff);
         let is_busy = deal(&mut self.starts, floor, lanes);
+        for lane in lanes.iter_mut().filter(|_| self.rules.request.distinct_ends() == [true, false])
+        {
+            lane.own_cutoff = lane
+                .nodes
+                .first()
+                .map_or(f64::NEG_INFINITY, |&first| search.cutoff_of_kind(&[first]));
+        }
         self.is_complete = !is_busy
             || search.ceiling() <= cutoff
-            || self.by_costs.and(search.last_score()).is_some();
+            || (self.ends_when_full && search.last_score().is_some());
         Ok(!self.is_complete && search.control.work() < self.stop_at)
     }
 
@@ -399,7 +430,7 @@ impl Tree for Forward<'_> {
         let mut work = 0;
         while work < quantum && !finds.is_full() {
             if !lane.stack.is_empty() {
-                work += self.step(lane, cutoff, finds);
+                work += self.step(lane, cutoff.max(lane.own_cutoff), finds);
             } else if let Some(start) = lane.starts.pop() {
                 self.begin(lane, start);
             } else {

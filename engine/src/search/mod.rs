@@ -18,6 +18,7 @@ mod route_schedule;
 mod schedule;
 mod starts;
 mod transpositions;
+mod tree_size;
 
 pub use ranked::Ranked;
 pub use route_bounds::{RouteBounds, walk_work};

@@ -14,6 +14,7 @@ use crate::model::granularity::Granularity;
 use crate::model::graph::{Edge, Graph};
 use crate::model::rows::Side;
 use crate::model::rules::Rules;
+use crate::model::score::Bar;
 use crate::model::search::Search;
 use crate::runtime::{Buf, Control, Result, Stop, if_it_fits, sort_by};
 use crate::tuning::{self, Technique};
@@ -105,11 +106,17 @@ impl<'a> Rounds<'a> {
         rules: &'a Rules,
         round: fn(&mut Rounds, &mut Search) -> Step,
     ) -> Result<Self> {
+        // Where all edges tie and no path has turned up, the question is whether there is one.
+        let is_level =
+            graph.scores().first() == graph.scores().last() && search.bar() == Bar::Anything;
+        let each =
+            if is_level { tuning::LONGEST_PATHS_WORK / tuning::LONGEST_PATHS_SHARE } else { 0 };
+        let for_longest_paths = each * graph.edge_count() as u64;
         Ok(Self {
             round,
             graphs: Graphs { original: (graph, rules), shrunk: None },
             stage: Stage::new(search, graph)?,
-            effort: search.query.tuning.first_effort + listing_work(search),
+            effort: search.query.tuning.first_effort + listing_work(search) + for_longest_paths,
             last_efforts: LastEfforts::default(),
             augmentation: Augmentation::new(search.control),
             transpositions: Transpositions::new(search.control),
@@ -210,7 +217,7 @@ impl<'a> Rounds<'a> {
     pub fn eliminate_by<B: Bound>(
         &mut self,
         search: &mut Search,
-        compute: fn(&Search, &Graph, &Rules, f64) -> Result<Option<B>>,
+        compute: impl FnOnce(&Search, &Graph, &Rules, f64) -> Result<Option<B>>,
     ) -> Step {
         let bound = if_it_fits(compute(search, self.graph(), self.rules(), self.cutoff(search)))?;
         let Some(bound) = bound.flatten() else { return Ok(()) };
@@ -404,7 +411,7 @@ impl<'a> Rounds<'a> {
 /// About the work that just collecting the answer takes. A search is not hard for taking that long.
 pub fn listing_work(search: &Search) -> u64 {
     search.query.tuning.listing_work_per_edge
-        * search.query.count as u64
+        * search.expected() as u64
         * (search.length() as u64 + 2)
 }
 

@@ -22,6 +22,7 @@ pub struct RouteBounds<'a> {
     roles: &'a Roles,
     /// For the tables of one kind of walks.
     bytes: usize,
+    keeps_pairs: bool,
     by_scores: ArcWalks<'a>,
     by_resources: Vec<ArcWalks<'a>>,
     by_prices: Option<ArcWalks<'a>>,
@@ -40,8 +41,10 @@ impl<'a> RouteBounds<'a> {
         let wanted =
             tuning::FIRST_ARC_WALK_BYTES.saturating_mul(effort.saturating_mul(effort) as usize);
         let bytes = wanted.min(control.budget().available() / (5 + rules.resources().len().max(1)));
+        let keeps_pairs =
+            effort > 1 || network.arc_count() <= search.query.tuning.most_arcs_with_pairs;
         let walks = |arcs, is_additive| {
-            let values = Values { arcs, starts: None, is_additive };
+            let values = Values { arcs, starts: None, is_additive, keeps_pairs };
             ArcWalks::new(control, rules, network, roles, values, bytes)
         };
         let by_resource = |resource: &Resource| {
@@ -51,7 +54,7 @@ impl<'a> RouteBounds<'a> {
         };
         let by_resources = rules.resources().iter().map(by_resource).collect::<Result<_>>()?;
         let by_scores = walks(None, search.scoring.is_additive())?;
-        Ok(Self { network, roles, bytes, by_scores, by_resources, by_prices: None })
+        Ok(Self { network, roles, bytes, keeps_pairs, by_scores, by_resources, by_prices: None })
     }
 
     pub fn price(
@@ -63,8 +66,9 @@ impl<'a> RouteBounds<'a> {
         work: u64,
     ) -> Result<()> {
         Technique::Prices.record(search.control);
-        let (network, roles, bytes) = (self.network, self.roles, self.bytes);
-        let pricing = Pricing { control: search.control, rules, network, roles, bytes };
+        let Self { network, roles, bytes, keeps_pairs, .. } = *self;
+        let pricing =
+            Pricing { control: search.control, rules, network, roles, bytes, keeps_pairs };
         if work > 0 {
             pricing.tune(prices, floor, work)?;
         }
@@ -84,9 +88,9 @@ impl<'a> RouteBounds<'a> {
     }
 
     /// The arcs of the best walk by the scores.
-    pub fn best_walk(&self, search: &Search) -> Result<Vec<u32>> {
+    pub fn best_walk(&self, search: &Search, rules: &RouteRules) -> Result<Vec<u32>> {
         let mut walk = Vec::new();
-        self.by_scores.best_walk(search.control, &mut walk).map(|_| walk)
+        self.by_scores.best_walk(search.control, rules, &mut walk).map(|_| walk)
     }
 
     /// By entry, the least of all the bounds on the routes above `floor` that have its arc.

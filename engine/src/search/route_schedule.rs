@@ -8,13 +8,14 @@ use super::forward::Bounded;
 use super::halves::Halves;
 use super::rounds::{are_worth_dropping, listing_work};
 use super::route_bounds::{RouteBounds, walk_work};
+use super::tree_size::{AllRoutes, race};
 use crate::bounds::prices::Prices;
 use crate::model::granularity::Granularity;
 use crate::model::network::Network;
 use crate::model::query::Algorithm;
 use crate::model::search::Search;
 use crate::rules::{Roles, RouteRules, Scope};
-use crate::runtime::{Result, Stop, sort_by};
+use crate::runtime::{Result, Stop, if_it_fits, sort_by};
 use crate::tuning::{self, Technique};
 
 /// Offers `search` every route of `network` in `scope` that improves its answer. The `prices`
@@ -36,16 +37,19 @@ pub fn solve_routes(
         stop_at: u64::MAX,
         depth: 0,
     };
+    let roles = Roles::new(search.control, rules, network, scope)?;
+    let (by_scores, by_prices, by_resources) = (None, None, &[][..]);
+    let plain = Bounded { network, roles: &roles, by_scores, by_prices, by_resources, granularity };
     let plain_search = |search: &mut Search, work| {
-        let roles = Roles::new(search.control, rules, network, scope)?;
-        let (by_scores, by_prices, by_resources) = (None, None, &[][..]);
-        let bounded =
-            Bounded { network, roles: &roles, by_scores, by_prices, by_resources, granularity };
-        let starts = bounded.starts(search, f64::NEG_INFINITY)?;
-        bounded.search(search, rules, &starts, f64::NEG_INFINITY, work)
+        let starts = plain.starts(search, f64::NEG_INFINITY)?;
+        plain.search(search, rules, &starts, f64::NEG_INFINITY, work)
     };
     if search.query.algorithm != Algorithm::Auto {
         return plain_search(search, u64::MAX).map(drop);
+    }
+    // In a hurry a poor route is better than none, and bounds may take all the time that there is.
+    if search.top_score().is_none() && search.control.is_hurried() {
+        plain.find_any_routes(search, rules, tuning::DRAFT_WORK * search.length() as u64)?;
     }
     // Walks of so many edges take long, and the rules may allow no route of nearly that length.
     if search.length() > tuning::LONGEST_CHEAP_WALK
@@ -53,8 +57,10 @@ pub fn solve_routes(
     {
         return Ok(());
     }
-    match piece.solve(search, network, prices) {
-        Ok(_) => Ok(()),
+    let tree = (&AllRoutes { rules, network, roles: &roles }, search.length() + 1);
+    let with_bounds = |search: &mut Search| piece.solve(search, network, prices).map(drop);
+    match race(search, tree, with_bounds, |search| plain_search(search, u64::MAX).map(drop)) {
+        Ok(()) => Ok(()),
         Err(Stop::TimeUp) => Err(Stop::TimeUp),
         // Without bounds a search may never end, where one of fewer rows soon would.
         Err(stop) if rules.request.can_spill => {
@@ -133,7 +139,7 @@ impl Piece<'_> {
         if self.search_depth_first(search, bounds.bounded(self.granularity), work)? {
             return Ok(Outcome::Solved);
         }
-        let best_walk = bounds.best_walk(search)?;
+        let best_walk = bounds.best_walk(search, self.rules)?;
         let arc_bounds = bounds.bound_arcs(search, self.rules, self.floor(search))?;
         if self.has_cores && tuning.uses(Technique::Cores) && !is_tour {
             self.solve_cores(search, network, &arc_bounds, prices)?;
@@ -152,11 +158,24 @@ impl Piece<'_> {
         {
             return self.try_halves(search, network, &halves, prices, work);
         }
-        if may_be_paths && (is_tour || effort > 1) && (!query.cycle || roles.starts.len() == 1) {
+        let has_one_way = !query.cycle || roles.starts.len() == 1;
+        if may_be_paths && (is_tour || effort > 1) && has_one_way {
             if self.aim > search.cutoff() {
                 return Ok(Outcome::GaveUp);
             }
             return as_paths::run(search, self.rules, network, &roles).map(|()| Outcome::Solved);
+        }
+        let may_try_paths = tuning.uses(Technique::AsPaths)
+            && !may_be_paths
+            && query.timing.is_none()
+            && search.cutoff() > f64::NEG_INFINITY;
+        if may_try_paths && effort > 1 && has_one_way && self.aim <= search.cutoff() {
+            let (control, work) = (search.control, work.saturating_mul(tuning::BLIND_PATHS_SHARE));
+            let as_paths =
+                control.within_work(work, || as_paths::run(search, self.rules, network, &roles));
+            if if_it_fits(as_paths)?.flatten().is_some() {
+                return Ok(Outcome::Solved);
+            }
         }
         Ok(Outcome::Unsolved)
     }
@@ -193,7 +212,7 @@ impl Piece<'_> {
         let (control, stride) = (search.control, bounds.len() / tuning::BOUND_SAMPLE + 1);
         let mut sample = control.tabulate(bounds.len() / stride, |index| bounds[index * stride])?;
         sort_by(control, &mut sample, &|a, b| b.total_cmp(a))?;
-        let mut size = tuning::FIRST_ROUTE_CORE * search.length() + search.query.count;
+        let mut size = tuning::FIRST_ROUTE_CORE * search.length() + search.expected();
         let mut last_aim =
             sample.first().map_or(f64::NEG_INFINITY, |top| top.min(search.ceiling()));
         size = size.min(search.query.tuning.largest_first_route_core);

@@ -1,13 +1,16 @@
 //! When each technique runs.
 
 use super::rounds::{Rounds, Step, listing_work};
+use super::tree_size::{AllPaths, race};
 use super::{anchored, bottleneck, by_relaxation};
+use crate::bounds::longest_paths::LongestPaths;
 use crate::bounds::regions::Regions;
 use crate::bounds::walks::Walks;
 use crate::heuristics::{beam, dive};
 use crate::model::graph::Graph;
 use crate::model::query::Algorithm;
 use crate::model::rules::Rules;
+use crate::model::score::Bar;
 use crate::model::search::Search;
 use crate::paper::{dfs, dp, rsa, saa};
 use crate::runtime::{Result, if_it_fits};
@@ -27,12 +30,22 @@ pub fn solve(search: &mut Search, graph: &Graph) -> Result<()> {
 
 /// Each line ends the search, or gives way to the next when it runs out of work or memory.
 fn auto(search: &mut Search, graph: &Graph, rules: &Rules) -> Result<()> {
-    let (tuning, is_additive) = (search.query.tuning, search.scoring.is_additive());
-    if if_it_fits(try_rsa(search, graph, rules, tuning.rsa_work))? == Some(true) {
+    if if_it_fits(try_rsa(search, graph, rules, search.query.tuning.rsa_work))? == Some(true) {
         return Ok(());
     }
     if_it_fits(fill_answer(search, graph, rules))?;
-    if is_additive {
+    let tree = (&AllPaths { graph, rules }, search.length() + 1);
+    race(
+        search,
+        tree,
+        |search| with_bounds(search, graph, rules),
+        |search| dfs::run(search, graph, rules),
+    )
+}
+
+fn with_bounds(search: &mut Search, graph: &Graph, rules: &Rules) -> Result<()> {
+    let tuning = search.query.tuning;
+    if search.scoring.is_additive() {
         if if_it_fits(run_rounds(search, graph, rules))?.is_none() {
             anchored::run(search, graph, rules, None, u64::MAX)?;
         }
@@ -49,15 +62,26 @@ fn round(rounds: &mut Rounds, search: &mut Search) -> Step {
     let (tuning, effort) = (search.query.tuning, rounds.effort);
     let (edges, walk_work) = (rounds.graph().edge_count() as u64, rounds.walk_work(search));
     let regions_pay = tuning.region_work * edges < walk_work;
-    let walks_pay = tuning.walk_patience.saturating_mul(effort) >= walk_work;
+    // Walks that cannot be finished would only keep the heuristics from the time left.
+    let has_time = search.control.has_time_for(2 * walk_work);
+    let walks_pay = has_time && tuning.walk_patience.saturating_mul(effort) >= walk_work;
     let is_hard = effort.saturating_sub(8 * listing_work(search)) >= tuning.hard_effort;
     let prices_pay = rounds.do_prices_pay
         || (is_hard && tuning.price_patience.saturating_mul(effort) >= walk_work);
     // The exact methods soon outdo a wider beam.
     let beam_pays = |search: &Search| {
-        effort <= walk_work.max(tuning.hard_effort) || search.last_score().is_none()
+        !has_time || effort <= walk_work.max(tuning.hard_effort) || search.last_score().is_none()
     };
 
+    let longest_work = effort.saturating_mul(tuning::LONGEST_PATHS_SHARE);
+    if tuning.uses(Technique::LongestPaths)
+        && search.bar() == Bar::Anything
+        && longest_work >= tuning::LONGEST_PATHS_WORK * edges
+    {
+        rounds.eliminate_by(search, |search, graph, _, _| {
+            LongestPaths::find(search, graph, longest_work).map(Some)
+        })?;
+    }
     if beam_pays(search) {
         rounds.beam_by_scores(search)?;
     }
@@ -69,7 +93,7 @@ fn round(rounds: &mut Rounds, search: &mut Search) -> Step {
     }
     if !walks_pay {
         // Such a round is cheap, so the effort doubles twice.
-        rounds.effort *= 2;
+        rounds.effort = rounds.effort.saturating_mul(if has_time { 2 } else { 1 });
         return Ok(());
     }
     rounds.compute_walks(search)?;

@@ -114,7 +114,7 @@ impl Family<'_> {
                 Err(stop) if stop == Stop::TimeUp || !self.can_fall_back(&request) => {
                     return Err(stop);
                 }
-                _ => self.method.set(Method::BranchAndBound),
+                _ => self.method.set(Method::BranchAndBound.begun(control)),
             }
         }
         if request.is_per_start() && self.means.is_none() {

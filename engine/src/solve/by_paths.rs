@@ -9,6 +9,7 @@ use crate::model::best::{Best, Paths};
 use crate::model::query::Query;
 use crate::model::request::Request;
 use crate::model::routes::{Found, Routes};
+use crate::model::rows::Key;
 use crate::model::score::Scoring;
 use crate::model::search::{Counters, Search};
 use crate::narrow;
@@ -47,7 +48,13 @@ impl Finder for PathFinder<'_> {
             (vec![f64::INFINITY; lengths.len()], Counters::default());
         let extent_of = |paths: &Paths| extent((0..paths.len()).map(|path| paths.score(path)));
         let mut search_length = |index: usize| {
-            let (paths, ceiling) = self.search(lengths[index], count, least, &mut counters)?;
+            let others = lengths.iter().zip(&ceilings).filter(|other| *other.0 != lengths[index]);
+            let others = others.map(|(&length, ceiling)| {
+                ceiling.min(self.scoring.with_length(length).ceiling(length))
+            });
+            let others = others.fold(f64::NEG_INFINITY, f64::max);
+            let (paths, ceiling) =
+                self.search(lengths[index], count, (least, others), &mut counters)?;
             let is_complete = ceiling == f64::NEG_INFINITY;
             if is_complete
                 || found[index].len() == 0
@@ -65,7 +72,10 @@ impl Finder for PathFinder<'_> {
             1 => search_length(0).map(drop)?,
             turns => take_turns(control, turns, search_length)?,
         }
-        let mut ceiling = ceilings.into_iter().fold(f64::NEG_INFINITY, f64::max);
+        let most = |(&length, ceiling): (&usize, f64)| {
+            ceiling.min(self.scoring.with_length(length).ceiling(length))
+        };
+        let mut ceiling = lengths.iter().zip(ceilings).map(most).fold(f64::NEG_INFINITY, f64::max);
         let routes = match self.ties.rows {
             Some(rows) => {
                 routes_over(control, rows, &found, (&request, self.scoring), count, &mut ceiling)?
@@ -84,7 +94,8 @@ impl Finder for PathFinder<'_> {
 
     fn take(&mut self, route: Found) -> Result<()> {
         assert!(self.admits(route)?, "a search found a path through a banned node");
-        route.nodes.iter().try_for_each(|&key| self.banned.number(self.control, key).map(drop))
+        let counted = self.counted(route);
+        counted.iter().try_for_each(|&key| self.banned.number(self.control, key).map(drop))
     }
 
     fn admits(&self, route: Found) -> Result<bool> {
@@ -93,12 +104,19 @@ impl Finder for PathFinder<'_> {
 }
 
 impl PathFinder<'_> {
+    /// The nodes that the routes below cannot have.
+    fn counted<'b>(&self, route: Found<'b>) -> &'b [Key] {
+        let [first, last] = self.request.fixed_ends().map(usize::from);
+        &route.nodes[first..route.nodes.len() - last]
+    }
+
     /// The best paths of one length, each the way round in which it is shown, and their ceiling.
+    /// `others` bounds those of the other lengths.
     fn search(
         &mut self,
         length: usize,
         count: usize,
-        least: Option<f64>,
+        (least, others): (Option<f64>, f64),
         counters: &mut Counters,
     ) -> Result<(Paths, f64)> {
         let [start, end] =
@@ -108,6 +126,7 @@ impl PathFinder<'_> {
         let mut search =
             Search::new(self.control, query, self.scoring.with_length(length), &mut best);
         search.banned = Some(&self.banned).filter(|banned| !banned.keys().is_empty());
+        search.reports = Some(others);
         least.into_iter().for_each(|score| search.demand(score));
         let ceiling = match narrow::run(&mut search, self.edges) {
             Ok(()) => f64::NEG_INFINITY,

@@ -4,12 +4,15 @@
 use super::finder::{Finder, Outcome, Wanted, extent};
 use super::shares::share_of_time;
 use super::ties::Ties;
+use super::top_down;
 use crate::model::request::Request;
 use crate::model::routes::{Found, Routes};
 use crate::model::score::{Bar, Scoring};
 use crate::model::search::Counters;
 use crate::runtime::{Buf, Control, Result, if_it_fits};
+use crate::tuning;
 use std::ops::Range;
+use std::time::Instant;
 
 /// Which of several tied routes is taken decides the weights of the later rows. So that all
 /// algorithms agree, `disjoint` lists up to this many ties and takes the first by its nodes.
@@ -85,7 +88,22 @@ impl<'a> Findings<'a> {
             true => self.row_by_row(group, finder)?,
             false => {
                 let count = self.request.paths.count;
-                let found = self.find(finder, group, (count, None), group.ceiling)?;
+                let last_part = |end: Instant| {
+                    end - end.saturating_duration_since(Instant::now()) / tuning::PROOF_SHARE
+                };
+                let has_proofs =
+                    count > 1 && self.request.per.is_none() && !control.is_limited_in_work();
+                let until = control.end_of_share().filter(|_| has_proofs).map(last_part);
+                let mut found = control
+                    .with_share(until, || self.find(finder, group, (count, None), group.ceiling))?;
+                if until.is_some() && !found.is_complete() {
+                    let (held, can_mix) =
+                        (found.routes.node_count(), self.request.distinct_on.is_none());
+                    top_down::prove(control, &mut found, (count, can_mix), |count| {
+                        control.hold(held);
+                        self.find(finder, group, (count, None), group.ceiling)
+                    })?;
+                }
                 let scores = found.routes.iter().map(|route| route.score);
                 let is_worse = extent(scores.clone()) < self.extent(group);
                 if is_worse && !found.is_complete() && !group.routes.is_empty() {
@@ -134,6 +152,7 @@ impl<'a> Findings<'a> {
             keep(&mut rows, finder, self.routes.get(route))?;
         }
         while rows.len() < count {
+            control.update(|progress| progress.above = [rows.len(), proven]);
             // No row can be better than a proven one above it.
             let most = proven.checked_sub(1).map_or(f64::INFINITY, |last| rows.get(last).score);
             if control.poll().is_err() {
@@ -141,12 +160,15 @@ impl<'a> Findings<'a> {
                 break;
             }
             let draft = Group { routes: old_rows.clone(), ..*old };
-            let share =
-                share_of_time(control, 2 * (count - rows.len())).filter(|_| old_rows.is_empty());
-            let mut found = control.with_share(share, || self.best_and_ties(finder, &draft))?;
-            if found.routes.len() == 0 && !found.is_complete() && share.is_some() {
-                found = self.best_and_ties(finder, &draft)?;
-            }
+            let mut shares = if old_rows.is_empty() { 2 * (count - rows.len()) } else { 1 };
+            let found = loop {
+                let share = share_of_time(control, shares);
+                let found = control.with_share(share, || self.best_and_ties(finder, &draft))?;
+                if found.routes.len() > 0 || found.is_complete() || share.is_none() {
+                    break found;
+                }
+                shares /= 4;
+            };
             ceiling = ceiling.max(found.ceiling.min(most));
             let top = found.routes.iter().map(|route| route.score).fold(f64::MIN, f64::max);
             let ties =
@@ -165,6 +187,7 @@ impl<'a> Findings<'a> {
                 keep(&mut rows, finder, route)?;
             }
         }
+        control.update(|progress| progress.above = [0; 2]);
         Ok((rows, proven, ceiling))
     }
 

@@ -15,7 +15,9 @@ mod prepared;
 mod ranking;
 mod shares;
 mod spilled;
+mod subsets;
 mod ties;
+mod top_down;
 
 pub use front::{Table, search};
 pub use spilled::{may_spill, search_spill};

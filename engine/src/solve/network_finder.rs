@@ -71,7 +71,7 @@ impl Finder for NetworkFinder<'_> {
             &mut best,
         );
         search.allow_length(request.min_length);
-        search.reports = request.per.is_none() && wanted.length.is_none();
+        search.reports = search.reports.filter(|_| wanted.length.is_none());
         wanted.least.into_iter().for_each(|score| search.demand(score));
         control.without_deadline(|| {
             wanted

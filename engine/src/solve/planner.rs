@@ -2,7 +2,7 @@
 
 use crate::model::answer::Method;
 use crate::model::query::{Aggregate, Algorithm};
-use crate::model::request::{Per, Request};
+use crate::model::request::{Per, Request, UNLIMITED};
 use crate::model::score::Scoring;
 use crate::rules::RuleSet;
 use crate::runtime::{Control, Result};
@@ -29,10 +29,12 @@ pub fn plan(
     }
     // The next three list routes best first, under the best walks of any length. Those are finite
     // if a route is worth only its first and last time, or no edge adds to it, or no walk can go on
-    // for longer than the cap.
+    // for longer than the cap. Without a cap, the pass that works them out shows whether they are.
     if query.aggregate.is_of_times()
         || request.is_only_capped()
-            && (!scoring.has_gains() || longest_walk()?.is_some_and(|most| most <= query.length))
+            && (!scoring.has_gains()
+                || query.length == UNLIMITED
+                || longest_walk()?.is_some_and(|most| most <= query.length))
     {
         return Ok(match request.timing {
             Some(_) => Method::ConnectionScan,

@@ -5,14 +5,14 @@ use super::findings::{Findings, Group};
 use crate::model::answer::{Answer, Method, Place};
 use crate::model::request::Per;
 use crate::model::weight::Weight;
-use crate::runtime::{Buf, Result, sort_by};
+use crate::runtime::{Buf, Phase, Result, sort_by};
 use std::cmp::Ordering;
 
 /// It takes no notice of the deadline, as the searches have set time aside for it.
 pub fn rank(findings: Findings, method: Method) -> Result<Answer> {
     let control = findings.control;
     let mut answer = Answer::none(control);
-    control.without_deadline(|| {
+    let mut place_all = || {
         let mut groups = control.tabulate(findings.groups.len(), |group| group)?;
         sort_by(control, &mut groups, &|&a, &b| order_of_groups(&findings, [a, b]))?;
         // The best score of a route that may have been left out.
@@ -43,7 +43,8 @@ pub fn rank(findings: Findings, method: Method) -> Result<Answer> {
             }
         }
         Ok(())
-    })?;
+    };
+    control.timed(Phase::Ranking, || control.without_deadline(&mut place_all))?;
     Ok(Answer {
         routes: findings.routes,
         counters: findings.counters,

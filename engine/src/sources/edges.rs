@@ -4,7 +4,7 @@ use super::source::EdgeSource;
 use crate::model::graph::{Graph, Layout};
 use crate::model::query::Query;
 use crate::model::score::Scoring;
-use crate::runtime::{Control, Result};
+use crate::runtime::{Control, Phase, Result};
 use std::any::Any;
 
 /// A source, and the graph of all its rows once a search has needed that.
@@ -75,7 +75,10 @@ impl<S: EdgeSource + ?Sized> Edges<S> {
     pub(crate) fn whole(&mut self, control: &Control, layout: Layout) -> Result<&Graph> {
         self.uses_whole = true;
         // A build that is cut short loses the rows, so a share of the time must not end it.
-        let build = || Graph::from_rows(control, self.source.take_all(control)?, layout);
+        let build = || {
+            let rows = self.source.take_all(control)?;
+            control.timed(Phase::Building, || Graph::from_rows(control, rows, layout))
+        };
         self.whole
             .get_or_insert_with(|| control.without_share(build))
             .as_ref()

@@ -8,7 +8,7 @@ use crate::model::rows::Reading;
 use crate::model::score::Scoring;
 use crate::model::steps::View;
 use crate::model::timetable::{Plan, Timetable};
-use crate::runtime::{Control, Result};
+use crate::runtime::{Control, Phase, Result};
 
 /// It keeps what the last search built from the rows, in case the next needs the same.
 pub struct RouteTable {
@@ -71,10 +71,10 @@ impl RouteTable {
         self.pairs = None;
         let timetable = match self.timetable.take().filter(|known| known.plan == plan) {
             Some(known) => known,
-            None => {
+            None => control.timed(Phase::Building, || {
                 self.rows.number_nodes(control)?;
-                Timetable::new(control, &self.rows, plan, scoring)?
-            }
+                Timetable::new(control, &self.rows, plan, scoring)
+            })?,
         };
         Ok(View { rows: &self.rows, timetable: self.timetable.insert(timetable) })
     }

@@ -3,7 +3,7 @@
 use crate::queries::{Question, With};
 use crate::shapes::{Leg, generate};
 use hpp_engine::{
-    Aggregate, Clock, Control, Edges, MemoryRows, Orders, Per, Query, Request, Result,
+    Aggregate, Clock, Control, Distinct, Edges, MemoryRows, Orders, Per, Query, Request, Result,
     RouteColumns, RouteRow, RouteRows, RouteTable, Spill, Store, Table, Timing, Tuning, UNLIMITED,
 };
 
@@ -70,6 +70,7 @@ fn query_of(length: usize, options: &[With], tuning: Tuning) -> Request<'static>
             With::End => query.ends = Some(&[2444]),
             With::AnyLength => query = query.with_lengths(length, UNLIMITED),
             With::MaxOverlap => query.max_overlap = Some(0.5),
+            With::DistinctStarts => query.distinct_on = Some(Distinct::Start),
             With::Disjoint => query.paths.disjoint = true,
             With::Cycle => query.cycle = true,
             With::Times => query.timing = Some(in_time),

@@ -29,6 +29,7 @@ pub enum With {
     /// The length is only the least.
     AnyLength,
     MaxOverlap,
+    DistinctStarts,
 }
 
 use With::*;
@@ -87,4 +88,8 @@ pub const QUESTIONS: &[Question] = &[
     ),
     Question(Grid, Uniform, 10_000, 1, &[Routes, AnyLength, Bottleneck, Start, End]),
     Question(Random(5), Uniform, 5000, 1, &[Routes, AnyLength, Directed, Times]),
+    Question(Chain, Tied, 2000, 60, &[Bottleneck]),
+    Question(Grid, Uniform, 10_000, 50, &[Bottleneck]),
+    Question(Random(5), Uniform, 20_000, 6, &[Routes, DistinctStarts, Count(100)]),
+    Question(Random(10), Uniform, 10_000, 3, &[Routes, Directed, Times, Start, Count(3)]),
 ];

@@ -1,7 +1,8 @@
 //! PostgreSQL is asked about each whole route that could enter the answer.
 //!
 //! Of a part without aggregates, the rows that broke it are remembered, and no search takes them
-//! together again (nogood recording).
+//! together again (nogood recording). Of any other a fingerprint of the route is, as a search may come
+//! back to it.
 
 use super::known::{casts, last_cast};
 use crate::condition::formula::Cast;
@@ -17,6 +18,7 @@ use hpp_engine::runtime::{Table, mix};
 use hpp_engine::{Control, Relaxation, Result, Rule, Steps};
 use std::cell::RefCell;
 use std::sync::{PoisonError, RwLock};
+use xxhash_rust::xxh3::xxh3_128;
 
 /// After so many routes the caller is told why the search is slow.
 const MANY_ROUTES: u64 = 10_000;
@@ -68,18 +70,32 @@ impl<'a> Asked<'a> {
 
     #[inline]
     fn is_nogood(&self, cast: Cast) -> bool {
-        let (cast, nogoods) =
-            (self.as_read(cast), self.nogoods.read().unwrap_or_else(PoisonError::into_inner));
-        nogoods.1 > 0 && nogoods.0.find(hash(&cast), |known| *known == cast).is_some()
+        self.knows(self.as_read(cast))
     }
 
-    fn remember(&self, control: &Control, cast: Cast) {
-        let is_new = !self.is_nogood(cast);
+    #[inline]
+    fn knows(&self, key: Cast) -> bool {
+        let nogoods = self.nogoods.read().unwrap_or_else(PoisonError::into_inner);
+        nogoods.1 > 0 && nogoods.0.find(hash(&key), |known| *known == key).is_some()
+    }
+
+    /// That two agree by chance is far less likely than a fault of the hardware.
+    fn fingerprint(&self, route: Steps) -> Cast {
+        let bytes: Vec<_> =
+            route.iter().flat_map(|step| self.tuples.number(step).to_le_bytes()).collect();
+        let hash = xxh3_128(&bytes);
+        std::array::from_fn(|word| (hash >> (32 * word)) as u32)
+    }
+
+    fn remember(&self, control: &Control, key: Cast) {
+        let is_new = !self.knows(key);
         let (known, count) = &mut *self.nogoods.write().unwrap_or_else(PoisonError::into_inner);
         // Without room for it, the search is only slower.
+        let has_room = control.budget().available() / 8 > *count * size_of::<Cast>();
         if is_new
+            && has_room
             && *count < LEAST_NOGOODS + self.tuples.null as usize
-            && known.insert(control, self.as_read(cast), hash).is_ok()
+            && known.insert(control, key, hash).is_ok()
         {
             *count += 1;
         }
@@ -105,6 +121,10 @@ impl Rule for Asked<'_> {
     }
 
     fn accepts(&self, control: &Control, route: Steps) -> Result<bool> {
+        let fingerprint = (!self.has_nogoods).then(|| self.fingerprint(route));
+        if fingerprint.is_some_and(|key| self.knows(key)) {
+            return Ok(false);
+        }
         control.tick(256 + 64 * route.iter().len())?;
         control.join_threads();
         let (part, value, mut broken) = (self.part.get().0, self.tuples.reader(), Vec::new());
@@ -121,9 +141,7 @@ impl Rule for Asked<'_> {
             });
         });
         let Some(&cast) = broken.first() else { return Ok(true) };
-        if self.has_nogoods {
-            self.remember(control, cast);
-        }
+        self.remember(control, fingerprint.unwrap_or(self.as_read(cast)));
         if part.rejected.replace(part.rejected.get() + 1) + 1 == MANY_ROUTES {
             let quoted = abbreviate(&part.conjunct.text, 500);
             remark(

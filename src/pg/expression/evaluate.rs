@@ -24,22 +24,14 @@ const SETTINGS: &[(&CStr, &CStr)] = &[
     (c"enable_presorted_aggregate", c"off"),
 ];
 
-/// It must be dropped in the memory context and the subtransaction that it was made in.
-pub struct Evaluator {
-    query: *mut pg_sys::QueryDesc,
-    /// Absent for a query that takes no rows.
-    store: Option<*mut pg_sys::EphemeralNamedRelationData>,
-    inputs: Vec<(Role, usize, Type)>,
-    datums: Vec<Datum>,
-    nulls: Vec<bool>,
-    types: Vec<Type>,
-    values: Vec<Option<Value>>,
-    scratch: Scratch,
+/// A query for some expressions, from a store of the columns that they read.
+pub(super) struct Select {
+    pub query: *mut Query,
+    store: Store,
+    reads: Vec<(Role, usize)>,
 }
 
-impl Evaluator {
-    /// Gives a result for each row, or with aggregates one for all. With `is_of_one_row`, all the
-    /// roles are that row.
+impl Select {
     pub fn new(
         columns: &[Column],
         expressions: &[Expression],
@@ -66,9 +58,7 @@ impl Evaluator {
         let place_of = |role, place| reads.partition_point(|&read| read < seen(role, place));
         // SAFETY: this is the query that the parser would make of a SELECT from the store. A column
         // outside the aggregates is taken from the first row, as in one that depends on GROUP BY.
-        let mut evaluator = unsafe {
-            (*store.relation).reldata =
-                pg_sys::tuplestore_begin_heap(false, false, pg_sys::work_mem).cast();
+        unsafe {
             let (query, from) = (
                 new_node::<Query>(NodeTag::T_Query),
                 new_node::<pg_sys::RangeTblRef>(NodeTag::T_RangeTblRef),
@@ -81,6 +71,50 @@ impl Evaluator {
                 target_list(expressions.iter().map(|each| each.on_one_relation(place_of)));
             query.hasAggs = expressions.iter().any(|each| each.has_aggregates());
             query.hasSubLinks = true;
+            Self { query, store, reads }
+        }
+    }
+}
+
+/// # Safety
+/// `query` is an analysed SELECT that nothing else uses.
+pub(super) unsafe fn rewritten(query: *mut Query) -> *mut Query {
+    // SAFETY: the caller's promise. The rewriter gives one SELECT for another.
+    unsafe {
+        (*query).canSetTag = true;
+        pg_sys::AcquireRewriteLocks(query, true, false);
+        members(pg_sys::QueryRewrite(query)).next().expect("there is one")
+    }
+}
+
+/// It must be dropped in the memory context and the subtransaction that it was made in.
+pub struct Evaluator {
+    query: *mut pg_sys::QueryDesc,
+    /// Absent for a query that takes no rows.
+    store: Option<*mut pg_sys::EphemeralNamedRelationData>,
+    inputs: Vec<(Role, usize, Type)>,
+    datums: Vec<Datum>,
+    nulls: Vec<bool>,
+    types: Vec<Type>,
+    values: Vec<Option<Value>>,
+    scratch: Scratch,
+}
+
+impl Evaluator {
+    /// Gives a result for each row, or with aggregates one for all. With `is_of_one_row`, all the
+    /// roles are that row.
+    pub fn new(
+        columns: &[Column],
+        expressions: &[Expression],
+        is_of_one_row: bool,
+        expected_rows: usize,
+    ) -> Self {
+        let Select { query, store, reads } =
+            Select::new(columns, expressions, is_of_one_row, expected_rows);
+        // SAFETY: the query is new, and its one relation gets its rows first.
+        let mut evaluator = unsafe {
+            (*store.relation).reldata =
+                pg_sys::tuplestore_begin_heap(false, false, pg_sys::work_mem).cast();
             Self::start(query, store.environment)
         };
         evaluator.store = Some(store.relation);
@@ -101,12 +135,9 @@ impl Evaluator {
     /// `query` is an analysed SELECT that nothing else uses.
     unsafe fn start(query: *mut Query, environment: *mut pg_sys::QueryEnvironment) -> Self {
         let (_read_only, source) = (ReadOnly::begin(), c"condition".as_ptr());
-        // SAFETY: these are the steps of any query. The rewriter gives one SELECT for another.
+        // SAFETY: these are the steps of any query.
         unsafe {
-            (*query).canSetTag = true;
-            pg_sys::AcquireRewriteLocks(query, true, false);
-            let rewritten =
-                members::<Query>(pg_sys::QueryRewrite(query)).next().expect("there is one");
+            let rewritten = rewritten(query);
             let plan =
                 with_settings(SETTINGS, || pg_sys::pg_plan_query(rewritten, source, 0, null_mut()));
             let (snapshot, nowhere) = (pg_sys::GetActiveSnapshot(), pg_sys::None_Receiver);

@@ -1,6 +1,7 @@
 //! Has PostgreSQL parse and type a condition, and refuses what has no meaning for a route.
 
 use super::Expression;
+use super::evaluate::{Select, rewritten};
 use super::rows::{Role, Store};
 use crate::pg::c_text::to_c;
 use crate::pg::catalog::Column;
@@ -9,8 +10,7 @@ use crate::pg::list::members;
 use crate::pg::parameters::{Parameters, walk_raw};
 use crate::pg::query_tree;
 use crate::pg::report::{Code, Report};
-use crate::pg::text::Text;
-use crate::text;
+use crate::pg::text::{Text, abbreviate};
 use pgrx::pg_sys::{self, Node, NodeTag, ParseState};
 use std::ffi::{c_char, c_void};
 
@@ -20,9 +20,10 @@ const MOST_PARTS: usize = 1000;
 /// One of the parts that AND joins at the top.
 pub struct Conjunct {
     pub expression: Expression,
-    /// As the caller wrote it.
+    /// As the caller wrote it, or its beginning.
     pub text: Text,
-    pub has_parameters: bool,
+    /// Such a part has no SQL of its own, as that would lose the names of the row's fields.
+    pub has_whole_rows: bool,
 }
 
 pub fn parse(sql: &[u8], columns: &[Column], parameters: &mut Parameters) -> Vec<Conjunct> {
@@ -37,9 +38,7 @@ pub fn parse(sql: &[u8], columns: &[Column], parameters: &mut Parameters) -> Vec
             let parts = raw_parts(source);
             let starts: Vec<_> =
                 parts.iter().map(|&part| pg_sys::exprLocation(part).max(0) as usize).collect();
-            let with_parameters: Vec<_> =
-                parts.iter().map(|&part| !parameters.places_in(part).is_empty()).collect();
-            if with_parameters.contains(&true) {
+            if parts.iter().map(|&part| parameters.places_in(part).len()).sum::<usize>() > 0 {
                 parameters.infer(source, |state| drop(analyse(state, &store, raw_parts(source))));
             }
             let state = pg_sys::make_parsestate(std::ptr::null_mut());
@@ -48,15 +47,15 @@ pub fn parse(sql: &[u8], columns: &[Column], parameters: &mut Parameters) -> Vec
             let expressions = analyse(state, &store, parts).into_iter().map(|node| {
                 pg_sys::assign_expr_collations(state, node);
                 let expression = Expression(node).without_whole_rows(columns);
-                check(expression);
-                expression
+                check(expression, columns);
+                (expression, !expression.is_same_as(Expression(node)))
             });
-            let conjunct = |((expression, text), has_parameters)| Conjunct {
+            let conjunct = |((expression, has_whole_rows), text)| Conjunct {
                 expression,
                 text,
-                has_parameters,
+                has_whole_rows,
             };
-            expressions.zip(texts(sql, &starts)).zip(with_parameters).map(conjunct).collect()
+            expressions.zip(texts(sql, &starts)).map(conjunct).collect()
         })
     }
 }
@@ -149,14 +148,10 @@ unsafe fn analyse(state: *mut ParseState, store: &Store, parts: Vec<*mut Node>) 
     }
 }
 
-fn check(expression: Expression) {
+fn check(expression: Expression, columns: &[Column]) {
     let has_aggregates = expression.has_aggregates();
     // SAFETY: it is an expression, and a node is cast only to the type that its tag names.
     unsafe {
-        if pg_sys::contain_volatile_functions(expression.0) {
-            let hint = "A route must get the same verdict each time. Work the value out in a view, or pass it in params.";
-            refuse("a volatile function", hint, expression.0);
-        }
         let check_column = |var: *mut pg_sys::Var| {
             if has_aggregates && (*var).varno as usize <= 1 + Role::Previous as usize {
                 Report::new(Code::ERRCODE_GROUPING_ERROR, "a part of condition with an aggregate reads a row outside it")
@@ -165,7 +160,11 @@ fn check(expression: Expression) {
             }
         };
         walk(expression.0, &mut |node| match (*node).type_ {
-            NodeTag::T_Aggref => false,
+            NodeTag::T_Aggref => {
+                let outside = (*node.cast::<pg_sys::Aggref>()).aggdirectargs;
+                members(pg_sys::pull_vars_of_level(outside.cast(), 0)).for_each(check_column);
+                false
+            }
             NodeTag::T_Var => {
                 check_column(node.cast());
                 false
@@ -180,7 +179,13 @@ fn check(expression: Expression) {
             }
             _ => true,
         });
-        if query_tree::has_lock(expression.0) {
+        // Views and row security are in the query only once it has been rewritten.
+        let query = rewritten(Select::new(columns, &[expression], false, 1).query);
+        if query_tree::is_volatile(&*query) {
+            let hint = "A route must get the same verdict each time. Store the value in a column, or pass it in params.";
+            refuse("a volatile function", hint, expression.0);
+        }
+        if query_tree::locks_rows(&*query) {
             Report::new(Code::ERRCODE_INVALID_PARAMETER_VALUE, "condition locks rows")
                 .hint("Leave out FOR UPDATE or FOR SHARE.")
                 .raise_at(pg_sys::exprLocation(expression.0));
@@ -241,7 +246,7 @@ fn texts(sql: &[u8], starts: &[usize]) -> Vec<Text> {
         for _ in count(own, b'(')..count(own, b')') {
             own = own.strip_suffix(b")").unwrap_or(own).trim_ascii();
         }
-        texts.push(text![own]);
+        texts.push(abbreviate(own, 1000));
         from = end.map_or(from, |end| sql.len().min(end + 3));
     }
     texts

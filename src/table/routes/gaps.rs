@@ -7,7 +7,7 @@ use crate::pg::text::{Text, abbreviate};
 use crate::pg::times::MICROSECONDS_PER_DAY;
 use crate::pg::types::{Type, Value};
 use crate::text;
-use hpp_engine::{Clock, Time, Timing};
+use hpp_engine::{Clock, Time, Timing, UNLIMITED};
 
 pub const GAP_ARGUMENTS: [&str; 3] = ["min_gap", "max_gap", "max_span"];
 /// No two whole times are this far apart.
@@ -32,6 +32,16 @@ impl Gaps {
             );
         }
         Self(gaps)
+    }
+
+    /// About the most that a route's first and last start can be apart. `edges` is the most that it
+    /// has, where each gap runs from one start to the next.
+    pub fn longest(&self, edges: Option<usize>) -> Option<f64> {
+        let [_, gap, span] = self.0.each_ref().map(|gap| gap.as_ref().map(Decimal::nearest_float));
+        let gaps = gap
+            .zip(edges.filter(|&edges| edges < UNLIMITED))
+            .map(|(gap, edges)| gap * (edges - 1) as f64);
+        gaps.into_iter().chain(span).reduce(f64::min)
     }
 
     /// For times that have all been read.

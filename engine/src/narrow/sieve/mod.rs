@@ -58,7 +58,7 @@ pub fn suits(search: &Search, rows: &[Row], nodes: &mut Option<usize>) -> Result
 /// The numbers of steps to take for each edge of a path, one try after another.
 fn widths(search: &Search, rows: &[Row]) -> impl Iterator<Item = usize> + use<> {
     let query = search.query;
-    let first = 1 + query.tuning.small_table / 64 + rows.len() / 2048 + query.count / 4;
+    let first = 1 + query.tuning.small_table / 64 + rows.len() / 2048 + search.expected() / 4;
     let most = MOST_WIDTH.min(rows.len() / 2);
     successors(Some(first), |width| Some(width * tuning::SIEVE_GROWTH))
         .take_while(move |&width| width <= most)
@@ -104,7 +104,7 @@ fn sift(
 ) -> Result<Option<Buf<Row>>> {
     let query = search.query;
     // Walks cheat most where the best ones are, so a search there may be as hard as the whole.
-    let work = ((rows.len() + 64 * query.count) * query.length) as u64;
+    let work = ((rows.len() + 64 * search.expected()) * query.length) as u64;
     for width in widths(search, rows) {
         let (steps, floor) = follow_best_walks(search, layers, leaving, width)?;
         let mut is_listed = Bits::new(search.control, rows.len())?;

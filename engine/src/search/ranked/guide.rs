@@ -83,6 +83,12 @@ impl<'a> Guide<'a> {
         given.get(number).or_else(|| self.own_resources.get(number - given.len()))
     }
 
+    /// The resources that a route can only use up, but for its length.
+    pub fn limits(&self) -> impl Iterator<Item = &Resource<'a>> {
+        let given = self.terrain.rules.relaxation.resources.iter();
+        given.chain(&self.own_resources[2..]).filter(|resource| !resource.has_gains)
+    }
+
     #[inline]
     fn of(&self, counted: &Counted) -> &Resource<'a> {
         self.resource(counted.number).expect("it was found by its number")

@@ -7,6 +7,7 @@
 //!
 //! A walk that breaks a rule is split like any other, so every rule is kept exactly.
 
+mod detour;
 mod guide;
 mod labels;
 mod multipliers;
@@ -15,8 +16,8 @@ use crate::bounds::distances::{Distances, Goal, Terrain};
 use crate::model::granularity::Granularity;
 use crate::model::graph::{NONE, Node};
 use crate::model::search::Search;
-use crate::runtime::{Buf, Control, Heap, Result};
-use crate::tuning;
+use crate::runtime::{Buf, Control, Heap, Result, if_it_fits};
+use crate::tuning::{self, Technique};
 use guide::Guide;
 use labels::{Labels, Verdict};
 use ordered_float::OrderedFloat;
@@ -99,6 +100,14 @@ impl<'a> Ranked<'a> {
             listing.queue_next(search, first, [NONE; 2], f64::INFINITY, &|_| true)?;
         }
         let (mut guide, mut waste) = (Guide::new(search, terrain, &self.distances), 0);
+        let has_detours = search.scoring.is_additive()
+            && !search.scoring.has_gains()
+            && !search.query.aggregate.is_of_times()
+            && search.query.tuning.uses(Technique::Detours);
+        if let Some(best) = listing.queue.peek().filter(|_| has_detours) {
+            search.lower_ceiling(best.bound.0);
+            if_it_fits(detour::find(search, &guide, &self.distances, starts, -best.bound.0))?;
+        }
         while let Some(branch) = listing.queue.pop() {
             listing.cutoff = self.granularity.cutoff(search);
             if branch.bound.0 <= listing.cutoff {
