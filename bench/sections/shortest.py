@@ -154,6 +154,9 @@ def indexed_grid(run: RouteRun) -> Iterator[Comparison]:
         run.run, f"{NEAR} edges apart in an indexed grid of {rows:,} rows", 0.2, "scan"
     )
     scan = scan_seconds(run.run, Graph(table))
+    # Without an index on the weight, only a scan can show that none is negative.
+    near.time("no index on the weight", partial(run.best, question), scan)
+    db.execute(f"CREATE INDEX ON {table} (weight)")
     ours = [near.time(f"k = {k}", partial(run.best, replace(question, k=k)), scan) for k in (1, 10)]
 
     # No street is twice as long as another, so the best routes stay in this window.

@@ -16,6 +16,7 @@ from bench.hard_graphs import CLIQUES, GRID, HUB, UNISWAP, create_known_shapes, 
 from bench.question import Answer, Outcome, Question
 from bench.report import Report, Table, duration, figure, target
 from bench.routes.question import RouteQuestion
+from bench.routes.roads import between
 from bench.routes.run import RouteRun, ask_routes
 from bench.run import Run
 from bench.sections.options import hub_and_ordinary_node
@@ -57,6 +58,15 @@ ROUTES = [
     RouteQuestion("tsp_brazil58", 58, k=1, lightest=True, cycle=True),
     RouteQuestion("yeast", 10, lightest=True, max_shared=3),
     RouteQuestion("usairports", 5, k=1, directed=True, per="start"),
+]
+ROAD = between("road_bay", "70446", "21355")
+BEST_ROUTES = [
+    ROAD,
+    replace(ROAD, k=3, max_overlap=0.5),
+    replace(ROAD, condition="sum(source % 10) <= 300"),
+    RouteQuestion("aml", 4, k=200, directed=True, time_column="time", cycle=True, max_span=30),
+    RouteQuestion("eat", 12, directed=True, condition="weight <> prev.weight + 1"),
+    RouteQuestion("flights", 3, directed=True, time_column="time", start_nodes=("ABE",)),
 ]
 
 Ask = Callable[[float], Outcome]
@@ -115,6 +125,9 @@ def _askers(run: Run) -> dict[str, Ask]:
         load_graph(run.db, question.table)
         return routes.measure("auto", question, partial(ask_routes, run.db, question, limit), 0)
 
+    def ask_for_best(question: RouteQuestion, limit: float) -> Outcome:
+        return routes.best(question, limit, patience=0)
+
     def ask_in_little_memory(question: Question, limit: float) -> Outcome:
         run.db.set("hpp.max_memory", little_memory)
         outcome = ask_for_paths(question, limit)
@@ -124,7 +137,10 @@ def _askers(run: Run) -> dict[str, Ask]:
     askers: dict[str, Ask] = {str(q): partial(ask_for_paths, q) for q in _path_questions(run)}
     cramped = Question(large_graph(run.db, "exponential", rows), 4)
     askers[f"{cramped}, in {little_memory}"] = partial(ask_in_little_memory, cramped)
-    return askers | {f"`{q}`": partial(ask_for_routes, q) for q in ROUTES if routes_folder()}
+    if routes_folder():
+        askers |= {f"`{q}`": partial(ask_for_routes, q) for q in ROUTES}
+        askers |= {f"`{q}`": partial(ask_for_best, q) for q in BEST_ROUTES}
+    return askers
 
 
 def _slowdown(run: Run, technique: str, ask: Ask, usual: Answer) -> Slowdown:

@@ -69,6 +69,8 @@ techniques! {
     LabelBounds = "label_bounds",
     /// Weighted A* for a first route within the limits.
     Detours = "detours",
+    /// Suurballe's method, for the shortest routes through a given node.
+    DisjointPaths = "disjoint_paths",
     /// Depth-first search without bounds, where its tree is small.
     PlainSearch = "plain_search",
     /// Looking for routes under rules among the best paths without them.
@@ -93,7 +95,7 @@ impl Technique {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Tuning {
     /// A bit for each technique that is off.
-    pub off: u32,
+    pub off: u64,
     /// A table of at most this many rows becomes a graph sooner than it could be narrowed.
     pub small_table: usize,
     /// Work for RSA: enough for easy searches, and less than the walks of a small graph cost.
@@ -471,6 +473,8 @@ pub const PROOF_GROWTH: usize = 4;
 
 // Routes of any length
 
+/// Disjoint paths are given up once so many more of them have broken another rule than have not.
+pub const VIA_CREDIT: u32 = 64;
 /// What using up a whole limit costs a detour in each try, as a share of the best walk.
 pub const DETOUR_PRICES: [f64; 3] = [0.15, 0.6, 4.0];
 /// It overrates what is left by this factor, and so keeps going forward.

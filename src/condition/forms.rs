@@ -87,11 +87,8 @@ impl Plan {
     fn quantify(&mut self, call: &Aggregation, formula: Formula, is_for_all: bool) -> Option<()> {
         let filter = self.filter(call)?;
         if is_for_all {
-            let cases = filter
-                .iter()
-                .cloned()
-                .map(Formula::is_not_true)
-                .chain([formula.clone().is_not_false()]);
+            let cases =
+                filter.iter().cloned().map(Formula::not_true).chain([formula.clone().not_false()]);
             self.claims
                 .push(Claim::Each { formula: Formula::Or(cases.collect()), skips_first: false });
         }

@@ -107,11 +107,11 @@ impl Formula {
         Self::Not(self.into())
     }
 
-    pub fn is_not_false(self) -> Self {
+    pub fn not_false(self) -> Self {
         Self::Is(self.into(), [false, true, true])
     }
 
-    pub fn is_not_true(self) -> Self {
+    pub fn not_true(self) -> Self {
         Self::Is(self.into(), [true, true, false])
     }
 

@@ -25,8 +25,9 @@ macro_rules! sql_function {
             unsafe extern "C-unwind" fn $name(
                 info: pgrx::pg_sys::FunctionCallInfo,
             ) -> pgrx::pg_sys::Datum {
+                let body: fn(&$crate::pg::call::Call) -> Option<$crate::pg::types::Value> = $body;
                 // SAFETY: PostgreSQL calls this, with its call record, on the backend's thread.
-                unsafe { $crate::pg::call::Call::guard(info, $body) }
+                unsafe { $crate::pg::call::Call::guard(info, body) }
             }
         };
     };

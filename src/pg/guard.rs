@@ -4,7 +4,6 @@
 //! garbles other encodings, and loses the context, the position and a user's own SQLSTATE. So a
 //! callback keeps a copy of each error as it is raised, and the copy is thrown instead.
 
-use super::text::{Text, from_c};
 use pgrx::pg_sys::panic::{CaughtError, pgrx_extern_c_guard};
 use pgrx::pg_sys::{self, ErrorContextCallback, ErrorData, MemoryContext};
 use std::cell::Cell;
@@ -111,10 +110,17 @@ pub unsafe fn parsing<T>(sql: *mut c_char, parse: impl FnOnce() -> T) -> T {
     unsafe { with_callback(move_position, sql.cast(), parse) }
 }
 
-/// By the innermost `parsing`.
-pub fn text_being_parsed() -> Text {
-    // SAFETY: it is null, or the string of a call that is under way.
-    unsafe { from_c(PARSED.get()) }
+/// The position, as errors give it, of a byte of the innermost `parsing`'s text. Zero is none.
+pub fn position_of(location: i32) -> i32 {
+    let sql = PARSED.get();
+    // SAFETY: it is null, or the string of a call that is under way, and has so many bytes.
+    unsafe {
+        let is_inside = |bytes| !sql.is_null() && bytes <= CStr::from_ptr(sql).count_bytes();
+        match usize::try_from(location).is_ok_and(is_inside) {
+            true => pg_sys::pg_mbstrlen_with_len(sql, location) + 1,
+            false => 0,
+        }
+    }
 }
 
 impl Original {

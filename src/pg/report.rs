@@ -44,13 +44,7 @@ impl Report {
 
     /// At a byte of the text that a parser is reading. A negative one is no place.
     pub(super) fn raise_at(self, location: i32) -> ! {
-        let source = super::guard::text_being_parsed();
-        let before = usize::try_from(location).ok().and_then(|bytes| source.get(..bytes));
-        // SAFETY: the text has so many bytes.
-        let characters = |text: &[u8]| unsafe {
-            pg_sys::pg_mbstrlen_with_len(text.as_ptr().cast(), text.len() as i32)
-        };
-        Self { position: before.map_or(0, |before| characters(before) + 1), ..self }.raise()
+        Self { position: super::guard::position_of(location), ..self }.raise()
     }
 
     pub fn warn(self) {

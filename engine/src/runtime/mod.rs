@@ -3,13 +3,11 @@
 mod bits;
 mod buf;
 mod control;
-mod deadline;
 mod distinct;
 mod heap;
 mod lists;
 mod memory;
 mod numbering;
-mod progress;
 mod sort;
 mod table;
 mod tape;
@@ -17,13 +15,12 @@ mod workers;
 
 pub use bits::Bits;
 pub use buf::Buf;
-pub use control::{Control, Host, Quiet};
+pub use control::{Control, Host, Phase, Progress, Quiet, Spilling};
 pub use distinct::sort_distinct;
 pub use heap::Heap;
 pub use lists::Lists;
 pub use memory::{Budget, Reservation};
 pub use numbering::Numbering;
-pub use progress::{Phase, Progress, Spilling};
 pub use sort::{partition_point, sort_by};
 pub use table::{GOLDEN_RATIO, Table, mix};
 pub use tape::{Store, Tape};

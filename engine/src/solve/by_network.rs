@@ -123,7 +123,7 @@ impl Family<'_> {
                 .run(network);
         }
         let mut prices = Prices::new(control);
-        self.each_group(findings, request, groups, &mut |search, rules, starts| {
+        self.each_group(findings, request, groups, |search, rules, starts| {
             solve_routes(search, rules, network, Scope::from(starts), granularity, &mut prices)
                 .map(|()| true)
         })
@@ -160,7 +160,7 @@ impl Family<'_> {
             true => tuning::RANKED_WASTE_SHARE * walk_work.max(request.paths.tuning.hard_effort),
             false => u64::MAX,
         };
-        self.each_group(findings, request, groups, &mut |search, rules, starts| {
+        self.each_group(findings, request, groups, |search, rules, starts| {
             ranked.run(search, Terrain { rules, ..terrain }, starts, most_waste)
         })
     }
@@ -171,7 +171,7 @@ impl Family<'_> {
         findings: &mut Findings,
         request: Request,
         groups: &mut [Group],
-        attempt: &mut dyn FnMut(&mut Search, &RouteRules, &[Node]) -> Result<bool>,
+        mut attempt: impl FnMut(&mut Search, &RouteRules, &[Node]) -> Result<bool>,
     ) -> Result<bool> {
         let (&Prepared { control, view, scoring, .. }, count) = (self.prepared, groups.len());
         let mut has_given_up = false;

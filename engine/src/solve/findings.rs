@@ -94,9 +94,10 @@ impl<'a> Findings<'a> {
                 let has_proofs =
                     count > 1 && self.request.per.is_none() && !control.is_limited_in_work();
                 let until = control.end_of_share().filter(|_| has_proofs).map(last_part);
+                let hurries = control.hurries();
                 let mut found = control
                     .with_share(until, || self.find(finder, group, (count, None), group.ceiling))?;
-                if until.is_some() && !found.is_complete() {
+                if until.is_some() && !found.is_complete() && control.hurries() > hurries {
                     let (held, can_mix) =
                         (found.routes.node_count(), self.request.distinct_on.is_none());
                     top_down::prove(control, &mut found, (count, can_mix), |count| {

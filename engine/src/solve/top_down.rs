@@ -32,11 +32,20 @@ pub fn prove(
     if let Some(routes) = if_it_fits(mixed.transpose())?.flatten() {
         all.routes = routes;
     }
-    let least = top.iter().map(|route| route.score).fold(f64::INFINITY, f64::min);
-    let better = |routes: &Routes| routes.iter().filter(|route| route.score > least).count();
-    if better(&all.routes) >= better(&top) {
-        all.ceiling = all.ceiling.min(least);
+    // Every route above the last of `top` is in it, so any that `all` lacks is in it too.
+    let mut scores = [control.buf(), control.buf()];
+    for (scores, routes) in scores.iter_mut().zip([&top, &all.routes]) {
+        let sorted = scores.extend(routes.iter().map(|route| route.score)).and_then(|()| {
+            control.without_deadline(|| sort_by(control, scores, &|a, b| b.total_cmp(a)))
+        });
+        if if_it_fits(sorted)?.is_none() {
+            return Ok(());
+        }
     }
+    let [proven, found] = scores;
+    let lacking = (0..proven.len()).find(|&rank| found.get(rank) != Some(&proven[rank]));
+    let bound = lacking.map_or(proven.last(), |rank| proven.get(rank));
+    all.ceiling = all.ceiling.min(bound.copied().unwrap_or(f64::INFINITY));
     Ok(())
 }
 
@@ -59,4 +68,31 @@ fn best_of(control: &Control, many: &Routes, few: [&Routes; 2], count: usize) ->
         .take(count)
         .try_for_each(|&route| control.tick(route.nodes.len()).and(best.push(route)))?;
     Ok(best)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::runtime::Quiet;
+
+    fn outcome(control: &Control, scores: &[f64], ceiling: f64) -> Outcome {
+        let mut routes = Routes::new(control);
+        for &score in scores {
+            let nodes = &[0, score as u64];
+            routes.push(Found { score, nodes, edge_weights: &[score], rows: &[] }).unwrap();
+        }
+        Outcome { routes, ceiling, counters: Default::default() }
+    }
+
+    #[test]
+    fn the_ceiling_covers_a_proven_route_that_the_answer_lacks() {
+        let (control, best) = (&Control::new(&Quiet, 1 << 20), [10.0, 8.0, 7.0, 5.0]);
+        for (first, can_mix, ceiling) in [(9.0, false, 10.0), (10.0, false, 5.0), (3.0, true, 5.0)]
+        {
+            let mut all = outcome(control, &[first, 8.0, 7.0, 5.0, 4.0], 99.0);
+            let find = |count| Ok(outcome(control, &best[..count], f64::NEG_INFINITY));
+            prove(control, &mut all, (5, can_mix), find).unwrap();
+            assert_eq!(all.ceiling, ceiling);
+        }
+    }
 }

@@ -7,6 +7,7 @@ mod support;
 
 mod any_length;
 mod case;
+mod enters;
 mod oracle;
 mod own_rule;
 mod parts;

@@ -3,12 +3,16 @@
 
 use crate::any_length::ALWAYS_RANKED;
 use crate::case::{Case, Values};
+use crate::enters::Enters;
 use crate::oracle::Oracle;
 use crate::properties::tunings;
-use crate::support::seeds;
+use crate::support::{PLENTY, seeds};
+use hpp_engine::runtime::Quiet;
 use hpp_engine::{
-    Algorithm, Control, Key, Relaxation, Resource, Result, Rule, Step, Steps, Tuning,
+    Aggregate, Algorithm, Control, Key, Per, Query, Relaxation, Request, Resource, Result, Rule,
+    Step, Steps, Technique, Tuning, UNLIMITED,
 };
+use std::collections::BTreeSet;
 
 /// Of a row's own column, and of the node that it is left by.
 fn level(extra: Key, tail: Key) -> i32 {
@@ -140,4 +144,32 @@ fn every_form_of_relaxation_equals_brute_force() {
         agrees(seed, &rules, &|levels| forms.iter().all(|form| form.holds(levels)))
     });
     assert!(with_routes.count() > 500);
+}
+
+#[test]
+fn the_shortest_routes_through_a_node_equal_brute_force() {
+    let by_disjoint_paths = seeds(10_000).filter(|&seed| {
+        let (mut case, rng) = (Case::draw(seed, 13, 3, 6), &mut fastrand::Rng::with_seed(!seed));
+        let paths = Query { length: UNLIMITED, lightest: true, ..case.query.paths };
+        let paths = Query { aggregate: Aggregate::Sum, directed: seed % 8 == 0, ..paths };
+        case.query = Request { min_length: 1, per: case.query.per, ..Request::new(paths) };
+        case.query.per = case.query.per.filter(|&per| per != Per::Length);
+        case.query.max_overlap = (seed % 8 == 1).then_some(0.7);
+        case.rows.truncate(20);
+        case.rows.iter_mut().for_each(|row| row.weight = row.weight.abs());
+        let mut draw = |most: usize| {
+            let nodes = (0..rng.usize(1..=most)).map(|_| case.rows[rng.usize(..case.rows.len())]);
+            BTreeSet::from_iter(nodes.map(|row| row.ends[0])).into_iter().collect::<Vec<_>>()
+        };
+        let (via, starts, ends) = (draw(1)[0], draw(2), draw(2));
+        (case.starts, case.ends) = (Some(starts), Some(ends));
+        let enters = |nodes: &[Key], _: &[Values]| nodes[1..].contains(&via);
+        let control = Control::new(&Quiet, PLENTY);
+        let answer = case.with(Algorithm::Auto, ALWAYS_RANKED).answer(&control, &[&Enters(via)]);
+        let rows = case.rows_of(&answer.unwrap());
+        Oracle::with_rule(&case, &enters).check(&rows, &format!("seed {seed}"));
+        Technique::DisjointPaths.has_run(&control) && !rows.is_empty()
+    });
+    let count = by_disjoint_paths.count();
+    assert!(count > 200, "{count}");
 }

@@ -1,5 +1,6 @@
 //! Puts a question to the engine. Nothing else here knows its front door.
 
+use crate::enters::Enters;
 use crate::queries::{Question, With};
 use crate::shapes::{Leg, generate};
 use hpp_engine::{
@@ -69,6 +70,7 @@ fn query_of(length: usize, options: &[With], tuning: Tuning) -> Request<'static>
             With::Start => query.starts = Some(&[5]),
             With::End => query.ends = Some(&[2444]),
             With::AnyLength => query = query.with_lengths(length, UNLIMITED),
+            With::Via => query.rules = &[&Enters(7070)],
             With::MaxOverlap => query.max_overlap = Some(0.5),
             With::DistinctStarts => query.distinct_on = Some(Distinct::Start),
             With::Disjoint => query.paths.disjoint = true,

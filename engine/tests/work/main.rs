@@ -1,5 +1,8 @@
 //! How much work generated queries take, and which techniques do it.
 
+#[path = "../routes/enters.rs"]
+mod enters;
+
 mod ask;
 mod limited;
 mod queries;

@@ -28,6 +28,8 @@ pub enum With {
     End,
     /// The length is only the least.
     AnyLength,
+    /// Routes through node 7070.
+    Via,
     MaxOverlap,
     DistinctStarts,
 }
@@ -86,6 +88,7 @@ pub const QUESTIONS: &[Question] = &[
         1,
         &[Routes, AnyLength, Lightest, Start, End, Count(3), MaxOverlap],
     ),
+    Question(Grid, Uniform, 10_000, 1, &[Routes, AnyLength, Lightest, Start, End, Via]),
     Question(Grid, Uniform, 10_000, 1, &[Routes, AnyLength, Bottleneck, Start, End]),
     Question(Random(5), Uniform, 5000, 1, &[Routes, AnyLength, Directed, Times]),
     Question(Chain, Tied, 2000, 60, &[Bottleneck]),

@@ -1,7 +1,7 @@
 //! IN and EXISTS that only ask whether some values are among the rows of a query.
 
+use super::operation::Operation;
 use super::order::{Order, Test};
-use super::shape::Shape;
 use super::{Expression, target_list};
 use crate::pg::list::members;
 use pgrx::pg_sys::{self, NodeTag, Query, SubLinkType};
@@ -39,19 +39,28 @@ fn conjuncts(expression: Expression) -> Vec<Expression> {
     let (mut all, mut open) = (Vec::new(), vec![expression]);
     while let Some(next) = open.pop() {
         // SAFETY: the node is read as the type that its tag names.
-        match unsafe { next.node::<pg_sys::BoolExpr>(NodeTag::T_BoolExpr) }.map(|_| next.shape()) {
-            Some(Shape::And(parts)) => open.extend(parts.into_iter().rev()),
-            _ => all.push(next),
+        unsafe {
+            match next.node::<pg_sys::BoolExpr>(NodeTag::T_BoolExpr) {
+                Some(and) if and.boolop == pg_sys::BoolExprType::AND_EXPR => {
+                    open.extend(Expression::each_of(and.args).into_iter().rev());
+                }
+                _ => all.push(next),
+            }
         }
     }
     all
+}
+
+fn comparison(expression: Expression) -> Option<Operation> {
+    // SAFETY: the node is read as the type that its tag names.
+    unsafe { Operation::of(expression.node::<pg_sys::OpExpr>(NodeTag::T_OpExpr)?) }
 }
 
 fn keys_of_in(test: Expression, query: &Query) -> Option<Vec<(Expression, Order)>> {
     // SAFETY: a query's targets are entries.
     let mut columns = unsafe { members::<pg_sys::TargetEntry>(query.targetList) };
     let key = |(number, part): (i32, Expression)| {
-        let Shape::Comparison(equality) = part.shape() else { return None };
+        let equality = comparison(part)?;
         let [own, listed] = equality.sides;
         // SAFETY: the node is read as the type that its tag names, and a target has an expression.
         let (place, column) = unsafe {

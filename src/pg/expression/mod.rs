@@ -2,6 +2,7 @@
 
 mod evaluate;
 mod membership;
+mod operation;
 mod order;
 mod parse;
 mod rows;
@@ -9,10 +10,11 @@ mod shape;
 
 pub use evaluate::{BackendOnly, Evaluator};
 pub use membership::Membership;
+pub use operation::Operation;
 pub use order::{Order, Test};
 pub use parse::{Conjunct, parse};
 pub use rows::{Role, Roles};
-pub use shape::{Aggregation, Operation, Shape};
+pub use shape::{Aggregation, Shape};
 
 use super::list::members;
 use super::types::Type;

@@ -142,6 +142,13 @@ unsafe fn analyse(state: *mut ParseState, store: &Store, parts: Vec<*mut Node>) 
             if (*state).p_hasTargetSRFs {
                 refuse("a set-returning function", "Call it in a subquery.", (*state).p_last_srf);
             }
+            if (*state).p_hasWindowFuncs {
+                refuse(
+                    "a window function",
+                    "Name the row before as prev, or use an aggregate.",
+                    node,
+                );
+            }
             pg_sys::coerce_to_boolean(state, node, c"condition".as_ptr())
         };
         parts.into_iter().map(analyse).collect()

@@ -1,7 +1,7 @@
 //! The top of an expression, where that is one of the few that a search can use.
 
 use super::membership::Membership;
-use super::order::{Order, Test};
+use super::operation::Operation;
 use super::{Expression, is_built_in, list_of};
 use crate::pg::list::members;
 use crate::pg::text::{Text, from_c};
@@ -20,14 +20,6 @@ pub enum Shape {
     Membership(Membership),
     Aggregation(Aggregation),
     Other,
-}
-
-/// A comparison by an order that PostgreSQL could sort by.
-#[derive(Clone, Copy)]
-pub struct Operation {
-    pub sides: [Expression; 2],
-    pub test: Test,
-    pub order: Order,
 }
 
 pub struct Aggregation {
@@ -125,16 +117,6 @@ impl Expression {
     pub fn is_same_as(self, other: Self) -> bool {
         // SAFETY: both are nodes.
         unsafe { pg_sys::equal(self.0.cast(), other.0.cast()) }
-    }
-}
-
-impl Operation {
-    fn of(node: &pg_sys::OpExpr) -> Option<Self> {
-        // SAFETY: an operator's arguments are expressions.
-        let sides: [Expression; 2] = unsafe { Expression::each_of(node.args) }.try_into().ok()?;
-        let (test, order) =
-            Order::of_operator(node.opno, node.inputcollid, sides.map(Expression::type_))?;
-        Some(Self { sides, test, order })
     }
 }
 

@@ -38,6 +38,10 @@ impl Period {
         let Roles { time, arrival, .. } = Roles::find(input, names);
         let times =
             Times::new(&Control::new(&Quiet, 0), input, time?, arrival, names.function.for_query());
+        if times.moves_starts() {
+            // The column's own values jump when the clocks change.
+            return None;
+        }
         let span = Gaps::read(gaps, &times).longest(arrival.is_none().then_some(edges))?;
         let (column, type_) = (input.column(time?), input.columns[time?].type_.base());
         let all_rows = text!["SELECT ", column, " FROM ", input.from];

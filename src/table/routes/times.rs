@@ -192,12 +192,17 @@ impl Times {
         Ok(Ok(size * shift(fraction.len()) * if printed[0] == b'-' { -1 } else { 1 }))
     }
 
+    /// Whether starts have no zone, and are moved to the session's to meet the arrivals.
+    pub fn moves_starts(&self) -> bool {
+        self.mixes_zones && self.type_ != Type::TIMESTAMPTZ
+    }
+
     /// Keeps the start of a row where its number does not tell how it is written.
     #[inline(always)]
     pub fn keep_spelling(&mut self, row: u32, start: Value) -> Result<()> {
         let is_told = match (self.unit, self.type_) {
             (Unit::Microseconds, Type::INTERVAL) => false,
-            (Unit::Microseconds, type_) => !self.mixes_zones || type_ == Type::TIMESTAMPTZ,
+            (Unit::Microseconds, _) => !self.moves_starts(),
             (Unit::Floats, Type::FLOAT4 | Type::FLOAT8) => {
                 start.as_float().map(f64::to_bits) != Some((-0.0f64).to_bits())
             }

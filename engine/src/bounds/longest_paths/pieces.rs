@@ -79,9 +79,9 @@ impl Pieces {
             place
         };
         let (mut joints, mut on_pieces) = (0, 0);
-        for place in 0..WIDTH {
+        for (place, own) in joined.0.iter_mut().enumerate() {
             let code = both[0][place].max(both[1][place]);
-            joined.0[place] = if is_joint(place) {
+            *own = if is_joint(place) {
                 joints += 1;
                 if is_directed && (both[0][place] ^ both[1][place]) & 1 == 0 {
                     return Joined::Invalid;

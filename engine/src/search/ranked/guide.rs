@@ -4,6 +4,7 @@
 //! as much as those would.
 
 use super::multipliers::{self, Priced};
+use super::via::Via;
 use crate::bounds::distances::{Distances, Goal, Terrain, Walk};
 use crate::model::graph::Node;
 use crate::model::rule::Resource;
@@ -14,6 +15,7 @@ use crate::runtime::{Buf, Control, Numbering, Result, if_it_fits};
 use crate::tuning::{self, Technique};
 
 pub struct Guide<'a> {
+    control: &'a Control<'a>,
     pub terrain: Terrain<'a>,
     distances: &'a Distances,
     /// The limits on a route's length and on the nodes that it shares, as resources.
@@ -24,6 +26,9 @@ pub struct Guide<'a> {
     has_forgotten: bool,
     has_gains: bool,
     priced: Option<Priced>,
+    /// A node that every route must pass, until walks repeat nodes and `via` takes over.
+    via_node: Option<Node>,
+    via: Option<Via<'a>>,
     /// Work of labels since the tables were last worked out, and whether they are still current.
     spent: u64,
     is_current: bool,
@@ -45,7 +50,12 @@ struct Counted {
 }
 
 impl<'a> Guide<'a> {
-    pub fn new(search: &Search, terrain: Terrain<'a>, distances: &'a Distances) -> Self {
+    pub fn new(
+        control: &'a Control<'a>,
+        scoring: Scoring,
+        terrain: Terrain<'a>,
+        distances: &'a Distances,
+    ) -> Self {
         let request = &terrain.rules.request;
         let edges = |sign: f64, most: usize| Resource {
             most: sign * most as f64,
@@ -63,8 +73,9 @@ impl<'a> Guide<'a> {
                 ..edges(1.0, above.most)
             }));
         }
-        let (critical, has_gains) = (Numbering::new(search.control), search.scoring.has_gains());
+        let (critical, has_gains) = (Numbering::new(control), scoring.has_gains());
         Self {
+            control,
             terrain,
             distances,
             own_resources,
@@ -73,6 +84,8 @@ impl<'a> Guide<'a> {
             has_forgotten: false,
             has_gains,
             priced: None,
+            via_node: None,
+            via: None,
             spent: 0,
             is_current: distances.is_complete(),
         }
@@ -186,6 +199,13 @@ impl<'a> Guide<'a> {
             lower(priced.onward(terrain, arc, used));
         }
         [ending, onward].map(|walk| Walk { value: scoring.join(score, walk.value), ..walk })
+    }
+
+    pub fn via(&mut self) -> Result<Option<&mut Via<'a>>> {
+        if let Some(node) = self.via_node.take_if(|_| !self.critical.keys().is_empty()) {
+            self.via = if_it_fits(Via::new(self.control, self.terrain, node))?;
+        }
+        Ok(self.via.as_mut())
     }
 
     pub fn begin_branch(&mut self) {
@@ -345,6 +365,9 @@ impl<'a> Guide<'a> {
             };
             let (gains, room) =
                 (|arc: u32| negated[arc as usize] > 0.0, control.budget().available() / 2);
+            if needed > 0.0 && self.via.is_none() && Via::suits(search, terrain) {
+                self.via_node = self.via_node.or(Via::node_of(control, terrain.network, &gains)?);
+            }
             let complete = (needed > 0.0)
                 .then(|| Distances::new(control, terrain, &by_scores))
                 .transpose()?

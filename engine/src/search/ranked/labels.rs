@@ -6,36 +6,17 @@
 //! their state and the search begins again (decremental state-space relaxation).
 
 use super::guide::Guide;
+use super::task::{Task, Verdict};
 use crate::bounds::distances::Terrain;
 use crate::model::graph::{NONE, Node};
 use crate::model::network::Network;
 use crate::model::search::Search;
-use crate::runtime::{Buf, Control, Heap, Result};
+use crate::runtime::{Buf, Control, Heap, Result, if_it_fits};
 use crate::tuning;
 use ordered_float::OrderedFloat;
 
 /// Bounds this close, relatively, differ by rounding alone. Such a step keeps its place in the queue.
 const ROUNDING: f64 = 64.0 * f64::EPSILON;
-
-pub struct Task<'a> {
-    /// Its nodes are barred.
-    pub prefix: &'a [u32],
-    pub score: f64,
-    pub bound: f64,
-    pub cutoff: f64,
-    /// After `patience` of work, it is put off as soon as its bound is below `rival`.
-    pub rival: f64,
-    pub patience: u64,
-}
-
-pub enum Verdict {
-    /// Every route of the branch that could improve the answer has been offered.
-    Done,
-    /// With a new bound.
-    PutOff(f64),
-    /// No route of the branch beats this walk, which has been offered if it is simple.
-    Best { value: f64, rest: Buf<u32>, is_valid: bool },
-}
 
 #[derive(Clone, Copy)]
 struct Label {
@@ -118,7 +99,15 @@ impl Labels {
     ) -> Result<Verdict> {
         let until = search.control.work().saturating_add(task.patience);
         guide.begin_branch();
+        let mut has_tried_via = false;
         loop {
+            if !has_tried_via && let Some(via) = guide.via()? {
+                has_tried_via = true;
+                let verdict = via.best_route(search, &task, &|node| self.is_barred(node));
+                if let Some(verdict) = if_it_fits(verdict)?.flatten() {
+                    return Ok(verdict);
+                }
+            }
             if let Pass::Over(verdict) = self.pass(search, guide, &mut task, until)? {
                 return Ok(verdict);
             }
@@ -285,10 +274,10 @@ impl Labels {
                     rules.request.cycle && !rules.view.rows.are_one(first.row(), step(arc).row())
                 }
                 false => {
-                    !self.is_barred(head)
-                        && !(is_by_entry && head == entry.tail)
-                        && !rules
-                            .is_left_to(network.whole_node(head), network.whole_node(first_node))
+                    !(self.is_barred(head)
+                        || is_by_entry && head == entry.tail
+                        || rules
+                            .is_left_to(network.whole_node(head), network.whole_node(first_node)))
                 }
             };
             let visit = guide.bit_of(head);

@@ -8,9 +8,12 @@
 //! A walk that breaks a rule is split like any other, so every rule is kept exactly.
 
 mod detour;
+mod flow;
 mod guide;
 mod labels;
 mod multipliers;
+mod task;
+mod via;
 
 use crate::bounds::distances::{Distances, Goal, Terrain};
 use crate::model::granularity::Granularity;
@@ -19,8 +22,9 @@ use crate::model::search::Search;
 use crate::runtime::{Buf, Control, Heap, Result, if_it_fits};
 use crate::tuning::{self, Technique};
 use guide::Guide;
-use labels::{Labels, Verdict};
+use labels::Labels;
 use ordered_float::OrderedFloat;
+use task::{Task, Verdict};
 
 /// What the searches of one family share.
 pub struct Ranked<'a> {
@@ -99,7 +103,8 @@ impl<'a> Ranked<'a> {
             let first = listing.prefixes.len() as u32 - 1;
             listing.queue_next(search, first, [NONE; 2], f64::INFINITY, &|_| true)?;
         }
-        let (mut guide, mut waste) = (Guide::new(search, terrain, &self.distances), 0);
+        let (mut guide, mut waste) =
+            (Guide::new(control, search.scoring, terrain, &self.distances), 0);
         let has_detours = search.scoring.is_additive()
             && !search.scoring.has_gains()
             && !search.query.aggregate.is_of_times()
@@ -166,8 +171,7 @@ impl Listing<'_> {
         let patience = tuning::FIRST_LABEL_WORK << (2 * branch.delays.min(20));
         let rival = self.queue.peek().map_or(f64::NEG_INFINITY, |rival| rival.bound.0);
         let score = self.prefixes[prefix as usize].score;
-        let task =
-            labels::Task { prefix: &self.arcs, score, bound, cutoff: self.cutoff, rival, patience };
+        let task = Task { prefix: &self.arcs, score, bound, cutoff: self.cutoff, rival, patience };
         match labels.best_walk(search, guide, task)? {
             Verdict::Done => Ok(guide.is_plain()),
             Verdict::PutOff(lower) => {

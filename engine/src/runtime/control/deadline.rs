@@ -1,6 +1,7 @@
 //! When a call, and the part of it that is now running, must end.
 
-use super::{Control, Result, Stop};
+use super::Control;
+use crate::runtime::{Result, Stop};
 use std::cell::Cell;
 use std::time::{Duration, Instant};
 
@@ -12,6 +13,8 @@ const OVERTIME: Duration = Duration::from_millis(20);
 const CALM_SHARE: u32 = 4;
 /// Less work says little about the pace.
 const LEAST_PACED_WORK: u64 = 1 << 24;
+/// In seconds for each unit of work. A slower one comes of waiting for the table.
+const SLOWEST_PACE: f64 = 1e-8;
 
 #[derive(Default)]
 pub struct Deadline {
@@ -137,9 +140,16 @@ impl Control<'_> {
 
     /// False if, at twice the pace so far, `work` would still not be done in time.
     pub fn has_time_for(&self, work: u64) -> bool {
-        let Some(end) = self.deadline() else { return true };
+        let Some(end) = self.deadline().filter(|_| !self.deadline.is_patient.get()) else {
+            return true;
+        };
         let pace = self.started.elapsed().as_secs_f64() / (self.work() + LEAST_PACED_WORK) as f64;
-        work as f64 * pace / 2.0 < end.saturating_duration_since(Instant::now()).as_secs_f64()
+        let needed = work as f64 * pace.min(SLOWEST_PACE) / 2.0;
+        let has_time = needed < end.saturating_duration_since(Instant::now()).as_secs_f64();
+        if !has_time {
+            self.deadline.note_hurry();
+        }
+        has_time
     }
 
     /// How often the time has changed what a search did.

@@ -1,8 +1,12 @@
 //! One call's link to the program around it: its budget, deadline, threads and interrupts.
 
-use super::deadline::Deadline;
+mod deadline;
+mod progress;
+
 use super::workers::Workers;
-use super::{Budget, Buf, Progress, Result, Stop};
+use super::{Budget, Buf, Result, Stop};
+use deadline::Deadline;
+pub use progress::{Phase, Progress, Spilling};
 use std::cell::{Cell, RefCell, RefMut};
 use std::ops::Range;
 use std::time::{Duration, Instant};
@@ -40,14 +44,14 @@ impl Host for Quiet {}
 pub struct Control<'host> {
     host: &'host dyn Host,
     budget: Budget,
-    pub(super) started: Instant,
-    pub(super) deadline: Deadline,
+    started: Instant,
+    deadline: Deadline,
     work: Cell<u64>,
     flags: Cell<u64>,
-    pub(super) next_poll: Cell<u64>,
+    next_poll: Cell<u64>,
     report_interval: Option<Duration>,
     last_report: Cell<Duration>,
-    pub(super) progress: Cell<Progress>,
+    progress: Cell<Progress>,
     threads: usize,
     thread_work: u64,
     threads_used: Cell<usize>,
