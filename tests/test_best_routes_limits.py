@@ -146,6 +146,7 @@ def test_what_a_condition_reads_counts_against_the_memory_limit(db):
 
 def test_asking_about_many_routes_takes_no_memory(db):
     create_random_legs(db, 900, 60)
+    db.execute("UPDATE legs SET toll = id")  # Routes of the same tolls are asked about once.
     db.set("jit", "off")
     condition = (
         "string_agg(repeat(toll::text, 500), '') = '' OR sum(toll) IN (SELECT -id FROM legs)"

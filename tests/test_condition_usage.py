@@ -49,6 +49,7 @@ def test_stats_say_how_each_part_was_used(db):
 
 def test_a_part_that_turns_down_many_routes_is_quoted_once_for_each_statement(db):
     create_random_legs(db, 900, 60)
+    db.execute("UPDATE legs SET toll = id")  # Routes of the same tolls are asked about once.
     options = {"directed": True, "max_l": 2}
     assert best_routes(db, 1, "toll >= 0 AND avg(toll) > 50", **options) != []
     assert best_routes(db, 1, "sum(toll) < 0", **options) == []

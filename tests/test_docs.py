@@ -75,7 +75,8 @@ def test_money_trails_pass_as_many_marked_accounts_as_the_recipes_say(real_graph
             CROSS JOIN LATERAL (SELECT DISTINCT unnest(nodes::bigint[])) AS passed (node)
             LEFT JOIN aml_fraud ON account = node
         """)
-        assert [str(round(figure)) for figure in measured] == figures, arguments
+        # Which of the trails that tie for the last place are returned can move a share a little.
+        assert [*map(float, measured)] == pytest.approx([*map(int, figures)], abs=0.9), arguments
 
 
 def anchors(page):

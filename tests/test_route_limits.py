@@ -51,7 +51,7 @@ def test_every_group_has_routes_at_the_limit_and_progress_counts_groups(dense):
     starts = Sql(f"ARRAY{list(range(5))}")
     found = heavy_routes(dense, 120, 1, per="start", start_nodes=starts, time_limit="700 ms")
     assert [route.nodes[0] for route in found] == list("01234")
-    assert re.search(r"\d of 5 groups done", dense.notices[-1].message)
+    assert re.search(r"\d of 5 groups done", dense.notices[-2].message)
 
 
 @pytest.mark.parametrize("query", [ENDLESS_QUERY, "SELECT 1, 2, 3 FROM pg_sleep(600)"])

@@ -1,5 +1,7 @@
 """What a long search tells of itself, and what it gives when time runs out."""
 
+from functools import partial
+
 import pytest
 from support.errors import refused
 from support.paths import (
@@ -15,7 +17,7 @@ from support.paths import (
     weights,
 )
 from support.routes import best_routes, create_grid, create_random_legs
-from support.timeouts import assert_times_out
+from support.timeouts import assert_times_out, fill_in_time
 
 PHASES = {"reading", "condition", "building", "searching", "ranking", "writing"}
 
@@ -108,7 +110,8 @@ def test_the_first_ranks_are_proven_where_all_cannot_be(db):
 )
 def test_every_option_fills_the_answer_and_gives_a_bound(db, options):
     create_grid(db, 100)
-    found = best_routes(db, 10, min_l=120, max_l=120, time_limit="1500 ms", **options)
+    ask = partial(best_routes, db, 10, min_l=120, max_l=120, **options)
+    found = fill_in_time(lambda limit: ask(time_limit=limit), 10, 1)
     assert [len(route.edge_weights) for route in found] == [120] * 10
     assert not stats(db)["complete"]
     assert stats(db)["upper_bound"] >= found[-1].weight

@@ -15,7 +15,7 @@ from support.paths import (
     stats,
     weights,
 )
-from support.timeouts import assert_times_out
+from support.timeouts import assert_times_out, fill_in_time
 
 SLEEPING_QUERY = "SELECT 1, 2, 3 FROM pg_sleep(600)"
 
@@ -27,9 +27,7 @@ SLEEPING_QUERY = "SELECT 1, 2, 3 FROM pg_sleep(600)"
 )
 def test_a_second_gives_paths_of_200_edges(db, options):
     create_random_edges(db, 40_000)
-    started = time.monotonic()
-    paths = heavy_paths(db, 200, 3, time_limit="1 s", **options)
-    assert time.monotonic() - started < 4
+    paths = fill_in_time(lambda limit: heavy_paths(db, 200, 3, time_limit=limit, **options), 3, 1)
 
     assert [path.exact for path in paths] == [False] * 3
     nodes = oracle_for_table(db, 200, **options).check_paths(paths)
