@@ -2,7 +2,7 @@
 
 import pytest
 from support.errors import refused
-from support.paths import routes, weights
+from support.paths import routes, stats, weights
 from support.routes import Sql, best_call, best_routes, create_payments, heavy_routes
 
 
@@ -202,3 +202,16 @@ def test_the_planner_expects_k_rows_for_each_group(legs):
     ]:
         (plan,) = legs.value(f"EXPLAIN (FORMAT json) SELECT * FROM {best_call(k, **options)}")
         assert plan["Plan"]["Plan Rows"] == expected, options
+
+
+@pytest.mark.parametrize(
+    ("cap", "method", "weight"), [(20, "topological_order", 150), (14, "branch_and_bound", 140)]
+)
+def test_a_cap_that_only_a_poor_route_reaches_leaves_one_pass(db, cap, method, weight):
+    db.execute("""
+        CREATE TABLE legs (source, target, weight) AS
+        SELECT i, i + 1, 10 FROM generate_series(1, 15) AS i
+        UNION ALL SELECT i, i + 1, 1 FROM generate_series(101, 140) AS i
+    """)
+    (route,) = best_routes(db, 1, max_l=cap, directed=True)
+    assert (stats(db)["method"], route.weight) == (method, weight)

@@ -1,7 +1,7 @@
 """Calls of best_routes in one statement give the rows that each gives alone."""
 
 import pytest
-from support.paths import create_indexes
+from support.paths import create_indexes, stats
 from support.routes import create_grid
 
 CONDITIONS = "(ARRAY['toll > prev.toll', 'toll < prev.toll', 'avg(toll) > 5', 'toll <> 1'])"
@@ -11,6 +11,7 @@ ARGUMENTS = [
     f"3, {NEAR}",
     f"3, {NEAR}, reverse_weight_column => 'back', directed => {{0}} % 2 = 0",
     f"3, 'sum(toll) <= $1', ARRAY[(45 + {{0}})::text], {NEAR}",
+    "3, max_l => 3, time_column => 'toll', start_nodes => ARRAY[130 * {0}, 7 + {0}]",
     "3, 'toll <> $1', ARRAY[{0}::text], max_l => 5",
     "3, 'toll >= prev.toll + $1', ARRAY[({0} - 4)::text], max_l => 5",
     "3, 'first.source % 8 = $1', ARRAY[{0}::text], max_l => 4, directed => {0} % 2 = 0",
@@ -35,6 +36,17 @@ def test_each_call_gives_the_rows_that_it_gives_alone(db, indexed):
         assert_as_alone(db, f"best_routes('legs', {arguments})")
     query = "'SELECT * FROM legs WHERE toll <> $1'"
     assert_as_alone(db, f"best_routes_query({query}, 3, NULL, ARRAY[{{0}}::text], max_l => 4)")
+
+
+def test_a_later_call_with_times_works_as_much_in_a_larger_table(db):
+    def last_call(table, side):
+        create_grid(db, side, table=table)
+        search = f"best_routes('{table}', 1, max_l => 2, time_column => 'id', start_nodes => n)"
+        db.execute(f"SELECT * FROM unnest(ARRAY[1, 2, 3, {side * side - 1}, -5]) AS n, {search}")
+        return stats(db)["work"]
+
+    assert last_call("large", 200) < 2 * last_call("small", 20)
+    assert ['"-5" is in no edge' in notice.message for notice in db.notices] == [True, True]
 
 
 @pytest.mark.parametrize("option", ["max_overlap => 0.5", "aggregate => 'product'"])

@@ -40,5 +40,5 @@ pub use narrow::ball::Ball;
 pub use narrow::reach::Reach;
 pub use runtime::{Buf, Control, Host, Phase, Progress, Result, Spilling, Stop, Store};
 pub use solve::{Orders, Table, may_spill, search, search_spill};
-pub use sources::{Chosen, EdgeSource, Edges, Fields, MemoryRows, RouteTable, Spill};
+pub use sources::{Chosen, EdgeSource, Edges, Fields, Filter, MemoryRows, RouteTable, Spill};
 pub use tuning::{INDEX_SHARE, Technique, Tuning};

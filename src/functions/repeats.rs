@@ -5,7 +5,7 @@ use crate::pg::text::abbreviate;
 use crate::table::RouteSource;
 use crate::text;
 use hpp_engine::runtime::{Numbering, mix};
-use hpp_engine::{Answer, Control, Result, RouteRow, RouteRows};
+use hpp_engine::{Answer, Control, Filter, Result, RouteRow, RouteRows};
 
 const TOPIC: &str = "repeated rows";
 /// So many of the answer's rows are looked for, which keeps their table in the processor's cache.
@@ -20,13 +20,18 @@ pub fn mention(
     if rows.columns().id || answer.is_empty() || is_said(TOPIC) {
         return Ok(());
     }
-    let mut used = Numbering::new(control);
+    let (mut used, mut sources) = (Numbering::new(control), control.buf());
     for &number in answer.routes().flat_map(|route| route.rows).take(MOST_ROWS) {
         used.number(control, fingerprint(&rows.row(number)))?;
+        sources.push(rows.keys(number)[0])?;
     }
+    let sources = Filter::new(control, &sources)?;
     let mut last_lookups = control.filled(used.keys().len(), None)?;
     for number in 0..rows.len() {
         control.tick(4)?;
+        if !sources.passes(rows.keys(number as u32)[0]) {
+            continue;
+        }
         let row = rows.row(number as u32);
         let Some(place) = used.get(fingerprint(&row)) else { continue };
         let lookup = source.lookups.partition_point(|&first| first <= number);

@@ -45,7 +45,13 @@ impl Census {
     }
 
     pub fn meet_rows(&self, control: &Control, rows: &RouteRows) -> Result<()> {
-        self.meet_all(control, (0..rows.len() as u32).map(|number| rows.row(number).ends))
+        let Some(((keys, _), node_of)) = self.nodes.as_ref().zip(rows.nodes_of()) else {
+            return self.meet_all(control, (0..rows.len() as u32).map(|number| rows.keys(number)));
+        };
+        self.meet_all(
+            control,
+            keys.iter().filter(|&&key| node_of(key).is_some()).map(|&key| [key; 2]),
+        )
     }
 
     /// Fails if there was no room for the nodes.

@@ -56,6 +56,8 @@ pub struct RouteRows {
     costs: Buf<f64>,
     extras: Buf<Key>,
     opposites: Buf<f64>,
+    /// The numbered nodes in the order of their keys, where many calls look for a few each.
+    by_key: Option<Buf<Node>>,
 }
 
 impl RouteRows {
@@ -71,6 +73,7 @@ impl RouteRows {
             costs: control.buf(),
             extras: control.buf(),
             opposites: control.buf(),
+            by_key: None,
         }
     }
 
@@ -203,7 +206,7 @@ impl RouteRows {
     }
 
     #[inline]
-    pub(crate) fn keys(&self, row: u32) -> [Key; 2] {
+    pub fn keys(&self, row: u32) -> [Key; 2] {
         match &self.ends {
             Ends::Keys(ends) => ends[row as usize],
             Ends::Numbers(ends, keys) => ends[row as usize].map(|node| keys[node as usize]),
@@ -242,6 +245,28 @@ impl RouteRows {
             Ends::Keys(_) => (&[], &[]),
             Ends::Numbers(ends, keys) => (ends, keys),
         }
+    }
+
+    /// Lets `nodes_of` answer, if the nodes are numbered.
+    pub(crate) fn index_nodes(&mut self, control: &Control) -> Result<()> {
+        if let (Ends::Numbers(_, keys), None) = (&self.ends, &self.by_key) {
+            let mut nodes = control.tabulate(keys.len(), |node| node as Node)?;
+            sort_by(control, &mut nodes, &|&a, &b| keys[a as usize].cmp(&keys[b as usize]))?;
+            self.by_key = Some(nodes);
+        }
+        Ok(())
+    }
+
+    pub(crate) fn drop_index(&mut self) {
+        self.by_key = None;
+    }
+
+    /// The node of a key, if it is in a row. `None` where only a pass over all could tell.
+    pub fn nodes_of(&self) -> Option<impl Fn(Key) -> Option<Node>> {
+        let (nodes, keys) = (self.by_key.as_ref()?, self.numbered().1);
+        Some(move |key| {
+            nodes.binary_search_by_key(&key, |&node| keys[node as usize]).ok().map(|at| nodes[at])
+        })
     }
 
     /// Numbers the nodes, those with the most rows first: cycles are searched for node by node,

@@ -102,8 +102,8 @@ fn search_rows(
     {
         return Ok(Answer::none(control));
     }
-    let longest_walk = || Prepared::new(control, table, request, scoring)?.longest_walk();
-    let mut method = plan(control, &request, scoring, longest_walk)?.begun(control);
+    let best_walk = || Prepared::new(control, table, request, scoring)?.edges_of_best_walk();
+    let mut method = plan(control, &request, scoring, best_walk)?.begun(control);
     if method == Method::Paths {
         Technique::AsPaths.record(control);
         let by_paths = table.pairs(control, &request.paths).and_then(|(rows, edges)| {

@@ -10,12 +10,12 @@ use crate::tuning::{self, Technique};
 
 /// For a table whose every row is an edge. One of pairs has only `Method::Paths`.
 ///
-/// `longest_walk` gives the most edges of a walk that keeps to the rules, unless there is no most.
+/// `best_walk` gives the edges of the best walk of any length, unless walks can gain for ever.
 pub fn plan(
     control: &Control,
     request: &Request,
     scoring: Scoring,
-    longest_walk: impl FnOnce() -> Result<Option<usize>>,
+    best_walk: impl FnOnce() -> Result<Option<usize>>,
 ) -> Result<Method> {
     let (query, bears) = (request.paths, RuleSet::new(control, *request).bears());
 
@@ -28,19 +28,24 @@ pub fn plan(
         return Ok(Method::DepthFirst);
     }
     // The next three list routes best first, under the best walks of any length. Those are finite
-    // if a route is worth only its first and last time, or no edge adds to it, or no walk can go on
-    // for longer than the cap. Without a cap, the pass that works them out shows whether they are.
-    if query.aggregate.is_of_times()
+    // if a route is worth only its first and last time, or no edge adds to it, or walks cannot go in
+    // a circle. Without a cap, the pass that works them out shows whether they are.
+    let is_of_times = query.aggregate.is_of_times();
+    let may_bind = !is_of_times && scoring.has_gains() && query.length != UNLIMITED;
+    let best_walk = if may_bind && request.is_only_capped() { best_walk()? } else { None };
+    if is_of_times
         || request.is_only_capped()
-            && (!scoring.has_gains()
-                || query.length == UNLIMITED
-                || longest_walk()?.is_some_and(|most| most <= query.length))
+            && (!may_bind || best_walk.is_some_and(|edges| edges <= query.length))
     {
         return Ok(match request.timing {
             Some(_) => Method::ConnectionScan,
             None if scoring.has_gains() => Method::TopologicalOrder,
             None => Method::KShortestPaths,
         });
+    }
+    // Where the cap binds, one table of walks serves all lengths, and those go in no circle.
+    if best_walk.is_some() {
+        return Ok(Method::BranchAndBound);
     }
     // Any rows over a valid path make a valid route, and none is better than the path. So the best
     // k routes lie over the best k paths.

@@ -1,6 +1,6 @@
 //! A table's network, cut down to the arcs and the lengths that a request can use.
 
-use crate::bounds::distances::{Distances, Goal, Terrain};
+use crate::bounds::distances::{Distances, Goal, Terrain, Walk};
 use crate::model::graph::Node;
 use crate::model::network::Network;
 use crate::model::query::Aggregate;
@@ -10,7 +10,7 @@ use crate::model::score::Scoring;
 use crate::model::steps::View;
 use crate::model::timetable::Plan;
 use crate::rules::{Roles, RouteRules, RuleSet, Scope};
-use crate::runtime::{Bits, Buf, Control, Result};
+use crate::runtime::{Bits, Buf, Control, Result, sort_distinct};
 use crate::sources::RouteTable;
 
 pub struct Prepared<'a> {
@@ -49,9 +49,7 @@ impl<'a> Prepared<'a> {
         )?;
         let set = RuleSet::new(control, request);
         let (rules, whole) = (RouteRules::new(&set, view), &view.timetable.network);
-        let starts = whole.nodes_where(control, |node| {
-            !whole.arcs_from(node).is_empty() && rules.may_start(node)
-        })?;
+        let starts = first_nodes(control, &rules)?;
         let has_tests = !rules.relaxation.steps.is_empty();
         let mut part = has_tests
             .then(|| whole.part(control, |arc| rules.relaxation.may_take(view.step(arc))))
@@ -82,31 +80,54 @@ impl<'a> Prepared<'a> {
 
     /// The most edges of a walk that keeps to the rules, unless walks can go in a circle.
     pub fn longest_walk(&self) -> Result<Option<usize>> {
+        self.edges_of_best(&self.control.filled(self.network().arc_count(), 1.0)?)
+    }
+
+    /// The edges of the best such walk. Each of several groups has its own, so theirs is the longest.
+    pub fn edges_of_best_walk(&self) -> Result<Option<usize>> {
+        match self.request.per {
+            Some(_) => self.longest_walk(),
+            None => self.edges_of_best(&self.network().scores),
+        }
+    }
+
+    fn edges_of_best(&self, values: &[f64]) -> Result<Option<usize>> {
         let (control, network) = (self.control, self.network());
         // One group's last node may be passed in another.
         let set = RuleSet::new(control, Request { per: None, ..self.request });
         let rules = &RouteRules::new(&set, self.view);
         let roles = &Roles::new(control, rules, network, Scope::from(&self.starts))?;
-        let (terrain, ones) =
-            (Terrain { rules, network, roles }, control.filled(network.arc_count(), 1.0)?);
+        let terrain = Terrain { rules, network, roles };
         let goal = Goal {
-            values: &ones,
+            values,
             is_additive: true,
             has_end_values: false,
             via: None,
             may_stop_early: false,
         };
         let Some(distances) = Distances::new(control, terrain, &goal)? else { return Ok(None) };
-        let mut longest = 0.0;
+        let mut best = Walk::NONE;
         for (_, arcs) in roles.starts.iter() {
             control.tick(4 + arcs.len())?;
-            longest = arcs
-                .clone()
-                .map(|arc| goal.by(terrain, &distances, arc).value)
-                .fold(longest, f64::max);
+            best = arcs.clone().map(|arc| goal.by(terrain, &distances, arc)).fold(best, Walk::or);
         }
-        Ok(Some(longest as usize))
+        Ok(Some(if best == Walk::NONE { 0 } else { best.edges as usize }))
     }
+}
+
+fn first_nodes(control: &Control, rules: &RouteRules) -> Result<Buf<Node>> {
+    let whole = &rules.view.timetable.network;
+    let is_first = |node| !whole.arcs_from(node).is_empty() && rules.may_start(node);
+    let Some((keys, node_of)) = rules.request.starts.zip(rules.view.rows.nodes_of()) else {
+        return whole.nodes_where(control, is_first);
+    };
+    let mut nodes = control.buf();
+    for block in control.blocks(keys.len()) {
+        nodes.extend(
+            keys[block?].iter().filter_map(|&key| node_of(key)).filter(|&node| is_first(node)),
+        )?;
+    }
+    sort_distinct(control, &mut nodes).map(|()| nodes)
 }
 
 /// The arcs that can be reached from a first node, and from which a last one can.

@@ -8,7 +8,7 @@ use crate::model::rows::Reading;
 use crate::model::score::Scoring;
 use crate::model::steps::View;
 use crate::model::timetable::{Plan, Timetable};
-use crate::runtime::{Control, Phase, Result};
+use crate::runtime::{Control, Phase, Result, if_it_fits};
 
 /// It keeps what the last search built from the rows, in case the next needs the same.
 pub struct RouteTable {
@@ -32,6 +32,9 @@ impl RouteTable {
     /// As [`Edges::begin_call`].
     pub fn begin_call(&mut self, expects_more: bool) {
         let kept_rows = std::mem::replace(&mut self.expects_more, expects_more);
+        if !expects_more {
+            self.rows.drop_index();
+        }
         match &mut self.pairs {
             Some((_, pairs)) if expects_more && kept_rows => pairs.begin_call(true),
             _ => self.pairs = None,
@@ -76,7 +79,11 @@ impl RouteTable {
                 Timetable::new(control, &self.rows, plan, scoring)
             })?,
         };
-        Ok(View { rows: &self.rows, timetable: self.timetable.insert(timetable) })
+        let timetable = self.timetable.insert(timetable);
+        if self.expects_more {
+            control.without_share(|| if_it_fits(self.rows.index_nodes(control)))?;
+        }
+        Ok(View { rows: &self.rows, timetable })
     }
 
     /// The rows, and the same as the search for paths takes them.

@@ -26,7 +26,7 @@ impl Walk {
     }
 
     #[inline]
-    fn or(self, other: Self) -> Self {
+    pub fn or(self, other: Self) -> Self {
         if other.beats(self) { other } else { self }
     }
 }
