@@ -37,7 +37,7 @@ pub struct ArcWalks<'a> {
     may_turn_back: bool,
     /// Short of memory, each run of `1 << shift` entries shares the best of their walks.
     shift: u32,
-    /// By the edges that may still follow, and by entry.
+    /// By the edges that may still follow, and then by arc, or if they are coarse by run of entries.
     layers: Vec<Buf<f64>>,
 }
 
@@ -68,9 +68,8 @@ impl<'a> ArcWalks<'a> {
             layers: vec![],
         };
         let pieces = walks.pieces();
-        let mut shorter = control.buf();
+        let (mut shorter, mut layer) = (control.buf(), control.filled(arcs, NO_WALK)?);
         for left in 0..length {
-            let mut layer = control.filled(arcs, NO_WALK)?;
             let before = if shift == 0 { walks.layers.last() } else { Some(&shorter) };
             walks.fill(
                 control,
@@ -80,8 +79,20 @@ impl<'a> ArcWalks<'a> {
                 before.map_or(&[], |layer| layer),
                 &mut layer,
             )?;
+            // A search reads the walks of a window's arcs in a row.
+            let mut by_arc =
+                if shorter.is_empty() { control.filled(arcs, NO_WALK)? } else { shorter.take() };
+            control.for_chunks(
+                &mut by_arc,
+                |arcs| arcs,
+                |first, walks| {
+                    for (walk, exit) in walks.iter_mut().zip(&network.exits[first..]) {
+                        *walk = layer[exit.entry as usize];
+                    }
+                },
+            )?;
             if shift == 0 {
-                walks.layers.push(layer);
+                walks.layers.push(by_arc);
                 continue;
             }
             let best = |run: usize| {
@@ -89,7 +100,7 @@ impl<'a> ArcWalks<'a> {
             };
             walks.layers.push(control.tabulate(arcs.div_ceil(1 << shift), best)?);
             control.tick(arcs)?;
-            shorter = layer;
+            shorter = by_arc;
         }
         Ok(walks)
     }
@@ -106,7 +117,8 @@ impl<'a> ArcWalks<'a> {
         pieces
     }
 
-    /// Works out the walks of up to `left` more edges from those that are one edge `shorter`.
+    /// Works out the walks of up to `left` more edges, by entry, from those that are one edge
+    /// `shorter`, by arc.
     fn fill(
         &self,
         control: &Control,
@@ -129,12 +141,11 @@ impl<'a> ArcWalks<'a> {
             (if has_pairs { 16 } else { 2 })
                 * (nodes + network.firsts[nodes].iter().map(|&first| first as usize).sum::<usize>())
         };
-        let value_of = |arc: u32| {
-            self.join(values[arc as usize], shorter[network.exits[arc as usize].entry as usize])
-        };
+        let value_of = |arc: u32| self.join(values[arc as usize], shorter[arc as usize]);
         let onward = |best: &mut TwoBest, arc: u32| best.merge(value_of(arc), network.head(arc));
         control.for_chunks(&mut tasks, work_for, |_, tasks| {
             for (nodes, layer) in tasks {
+                layer.fill(NO_WALK);
                 for node in nodes.clone() {
                     let (role, entries) =
                         (self.roles.of(node), &network.entries[network.entries_of(node)]);
@@ -182,14 +193,22 @@ impl<'a> ArcWalks<'a> {
     }
 
     /// The best walk that is worth `so_far` after `edges` edges and goes on by `arc`.
-    #[inline]
+    #[inline(always)]
     pub fn bound(&self, so_far: f64, edges: usize, arc: u32) -> f64 {
         if edges == 0 && !self.roles.may_be_first(arc) {
             return NO_WALK;
         }
-        let entry = self.network.exits[arc as usize].entry as usize;
-        let rest = self.layers[self.length - 1 - edges][entry >> self.shift];
-        self.join(self.join(so_far, self.arc_values()[arc as usize]), rest)
+        self.join(self.join(so_far, self.arc_values()[arc as usize]), self.after(edges, arc))
+    }
+
+    /// The best walk that can follow `arc`, where that has `edges` before it.
+    #[inline(always)]
+    fn after(&self, edges: usize, arc: u32) -> f64 {
+        let place = match self.shift {
+            0 => arc,
+            shift => self.network.exits[arc as usize].entry >> shift,
+        };
+        self.layers[self.length - 1 - edges][place as usize]
     }
 
     /// The best walk that starts at `node` by one of `arcs`, and its first arc.
@@ -260,46 +279,39 @@ impl<'a> ArcWalks<'a> {
         let (network, values) = (self.network, self.arc_values());
         let no_walks = || control.filled(network.arc_count(), NO_WALK);
         let (mut bounds, mut reached, mut next) = (no_walks()?, no_walks()?, no_walks()?);
-        let reach = |reached: &mut [f64], arc: u32, before: f64| {
-            if before > NO_WALK {
-                let walk = &mut reached[network.exits[arc as usize].entry as usize];
-                *walk = walk.max(self.join(before, values[arc as usize]));
+        let mut reach = |reached: &mut [f64], (edges, arc): (usize, u32), before: f64| {
+            let so_far = self.join(before, values[arc as usize]);
+            let walk = self.join(so_far, self.after(edges, arc));
+            if walk > floor {
+                let entry = network.exits[arc as usize].entry as usize;
+                (reached[entry], bounds[entry]) =
+                    (so_far.max(reached[entry]), walk.max(bounds[entry]));
             }
         };
         for (node, arcs) in self.roles.starts.iter() {
             for block in control.blocks(arcs.len()) {
                 let arcs = block?.map(|index| arcs.start + index as u32);
                 arcs.filter(|&arc| self.roles.may_be_first(arc))
-                    .for_each(|arc| reach(&mut reached, arc, self.start_value(*node)));
+                    .for_each(|arc| reach(&mut reached, (0, arc), self.start_value(*node)));
             }
         }
-        for (position, ahead) in (1..).zip(self.layers.iter().rev()) {
+        for position in 1..self.length {
             for node in 0..network.node_count() as Node {
-                let (entries, mut is_reached) = (network.entries_of(node), false);
+                let entries = network.entries_of(node);
                 control.tick(2 + entries.len())?;
-                for entry in entries.clone() {
-                    let walk = self.join(reached[entry], ahead[entry >> self.shift]);
-                    if walk > floor {
-                        (bounds[entry], is_reached) = (bounds[entry].max(walk), true);
-                    } else {
-                        reached[entry] = NO_WALK;
-                    }
+                let walks = &mut reached[entries.clone()];
+                if walks.iter().all(|&walk| walk == NO_WALK) {
+                    continue;
                 }
-                if is_reached && position < self.length && self.roles.of(node).may_be_passed {
+                if self.roles.of(node).may_be_passed {
                     control.tick(2 * (entries.len() + network.arcs_from(node).len()))?;
                     let turns_back = self.turns_back_at(position);
-                    spread(
-                        &network.entries[entries.clone()],
-                        &reached[entries.clone()],
-                        |best, arc| {
-                            let avoided = if turns_back { NONE } else { network.head(arc) };
-                            reach(&mut next, arc, best.avoiding(avoided));
-                        },
-                    );
+                    spread(&network.entries[entries], walks, |best, arc| {
+                        let avoided = if turns_back { NONE } else { network.head(arc) };
+                        reach(&mut next, (position, arc), best.avoiding(avoided));
+                    });
                 }
-                if is_reached {
-                    reached[entries].fill(NO_WALK);
-                }
+                walks.fill(NO_WALK);
             }
             std::mem::swap(&mut reached, &mut next);
         }

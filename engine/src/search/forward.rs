@@ -3,6 +3,7 @@
 //! A window is gone through in a few passes, each for a band of bounds below the last. So the best
 //! arcs come first, and no lane needs room to sort them.
 
+use super::closers::Closers;
 use super::lanes::{Finds, Lanes, Tree};
 use super::starts::{StartLane, deal};
 use crate::bounds::arc_walks::ArcWalks;
@@ -193,6 +194,7 @@ struct Lane {
     arcs: Vec<u32>,
     /// Where only the best route from each first node counts: what one from this must beat.
     own_cutoff: f64,
+    closers: Closers,
     _charge: Reservation,
 }
 
@@ -231,17 +233,20 @@ impl<'a> Forward<'a> {
         lane.nodes.push(node);
     }
 
-    fn begin(&self, lane: &mut Lane, (bound, place): (f64, u32)) {
+    fn begin(&self, lane: &mut Lane, (bound, place): (f64, u32), work: &mut u64) {
         let Bounded { network, roles, by_prices, .. } = self.bounded;
         let (node, arcs) = roles.starts[place as usize].clone();
         lane.own_cutoff = f64::NEG_INFINITY;
+        if self.rules.request.cycle {
+            lane.closers = Closers::of(network, node, work);
+        }
         let priced = by_prices.map_or(0.0, |walks| walks.start_value(node));
         let sums = Sums { score: self.scoring.empty(), priced, used: Default::default() };
         self.enter(lane, network.whole_node(node), arcs, sums, bound);
     }
 
     /// A bound on the routes that go on by `arc` after `edges` edges.
-    #[inline]
+    #[inline(always)]
     fn bound(&self, sums: Sums, edges: usize, arc: u32) -> f64 {
         if let Some(walks) = self.by_costs {
             return walks.bound(-sums.used[0], edges, arc);
@@ -274,7 +279,12 @@ impl<'a> Forward<'a> {
         let frame = &mut lane.stack[edges];
         let (first, sums) = (frame.next, frame.sums);
         let end = frame.window.end.min(first.saturating_add(MOST_ARCS));
+        let (request, network) = (&self.rules.request, self.bounded.network);
+        let to_close = if request.cycle { request.paths.length - 1 - edges } else { usize::MAX };
         let found = (first..end).find_map(|arc| {
+            if to_close < 2 && !lane.closers.allow(network.head(arc), to_close) {
+                return None;
+            }
             let bound = self.bound(sums, edges, arc);
             if bound <= least || bound >= frame.band.end {
                 return None;
@@ -377,6 +387,7 @@ impl StartLane for Lane {
         self.stack.extend_from_slice(&other.stack[..=depth]);
         self.nodes.extend_from_slice(&other.nodes[..=depth]);
         self.arcs.extend_from_slice(&other.arcs[..depth]);
+        self.closers = other.closers;
         other.stack[depth].finish();
     }
 }
@@ -390,6 +401,7 @@ impl Tree for Forward<'_> {
         Ok(Lane {
             _charge: charge,
             own_cutoff: f64::NEG_INFINITY,
+            closers: Closers::ANY,
             starts: Vec::new(),
             stack: Vec::with_capacity(search.length()),
             nodes: Vec::with_capacity(search.length()),
@@ -432,7 +444,7 @@ impl Tree for Forward<'_> {
             if !lane.stack.is_empty() {
                 work += self.step(lane, cutoff.max(lane.own_cutoff), finds);
             } else if let Some(start) = lane.starts.pop() {
-                self.begin(lane, start);
+                self.begin(lane, start, &mut work);
             } else {
                 break;
             }

@@ -5,6 +5,7 @@ mod as_paths;
 mod bottleneck;
 mod branch_and_cut;
 mod by_relaxation;
+mod closers;
 mod fingerprints;
 mod forward;
 mod halves;

@@ -3,6 +3,7 @@
 //! Bounds can cost far more than they save. So the size of the whole tree is estimated, level by
 //! level from a sample of its nodes (stochastic enumeration, after Knuth and Rubinstein).
 
+use super::closers::Closers;
 use crate::model::graph::{Arc, Graph, Node};
 use crate::model::network::Network;
 use crate::model::rows::Side;
@@ -18,8 +19,8 @@ const ENDLESS: f64 = 1e13;
 
 /// A tree whose nodes are sequences of choices.
 pub trait Choices {
-    /// The work of going down to one child.
-    const WORK: f64;
+    /// The work of looking at one child, and of going down to it.
+    const WORK: [f64; 2];
 
     /// What can follow `path`, which is empty at the root.
     fn after(&self, path: &[u32]) -> Range<u32>;
@@ -67,7 +68,7 @@ fn estimate<T: Choices>(control: &Control, tree: &T, depth: usize, width: usize)
     for level in 0..depth.min(tuning::DEEPEST_TREE_SAMPLE) {
         let path = |index: usize| &paths[index * level..][..level];
         let children: f64 = (0..count).map(|index| tree.after(path(index)).len() as f64).sum();
-        work += each * children * T::WORK;
+        work += each * (count as f64 * T::WORK[1] + children * T::WORK[0]);
         if children == 0.0 || work >= ENDLESS {
             return Ok(work);
         }
@@ -118,7 +119,7 @@ impl AllPaths<'_> {
 }
 
 impl Choices for AllPaths<'_> {
-    const WORK: f64 = 3.0;
+    const WORK: [f64; 2] = [3.0, 0.0];
 
     fn after(&self, path: &[u32]) -> Range<u32> {
         match (self.nodes(path).last(), self.rules.root()) {
@@ -142,7 +143,7 @@ pub struct AllRoutes<'a> {
 }
 
 impl Choices for AllRoutes<'_> {
-    const WORK: f64 = 14.0;
+    const WORK: [f64; 2] = [1.5, 20.0];
 
     fn after(&self, path: &[u32]) -> Range<u32> {
         match *path {
@@ -162,7 +163,11 @@ impl Choices for AllRoutes<'_> {
         };
         let (first, head) = (roles.starts[*start as usize].0, network.head(*last));
         let arcs: Vec<_> = path[1..].iter().map(|&arc| network.whole_arc(arc)).collect();
+        let to_close = rules.request.paths.length.saturating_sub(arcs.len());
         head != first
+            && (!rules.request.cycle
+                || to_close > 1
+                || Closers::of(network, first, &mut 0).allow(head, to_close))
             && roles.of(head).may_be_passed
             && before.iter().all(|&arc| network.head(arc) != head)
             && !rules.is_left_to(network.whole_node(head), network.whole_node(first))
