@@ -42,7 +42,7 @@ techniques! {
     Hubs = "hubs",
     /// Counting the visits to dense sets of nodes, in ng-routes.
     Clusters = "clusters",
-    /// Searching by ng-routes for much better paths first.
+    /// Searching under a guessed cutoff first: by ng-routes, and for very many rows.
     Aspiration = "aspiration",
     /// Not trying a failed partial path again in another order, or with its nodes' twins.
     Transpositions = "transpositions",
@@ -141,6 +141,8 @@ pub struct Tuning {
     pub reach_share: usize,
     /// The walks of a larger network first ignore the tests of pairs, which take most of their time.
     pub most_arcs_with_pairs: usize,
+    /// From this many rows on, taking them in is most of a search, and their order is worth keys.
+    pub many_rows: usize,
 }
 
 impl Tuning {
@@ -167,6 +169,7 @@ impl Tuning {
         least_head_start: 1 << 18,
         reach_share: 8,
         most_arcs_with_pairs: 1 << 14,
+        many_rows: 1 << 13,
     };
 
     /// With values under which techniques run even where they cost more than they can save.
@@ -187,6 +190,7 @@ impl Tuning {
             least_head_start: 1 << 22,
             reach_share: 1,
             most_arcs_with_pairs: 16,
+            many_rows: 4,
             ..self
         }
     }
@@ -344,6 +348,8 @@ pub const AIMS: u32 = 4;
 pub const NG_WALKS_PER_STEP: usize = 8;
 /// A node that this many others have had to remember, for each edge of a path, is a hub.
 pub const HUB_HOLDERS: usize = 2;
+/// So is one that any has had to remember, if it has one in this many of all the edges.
+pub const HUB_SHARE: usize = 7;
 /// All nodes remember a hub, so each doubles the states.
 pub const MOST_HUBS: usize = 6;
 /// Counting visits helps only where any edge of a cluster will do: on average they must be this
@@ -372,8 +378,10 @@ pub const LANE_TRANSPOSITIONS: usize = 1 << 10;
 pub const RELAXATION_ROWS: usize = 1500;
 /// Each route above takes a dense row, and the first few hold the nodes that paths want most.
 pub const RELAXATION_OVERLAPS: usize = 16;
-/// It gets this many efforts before the rounds go on, which is often all that it needs.
-pub const RELAXATION_HEAD_START: u64 = 16;
+/// When it joins in, the last round is taken to have cost this many efforts.
+pub const ROUND_EFFORTS: u64 = 4;
+/// It joins in this many times sooner where ng-routes do not fit.
+pub const RELAXATION_HASTE: u64 = 4;
 /// While both bounds are equally tight it gets this many times the rounds' work.
 pub const RELAXATION_SHARE: u64 = 2;
 /// It begins anew once the rounds' graph is this many times smaller than its own.
@@ -396,7 +404,7 @@ pub const FIRST_CORE: usize = 8;
 pub const CORE_EFFORTS: u64 = 1500;
 /// Branch and cut gets this many times the work of the depth-first search, which wins only
 /// where many paths are wanted.
-pub const BRANCH_AND_CUT_SHARE: u64 = 8;
+pub const BRANCH_AND_CUT_SHARE: u64 = 24;
 /// Changing parts costs pivots, so a lane goes on while its bound is this share of the way from
 /// the cutoff to the best open one.
 pub const DIVE_SHARE: f64 = 0.5;
@@ -445,6 +453,8 @@ pub const HIGHEST_PRICE: f64 = 1e296;
 pub const SHARED_WALKS_EFFORT: u64 = 4;
 /// The groups' short searches may take this many times the work of their walks in all.
 pub const GROUP_WORK_SHARE: u64 = 16;
+/// With up to this many first nodes for each row wanted, `distinct_on` searches from each in turn.
+pub const STARTS_PER_DISTINCT_ROW: usize = 8;
 /// In a hurry a hard group gets at least one part in this many of the time left.
 pub const MOST_GROUP_SHARES: usize = 8;
 
@@ -458,9 +468,20 @@ pub const MOST_BEST_PATHS_EACH: usize = 256;
 /// They may take this much work for each row and each edge of a route, as the network's first round
 /// would, and so much more.
 pub const BEST_PATHS_WORK: [u64; 2] = [32, 1 << 25];
+/// The searches for more of them may take this many times the work of the first.
+pub const BEST_PATHS_RETRY: u64 = 8;
 /// The search for paths lists those that break most rules too. So it only takes turns, with this
 /// many times a round's effort.
 pub const BLIND_PATHS_SHARE: u64 = 8;
+
+// Very many rows
+
+/// A threshold is guessed from a search for one in this many of the rows.
+pub const GUESS_GROWTH: usize = 4;
+/// Each try aims at this many times the rows, as too high a guess costs another search.
+pub const GUESS_MARGINS: [f64; 3] = [1.6, 1.5, 3.0];
+/// What a step in the ranks is taken to lose at the least and the most, as a multiple of the last.
+pub const GUESS_BENDS: [f64; 2] = [0.6, 1.4];
 
 // Under a time limit
 

@@ -60,7 +60,7 @@ impl<'a> Pricing<'a, '_> {
         let mut visit_prices = control.filled(network.node_count(), 0.0)?;
         let mut refund = 0.0;
         for (item, price) in prices.iter() {
-            let (visited, route) = ([item as Node], item as u32 as usize);
+            let (visited, route) = ([item], item as u32 as usize);
             let nodes = match item {
                 SPENDING.. => &[],
                 // The prices may come from a search that had more routes above.
@@ -72,7 +72,7 @@ impl<'a> Pricing<'a, '_> {
             };
             control.tick(8 + 8 * nodes.len())?;
             let mut is_payable = item >= SPENDING;
-            for node in nodes.iter().filter_map(|&node| network.own_node(node)) {
+            for node in nodes.iter().filter_map(|&node| network.own_node(node as Node)) {
                 visit_prices[node as usize] += price;
                 is_payable = true;
             }

@@ -54,6 +54,7 @@ pub fn run(
         candidates: control.buf(),
         layer: control.buf(),
         seen,
+        nodes: Vec::new(),
     };
     let (origins, side) = rules.origins(graph);
     let (sides, grown) = if walks.is_some() || rules.root().is_some() {
@@ -68,6 +69,9 @@ pub fn run(
         while let Some((summary, id)) = beam.layer.pop() {
             control.tick(search.length() - remaining + 16)?;
             beam.tree.mark(id);
+            if rules.limits.is_some() {
+                beam.nodes.splice(.., beam.tree.nodes_of(id));
+            }
             for &side in &sides {
                 beam.extend(search, summary, id, side, remaining)?;
             }
@@ -92,6 +96,8 @@ struct Beam<'a> {
     candidates: Buf<Candidate>,
     layer: Buf<(Summary, u32)>,
     seen: Table<u64>,
+    /// Under limits, those of the path that is being extended.
+    nodes: Vec<Node>,
 }
 
 impl Beam<'_> {
@@ -125,7 +131,10 @@ impl Beam<'_> {
         for edge in 0..self.graph.edge_count() as Edge {
             search.control.tick(4)?;
             let [source, target] = self.graph.ends(edge);
-            if self.rules.allows(source, 0) && self.rules.allows(target, 1) {
+            if self.rules.allows(source, 0)
+                && self.rules.allows(target, 1)
+                && self.rules.may_share(target, &[source], &mut 0)
+            {
                 let root = self.tree.push(Partial::single(source, search))?;
                 let score = self.graph.score(edge);
                 let path = self.tree.extension(root, Side::Target, Arc { to: target, edge }, score);
@@ -201,6 +210,12 @@ impl Beam<'_> {
                 if priority <= search.cutoff() {
                     continue;
                 }
+            }
+            let mut work = 0;
+            let may_share = self.rules.may_share(arc.to, &self.nodes, &mut work);
+            search.control.tick(work as usize)?;
+            if !may_share {
+                continue;
             }
             let summary = Summary { set: summary.set ^ node_hash(arc.to), worth };
             let candidate =

@@ -246,13 +246,17 @@ impl<'a> LocalSearch<'a> {
             }
         }
         self.stamp += 1;
+        let mut work = 0;
         self.trial.nodes.iter().for_each(|&node| self.stamps[node as usize] = self.stamp);
         while self.trial.edges.len() < self.length {
             let ends = [self.trial.nodes[0], self.trial.nodes[self.trial.edges.len()]];
             let [before, after] = [0, 1].map(|end| {
                 let arcs =
                     if is_free[end] { self.graph.growing(sides[end]).of(ends[end]) } else { &[] };
-                let place = arcs.iter().position(|arc| self.stamps[arc.to as usize] != self.stamp);
+                let place = arcs.iter().position(|arc| {
+                    self.stamps[arc.to as usize] != self.stamp
+                        && self.rules.may_share(arc.to, &self.trial.nodes, &mut work)
+                });
                 self.work += 4 + place.unwrap_or(arcs.len());
                 place.map_or(Arc { to: NONE, edge: NONE }, |place| arcs[place])
             });
@@ -268,7 +272,10 @@ impl<'a> LocalSearch<'a> {
                 self.stamp;
         }
         let mut nodes = self.trial.nodes.iter().rev().enumerate();
-        self.trial.edges.len() == self.length
+        let is_valid = self.trial.edges.len() == self.length
             && nodes.all(|(left, &node)| self.rules.allows_with(node, self.side, left))
+            && self.rules.may_share_all(&self.trial.nodes, &mut work);
+        self.work += work as usize;
+        is_valid
     }
 }

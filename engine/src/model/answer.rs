@@ -109,7 +109,15 @@ impl Answer {
     }
 
     pub fn routes(&self) -> impl ExactSizeIterator<Item = Route<'_>> {
-        (0..self.len()).map(|index| self.route(index))
+        const BATCH: usize = 64;
+        (0..self.len()).map(|index| {
+            // Ranked routes lie far apart in memory, and many are fetched at once as soon as one.
+            if index % BATCH == 0 {
+                let batch = self.places[index..].iter().take(BATCH);
+                self.routes.fetch(batch.map(|place| place.route as usize));
+            }
+            self.route(index)
+        })
     }
 
     /// Keeps only the first `count` rows, as if time had run out before the others were found.

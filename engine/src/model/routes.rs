@@ -2,6 +2,7 @@
 
 use super::rows::Key;
 use crate::runtime::{Buf, Control, Result};
+use std::hint::black_box;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Found<'a> {
@@ -57,6 +58,19 @@ impl Routes {
             edge_weights: &self.edge_weights[first..end],
             rows: self.rows.get(first..end).unwrap_or_default(),
         }
+    }
+
+    /// Brings some routes into the processor's cache.
+    pub fn fetch(&self, some: impl Iterator<Item = usize> + Clone) {
+        black_box(some.clone().map(|route| self.ends[route]).max());
+        let ends = |Found { nodes, edge_weights, rows, .. }: Found| {
+            let weights = edge_weights[0] + edge_weights[edge_weights.len() - 1];
+            nodes[0]
+                ^ nodes[nodes.len() - 1]
+                ^ weights.to_bits()
+                ^ rows.first().map_or(0, |&row| row.into())
+        };
+        black_box(some.map(|route| ends(self.get(route))).max());
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Found<'_>> + Clone {

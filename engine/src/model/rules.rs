@@ -16,7 +16,7 @@ pub struct Rules {
     margins: Option<Buf<[u16; 2]>>,
     /// The given first and last node.
     pub ends: [Option<Node>; 2],
-    /// Where paths stand for routes. A route's own rules have the last word on these.
+    /// On the budget, a route's own rules have the last word.
     pub limits: Option<GraphLimits>,
 }
 
@@ -74,8 +74,10 @@ impl Rules {
         nodes: &[Node],
         edges: &[Edge],
     ) -> Result<bool> {
-        search.control.tick(4 * edges.len())?;
-        if !self.admit(graph, nodes, edges) {
+        let mut work = 4 * edges.len() as u64;
+        let is_valid = self.admit(graph, nodes, edges) && self.may_share_all(nodes, &mut work);
+        search.control.tick(work as usize)?;
+        if !is_valid {
             return Ok(false);
         }
         let score = search.scoring.path_score(edges.iter().map(|&edge| graph.score(edge)));
@@ -151,6 +153,17 @@ impl Rules {
     ) -> bool {
         let missing = self.length - edges.len();
         self.limits.as_ref().is_none_or(|limits| limits.allow(newest, nodes, edges, missing, work))
+    }
+
+    /// Whether a path with `nodes` may have `newest` too, for what it shares with the rows above.
+    #[inline]
+    pub fn may_share(&self, newest: Node, nodes: &[Node], work: &mut u64) -> bool {
+        self.limits.as_ref().is_none_or(|limits| limits.may_share(newest, nodes, work))
+    }
+
+    pub fn may_share_all(&self, nodes: &[Node], work: &mut u64) -> bool {
+        self.limits.is_none()
+            || (0..nodes.len()).all(|newest| self.may_share(nodes[newest], &nodes[..newest], work))
     }
 
     /// Whether no path can visit `node`.

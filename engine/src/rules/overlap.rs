@@ -10,8 +10,8 @@ pub struct Overlap {
     above: Overlaps,
     /// Whether a route's first node, and its last, is left out.
     skips: [bool; 2],
-    /// Whether it only keeps routes from the nodes of those above, as a search for paths can.
-    is_disjoint: bool,
+    /// Whether it keeps every route from the other rows over its own path.
+    is_of_paths: bool,
 }
 
 impl Overlap {
@@ -20,9 +20,8 @@ impl Overlap {
         request.max_shared.map(|most| Self {
             above: Overlaps::new(control, most),
             skips: [first, last || request.cycle],
-            // A route of one edge between given nodes has none to be kept from.
-            is_disjoint: request.paths.disjoint
-                || (most == 0 && (request.min_length > 1 || !(first && last))),
+            is_of_paths: request.paths.disjoint
+                || most + usize::from(first) + usize::from(last) <= request.min_length,
         })
     }
 }
@@ -40,7 +39,7 @@ impl Rule for Overlap {
     }
 
     fn bears(&self) -> Shortcuts {
-        Shortcuts { any_rows: self.is_disjoint, ..Shortcuts::ALL }
+        Shortcuts { any_rows: self.is_of_paths, ..Shortcuts::ALL }
     }
 
     fn take(&mut self, control: &Control, route: Steps) -> Result<()> {

@@ -1,12 +1,15 @@
 //! Bottleneck paths, by bisecting how many of the best edges it takes to hold k paths.
 
+use crate::bounds::Bound;
+use crate::bounds::walks::Walks;
 use crate::model::best::Incumbents;
 use crate::model::graph::Graph;
 use crate::model::query::{Aggregate, Query};
 use crate::model::rows::Key;
+use crate::model::rules::Rules;
 use crate::model::score::Scoring;
 use crate::model::search::Search;
-use crate::runtime::{Control, Result};
+use crate::runtime::{Control, Result, if_it_fits};
 use crate::tuning::{self, Technique};
 
 /// Offers a search every path of a graph that improves its answer.
@@ -17,6 +20,8 @@ pub fn run(search: &mut Search, graph: &Graph, solve: Solve) -> Result<()> {
     Technique::Bisection.record(search.control);
     // Every path within this many edges has been offered; and none has turned up within so many.
     let (mut exhausted, mut tried) = (0, 0);
+    // The most work that a step has needed, and whether the last one was given up.
+    let (mut most_work, mut has_given_up) = (0, false);
     loop {
         let useful = graph.scores().partition_point(|&score| score > search.cutoff());
         if exhausted >= useful {
@@ -25,6 +30,7 @@ pub fn run(search: &mut Search, graph: &Graph, solve: Solve) -> Result<()> {
         search.lower_ceiling(graph.scores()[exhausted]);
         let (control, least) = (search.control, tried.min(useful));
         let prefix = match search.last_score() {
+            Some(_) if has_given_up => useful,
             Some(_) => (least + useful).div_ceil(2),
             None => useful.min(4 * least + 2 * search.length()),
         };
@@ -32,18 +38,37 @@ pub fn run(search: &mut Search, graph: &Graph, solve: Solve) -> Result<()> {
         let work = match prefix == useful {
             true => u64::MAX,
             false => {
-                2 * search.query.tuning.hard_effort
-                    + tuning::BISECTION_WORK * (prefix * search.length()) as u64
+                let usual = tuning::BISECTION_WORK * (prefix * search.length()) as u64;
+                (2 * search.query.tuning.hard_effort + usual).max(most_work)
             }
         };
+        let began = control.work();
         let is_settled =
             control.within_work(work, || offer_any_paths(search, graph, prefix, solve))?;
+        (most_work, has_given_up) = (most_work.max(control.work() - began), is_settled.is_none());
+        if has_given_up
+            && let Some(smaller) = if_it_fits(on_walks(search, graph, useful))?.flatten()
+        {
+            return run(search, &smaller, solve);
+        }
         if search.cutoff() < graph.scores()[prefix - 1] {
             (exhausted, tried) = (is_settled.map_or(exhausted, |()| prefix), prefix);
         } else if tried >= prefix {
             tried = exhausted;
         }
     }
+}
+
+/// Those of the first `useful` edges that lie on a walk over them, if they are under half.
+fn on_walks(search: &Search, graph: &Graph, useful: usize) -> Result<Option<Graph>> {
+    let control = search.control;
+    let mut level = graph.subgraph(control, useful, |_| true)?;
+    level.level_scores(control)?;
+    let Some(rules) = Rules::new(search, &level)? else { return Ok(None) };
+    let Some(walks) = Walks::by_scores(search, &level, &rules)? else { return Ok(None) };
+    let bounds = walks.bound_edges(control, &level, f64::NEG_INFINITY)?;
+    let kept = graph.subgraph(control, useful, |edge| bounds[edge as usize] > f64::NEG_INFINITY)?;
+    Ok(Some(kept).filter(|kept| 2 * kept.edge_count() < graph.edge_count()))
 }
 
 /// Offers paths of the first `prefix` edges until they fill the answer, or there are no more.

@@ -30,12 +30,11 @@ pub fn solve(search: &mut Search, rounds: &mut Rounds) -> Result<bool> {
     let Some(rules) = Rules::new(search, &graph)? else { return Ok(true) };
     let root = Relaxation::new(search, &graph, &rules, room_for(&graph))?;
     Technique::LinearRelaxation.record(search.control);
-    let due_at = search.control.work() + tuning::RELAXATION_HEAD_START * rounds.effort;
     let mut turns = Turns {
+        last_turn: [search.control.work(), tuning::ROUND_EFFORTS * rounds.effort],
         rounds,
-        due_at,
         outside: search.outside,
-        own_bound: None,
+        own_bound: f64::INFINITY,
         is_solved: false,
         edges: graph.edge_count(),
     };
@@ -47,42 +46,45 @@ pub fn solve(search: &mut Search, rounds: &mut Rounds) -> Result<bool> {
     if problem.root.is_full {
         return Ok(false);
     }
-    turns.own_bound = Some(problem.root.bound);
     problem.solve(search, &mut turns, u64::MAX).map(|is_complete| is_complete || turns.is_solved)
 }
 
 struct Turns<'a, 'graph> {
     rounds: &'a mut Rounds<'graph>,
-    /// The call's work at which the rounds are next due.
-    due_at: u64,
+    /// The call's work when their last turn ended, and what that took.
+    last_turn: [u64; 2],
     /// The search's `outside` for the rounds' graph.
     outside: f64,
-    /// The relaxation's bound, once it has been solved.
-    own_bound: Option<f64>,
+    /// The relaxation's bound so far.
+    own_bound: f64,
     is_solved: bool,
     /// The edges of the relaxation's graph, not counting what a core leaves out.
     edges: usize,
 }
 
 impl Turns<'_, '_> {
+    /// The call's work at which the rounds are next due.
+    fn due_at(&self, search: &Search) -> u64 {
+        let gap = |bound: f64| (bound - search.cutoff()).max(f64::MIN_POSITIVE);
+        let lead = gap(self.rounds.bound) / gap(self.own_bound);
+        let lead = if lead.is_nan() {
+            1.0
+        } else {
+            lead.clamp(tuning::MOST_LEAD.recip(), tuning::MOST_LEAD)
+        };
+        let [ended, work] = self.last_turn;
+        ended.saturating_add((lead * (tuning::RELAXATION_SHARE * work) as f64) as u64)
+    }
+
     /// Lets the rounds have their turn if it is due. Returns whether work should stop, because
     /// they have solved the search or `stop_at` is reached.
     fn is_over(&mut self, search: &mut Search, stop_at: u64) -> Result<bool> {
         let began = search.control.work();
-        if began >= self.due_at && !self.is_solved {
+        if began >= self.due_at(search) && !self.is_solved {
             let outside = std::mem::replace(&mut search.outside, self.outside);
             self.is_solved = self.rounds.advance(search)?;
             search.outside = outside;
-            let work = search.control.work() - began;
-            let gap = |bound: f64| (bound - search.cutoff()).max(f64::MIN_POSITIVE);
-            let lead = self.own_bound.map_or(1.0, |own| gap(self.rounds.bound) / gap(own));
-            let lead = if lead.is_nan() {
-                1.0
-            } else {
-                lead.clamp(tuning::MOST_LEAD.recip(), tuning::MOST_LEAD)
-            };
-            self.due_at =
-                search.control.work() + (lead * (tuning::RELAXATION_SHARE * work) as f64) as u64;
+            self.last_turn = [search.control.work(), search.control.work() - began];
         }
         let is_left_behind =
             tuning::RELAXATION_RESTART * self.rounds.graph().edge_count() < self.edges;
@@ -213,6 +215,9 @@ impl Problem {
             let until = before + (search.query.tuning.first_effort.min(1 << 16) << 3);
             let verdict = self.root.improve(&self.graph, granularity.cutoff(search), until);
             search.lower_ceiling(self.root.bound);
+            if stop_at == u64::MAX {
+                turns.own_bound = turns.own_bound.min(self.root.bound);
+            }
             search.control.tick((self.root.work() - before) as usize)?;
             if verdict != Verdict::Unfinished || turns.is_over(search, stop_at)? {
                 self.root.simplex.drop_idle_rows(0);
@@ -261,7 +266,7 @@ impl Problem {
                 );
                 effort *= 2;
             }
-            tree.stop_at = stop_at.min(depth_first_at).min(turns.due_at);
+            tree.stop_at = stop_at.min(depth_first_at).min(turns.due_at(search));
             lanes.run(search, granularity, &mut tree)?;
         }
         Ok(tree.is_complete)

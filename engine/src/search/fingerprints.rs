@@ -1,11 +1,12 @@
 //! Zobrist's hashes of partial paths, the same for those that can go on in the same ways.
 //!
 //! That depends on the set of their nodes and on the last one, but not on the order. Nor does it
-//! tell *twins* apart: nodes that have the same edges, as the authors of the same papers do. A given
-//! or banned node may be a twin too, as it is in all partial paths or in none.
+//! tell *twins* apart: nodes that have the same edges, as the authors of the same papers do, and are in
+//! the same routes above. A given or banned node may be a twin too, as it is in all partial paths or in none.
 
 use crate::model::graph::{Graph, Node};
 use crate::model::rows::Side;
+use crate::model::rules::Rules;
 use crate::runtime::{Buf, Control, Result, sort_by};
 use std::num::Wrapping;
 use xxhash_rust::xxh3::xxh3_128_with_seed;
@@ -25,10 +26,10 @@ fn hash(value: u128, seed: u64) -> Fingerprint {
     Wrapping(xxh3_128_with_seed(&value.to_le_bytes(), seed))
 }
 
-pub fn mark_nodes(control: &Control, graph: &Graph) -> Result<Buf<Marks>> {
+pub fn mark_nodes(control: &Control, graph: &Graph, rules: &Rules) -> Result<Buf<Marks>> {
     let own_name = |node: Node| hash(graph.key(node).into(), 0);
     let mut names = control.tabulate(graph.node_count(), |node| own_name(node as Node))?;
-    let signatures = signatures(control, graph)?;
+    let signatures = signatures(control, graph, rules)?;
     for twins in signatures.chunk_by(|a, b| a.0 == b.0) {
         control.tick(8 * twins.len())?;
         if twins.len() > 1 {
@@ -44,7 +45,7 @@ pub fn mark_nodes(control: &Control, graph: &Graph) -> Result<Buf<Marks>> {
 ///
 /// Twins have the same arcs but for those between them. With one more to itself, of the score that
 /// such an arc has, each has just the same.
-fn signatures(control: &Control, graph: &Graph) -> Result<Buf<(Fingerprint, Node)>> {
+fn signatures(control: &Control, graph: &Graph, rules: &Rules) -> Result<Buf<(Fingerprint, Node)>> {
     let sides = graph.sides();
     let of_arc = |side: Side, to: Node, score: f64| {
         hash(u128::from(score.to_bits()) << 64 | u128::from(to) << 1 | side as u128, 3)
@@ -52,7 +53,8 @@ fn signatures(control: &Control, graph: &Graph) -> Result<Buf<(Fingerprint, Node
     let leaving = |node| graph.growing(Side::Target).of(node);
     let mut signatures = control.buf();
     for node in 0..graph.node_count() as Node {
-        let mut sum = Wrapping(0);
+        let above = rules.limits.iter().flat_map(|limits| limits.overlaps.routes_with(node));
+        let mut sum: Fingerprint = above.map(|route| hash(route.into(), 4)).sum();
         for &side in sides {
             for arc in graph.growing(side).of(node) {
                 control.tick(4)?;

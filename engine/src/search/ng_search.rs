@@ -67,11 +67,13 @@ impl<'a> Known<'a> {
         table: &'a mut Transpositions,
         work: u64,
     ) -> Result<Option<Self>> {
-        // What a limit allows depends on more of a partial path than its nodes.
-        if !search.query.tuning.uses(Technique::Transpositions) || routes.rules.limits.is_some() {
+        // What a budget allows depends on more of a partial path than its nodes.
+        let has_budget =
+            routes.rules.limits.as_ref().is_some_and(|limits| !limits.costs.is_empty());
+        if !search.query.tuning.uses(Technique::Transpositions) || has_budget {
             return Ok(None);
         }
-        let marks = mark_nodes(search.control, routes.graph)?;
+        let marks = mark_nodes(search.control, routes.graph, routes.rules)?;
         let affordable = search.control.budget().available() / 4 / Transpositions::ENTRY_BYTES;
         let wanted = (work / search.query.tuning.work_per_transposition) as usize;
         table.grow_to(search.control, wanted.min(affordable).min(tuning::MOST_TRANSPOSITIONS))?;

@@ -93,8 +93,8 @@ pub struct Rounds<'a> {
     prices: Prices,
     /// Whether the prices gained enough when they were last tuned.
     pub do_prices_pay: bool,
-    /// Whether the ng-routes could be computed last time.
-    has_ng_routes: bool,
+    /// Whether the ng-routes could be computed last time, if they have been tried.
+    pub has_ng_routes: Option<bool>,
     /// The least upper bound that the rounds have found.
     pub bound: f64,
 }
@@ -118,9 +118,9 @@ impl<'a> Rounds<'a> {
             stage: Stage::new(search, graph)?,
             effort: search.query.tuning.first_effort + listing_work(search) + for_longest_paths,
             last_efforts: LastEfforts::default(),
-            augmentation: Augmentation::new(search.control),
+            augmentation: Augmentation::new(search)?,
             transpositions: Transpositions::new(search.control),
-            has_ng_routes: false,
+            has_ng_routes: None,
             prices: Prices::new(search.control),
             do_prices_pay: false,
             bound: f64::INFINITY,
@@ -305,7 +305,7 @@ impl<'a> Rounds<'a> {
         };
         let began = search.control.work();
         // Where plain walks have failed for this long, the tighter bounds are the better bet.
-        let is_outdone = self.effort / 4 > tuning.hard_effort && self.has_ng_routes;
+        let is_outdone = self.effort / 4 > tuning.hard_effort && self.has_ng_routes == Some(true);
         let effort = if is_outdone { self.effort / 4 } else { self.effort };
         if tree.run(search, *granularity, renewal, effort)? {
             return Err(Exit::Solved);
@@ -344,7 +344,7 @@ impl<'a> Rounds<'a> {
             }
             bounds = self.bounds_by(search, &routes)?;
         }
-        self.has_ng_routes = bounds.is_some();
+        self.has_ng_routes = Some(bounds.is_some());
         self.tighten(search, bounds)?;
         self.eliminate(search)
     }

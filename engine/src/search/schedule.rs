@@ -119,7 +119,10 @@ fn run_rounds(search: &mut Search, graph: &Graph, rules: &Rules) -> Result<()> {
     let mut most_edges = if tuning.uses(Technique::LinearRelaxation) { usize::MAX } else { 0 };
     loop {
         let edges = rounds.graph().edge_count();
-        let due = tuning.relaxation_effort.max(tuning.relaxation_work_per_edge * edges as u64);
+        // Where ng-routes have too many states, the graph is dense and the rounds get nowhere.
+        let haste = if rounds.has_ng_routes == Some(false) { tuning::RELAXATION_HASTE } else { 1 };
+        let due =
+            tuning.relaxation_effort.max(tuning.relaxation_work_per_edge * edges as u64 / haste);
         if edges <= most_edges && rounds.effort >= due.max(16 * listing_work(search)) {
             if if_it_fits(by_relaxation::solve(search, &mut rounds))? == Some(true) {
                 return Ok(());

@@ -14,7 +14,7 @@ use crate::bounds::prices::Prices;
 use crate::model::answer::Method;
 use crate::model::granularity::Granularity;
 use crate::model::graph::Node;
-use crate::model::request::{Per, Request};
+use crate::model::request::{Distinct, Per, Request};
 use crate::model::search::Search;
 use crate::rules::{Roles, RouteRules, RuleSet, Scope};
 use crate::runtime::{Buf, Result, Stop};
@@ -40,6 +40,22 @@ pub fn solve<'a>(
         && let Some(longest) = prepared.longest_walk()?
     {
         prepared.cap_length(longest);
+    }
+    // The cutoff rises late or never where most first nodes get a row, and each is a group anyway.
+    let (count, asked) = (request.paths.count, prepared.asked);
+    let is_each_start = request.distinct_on == Some(Distinct::Start)
+        && request.per.is_none()
+        && !request.is_greedy()
+        && !lists_best_first
+        && prepared.starts.len() / tuning::STARTS_PER_DISTINCT_ROW < count;
+    if is_each_start {
+        for request in [&mut prepared.request, &mut prepared.asked] {
+            let per =
+                if request.distinct_on == Some(Distinct::End) { Per::End } else { Per::Start };
+            (request.per, request.distinct_on, request.paths.count) = (Some(per), None, 1);
+        }
+        let (findings, method) = solve(prepared, method, orders)?;
+        return Ok((findings.merged(asked)?, method));
     }
     let (Prepared { asked, request, scoring, .. }, whole) = (&prepared, &view.timetable.network);
     let is_end = |node| request.ends.is_none_or(|ends| ends.binary_search(&view.key(node)).is_ok());

@@ -6,6 +6,7 @@ use super::over_rows::routes_over;
 use super::shares::take_turns;
 use super::ties::Ties;
 use crate::model::best::{Best, Paths};
+use crate::model::limits::{Limits, Overlaps};
 use crate::model::query::Query;
 use crate::model::request::Request;
 use crate::model::routes::{Found, Routes};
@@ -22,7 +23,8 @@ pub fn solve(findings: &mut Findings, edges: &mut Edges<dyn EdgeSource>) -> Resu
     let mut groups = control.without_deadline(|| control.filled(count, Group::UNSEARCHED))?;
     take_turns(control, count, |group| {
         let (request, banned) = (request_of(group), Numbering::new(control));
-        let mut finder = PathFinder { control, edges, request, scoring, ties, banned };
+        let above = Overlaps::new(control, request.max_shared.unwrap_or(0));
+        let mut finder = PathFinder { control, edges, request, scoring, ties, banned, above };
         findings.search(&mut groups[group], &mut finder).map(|()| groups[group].is_complete())
     })?;
     findings.groups = groups;
@@ -35,8 +37,9 @@ struct PathFinder<'a> {
     request: Request<'a>,
     scoring: Scoring,
     ties: Ties<'a>,
-    /// The nodes of the routes above.
+    /// The nodes of the routes above, if a route may share none, and else those routes.
     banned: Numbering,
+    above: Overlaps,
 }
 
 impl Finder for PathFinder<'_> {
@@ -78,7 +81,8 @@ impl Finder for PathFinder<'_> {
         let mut ceiling = lengths.iter().zip(ceilings).map(most).fold(f64::NEG_INFINITY, f64::max);
         let routes = match self.ties.rows {
             Some(rows) => {
-                routes_over(control, rows, &found, (&request, self.scoring), count, &mut ceiling)?
+                let wanted = (count, least);
+                routes_over(control, rows, &found, (&request, self.scoring), wanted, &mut ceiling)?
             }
             None => {
                 let mut parts = found.pop().expect("there is a length").into_parts();
@@ -93,18 +97,23 @@ impl Finder for PathFinder<'_> {
     }
 
     fn take(&mut self, route: Found) -> Result<()> {
-        assert!(self.admits(route)?, "a search found a path through a banned node");
+        assert!(self.admits(route)?, "a search found a path that shares too many nodes");
         let counted = self.counted(route);
+        if self.above.most > 0 {
+            return self.above.push(self.control, counted.iter().copied());
+        }
         counted.iter().try_for_each(|&key| self.banned.number(self.control, key).map(drop))
     }
 
     fn admits(&self, route: Found) -> Result<bool> {
-        Ok(route.nodes.iter().all(|&key| self.banned.get(key).is_none()))
+        let mut nodes = route.nodes.iter().copied();
+        Ok(self.above.allow_all(nodes.clone(), &mut 0)
+            && nodes.all(|key| self.banned.get(key).is_none()))
     }
 }
 
 impl PathFinder<'_> {
-    /// The nodes that the routes below cannot have.
+    /// The nodes that count as shared.
     fn counted<'b>(&self, route: Found<'b>) -> &'b [Key] {
         let [first, last] = self.request.fixed_ends().map(usize::from);
         &route.nodes[first..route.nodes.len() - last]
@@ -126,6 +135,8 @@ impl PathFinder<'_> {
         let mut search =
             Search::new(self.control, query, self.scoring.with_length(length), &mut best);
         search.banned = Some(&self.banned).filter(|banned| !banned.keys().is_empty());
+        search.limits = (self.above.route_count() > 0)
+            .then_some(Limits { budget: None, overlaps: &self.above });
         search.reports = Some(others);
         least.into_iter().for_each(|score| search.demand(score));
         let ceiling = match narrow::run(&mut search, self.edges) {

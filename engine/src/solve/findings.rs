@@ -1,6 +1,7 @@
 //! The routes of each group: the best k, or greedily the best, then the best that differs enough
 //! from it, and so on.
 
+use super::aspiration::find_many;
 use super::finder::{Finder, Outcome, Wanted, extent};
 use super::shares::share_of_time;
 use super::ties::Ties;
@@ -9,7 +10,7 @@ use crate::model::request::Request;
 use crate::model::routes::{Found, Routes};
 use crate::model::score::{Bar, Scoring};
 use crate::model::search::Counters;
-use crate::runtime::{Buf, Control, Result, if_it_fits};
+use crate::runtime::{Buf, Control, Result, if_it_fits, sort_by};
 use crate::tuning;
 use std::ops::Range;
 use std::time::Instant;
@@ -60,6 +61,37 @@ impl<'a> Findings<'a> {
         Self { control, request, scoring, ties, routes, groups, counters: Counters::default() }
     }
 
+    /// The best routes of all the groups, as the one group of `request`.
+    pub fn merged(self, request: Request<'a>) -> Result<Self> {
+        let control = self.control;
+        let mut merged = Self {
+            counters: self.counters,
+            ..Self::new(control, request, self.scoring, self.ties)
+        };
+        control.without_deadline(|| {
+            let mut all = control.buf();
+            all.extend(
+                self.groups
+                    .iter()
+                    .flat_map(|group| group.routes.clone())
+                    .map(|route| self.routes.get(route)),
+            )?;
+            sort_by(control, &mut all, &|a, b| {
+                b.score.total_cmp(&a.score).then_with(|| self.ties.order(a, b))
+            })?;
+            all.truncate(request.paths.count);
+            let ceiling =
+                self.groups.iter().map(|group| group.ceiling).fold(f64::NEG_INFINITY, f64::max);
+            let proven =
+                all.partition_point(|route| self.scoring.cutoff(Bar::Beat(route.score)) >= ceiling);
+            all.iter().try_for_each(|&route| {
+                control.tick(route.nodes.len()).and(merged.routes.push(route))
+            })?;
+            merged.groups.push(Group { routes: 0..all.len(), proven, ceiling })
+        })?;
+        Ok(merged)
+    }
+
     /// How many routes the group has, and the score of the worst.
     pub fn extent(&self, group: &Group) -> (usize, f64) {
         extent(group.routes.clone().map(|route| self.routes.get(route).score))
@@ -95,8 +127,11 @@ impl<'a> Findings<'a> {
                     count > 1 && self.request.per.is_none() && !control.is_limited_in_work();
                 let until = control.end_of_share().filter(|_| has_proofs).map(last_part);
                 let hurries = control.hurries();
-                let mut found = control
-                    .with_share(until, || self.find(finder, group, (count, None), group.ceiling))?;
+                let (tuning, wanted) = (self.request.paths.tuning, (count, self.least()));
+                let mut find =
+                    |count, least| self.find(finder, group, (count, least), group.ceiling);
+                let mut found =
+                    control.with_share(until, || find_many(control, tuning, wanted, &mut find))?;
                 if until.is_some() && !found.is_complete() && control.hurries() > hurries {
                     let (held, can_mix) =
                         (found.routes.node_count(), self.request.distinct_on.is_none());
@@ -116,6 +151,10 @@ impl<'a> Findings<'a> {
                 (found.routes, proven, found.ceiling)
             }
         };
+        // A greedy row that has been proven may rule out the drafts below it.
+        if ceiling > f64::NEG_INFINITY && routes.len() < group.routes.len() {
+            return Ok(());
+        }
         let first = self.routes.len();
         control.without_deadline(|| self.routes.append(control, routes))?;
         *group = Group { routes: first..self.routes.len(), proven, ceiling };

@@ -1,5 +1,6 @@
 //! The one way in: plans a request, runs the searches that it takes, and ranks what they found.
 
+mod aspiration;
 mod by_network;
 mod by_paths;
 mod check;

@@ -8,7 +8,7 @@ use crate::model::request::Request;
 use crate::model::route_rows::RouteRows;
 use crate::model::routes::{Found, Routes};
 use crate::model::rows::Key;
-use crate::model::score::Scoring;
+use crate::model::score::{Bar, Scoring};
 use crate::runtime::{Buf, Control, Heap, Numbering, Result, Stop, sort_by};
 use crate::sources::Filter;
 use ordered_float::OrderedFloat;
@@ -37,11 +37,12 @@ pub fn routes_over(
     rows: &RouteRows,
     found: &[Paths],
     (request, scoring): (&Request, Scoring),
-    count: usize,
+    (count, least): (usize, Option<f64>),
     ceiling: &mut f64,
 ) -> Result<Routes> {
     let (mut routes, mut queue) = (Routes::new(control), Heap::new(control.budget()));
     let score_of = |row: u32| scoring.score(scoring.weight_of_signed_weight(rows.weight(row)));
+    let floor = scoring.cutoff(least.map_or(Bar::Anything, Bar::Reach));
     let mut unlisted = f64::NEG_INFINITY;
     let mut list = || {
         for (length, paths) in (0..).zip(found) {
@@ -57,6 +58,7 @@ pub fn routes_over(
         let (mut nodes, mut places, mut weights, mut taken) = (vec![], vec![], vec![], vec![]);
         while routes.len() < count
             && let Some((OrderedFloat(score), Reverse(candidate))) = queue.pop()
+            && score > floor
         {
             unlisted = score;
             places.clear();

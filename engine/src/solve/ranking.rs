@@ -5,7 +5,7 @@ use super::findings::{Findings, Group};
 use crate::model::answer::{Answer, Method, Place};
 use crate::model::request::Per;
 use crate::model::weight::Weight;
-use crate::runtime::{Buf, Phase, Result, sort_by};
+use crate::runtime::{Buf, Phase, Result, if_it_fits, sort_by};
 use std::cmp::Ordering;
 
 /// It takes no notice of the deadline, as the searches have set time aside for it.
@@ -19,14 +19,14 @@ pub fn rank(findings: Findings, method: Method) -> Result<Answer> {
         let (mut left_out, mut routes) = (f64::NEG_INFINITY, control.buf());
         for group in groups.iter().map(|&group| &findings.groups[group]) {
             sort_routes(&findings, group, &mut routes)?;
-            answer.places.extend((0..).zip(routes.iter()).map(|(above, &(weight, route))| {
-                Place {
+            answer.places.extend((0..).zip(routes.iter()).map(
+                |(above, &Ranked { weight, route, .. })| Place {
                     route,
                     rank: above + 1,
                     weight: weight.to_f64(),
                     exact: (above as usize) < group.proven,
-                }
-            }))?;
+                },
+            ))?;
             answer.complete &= group.is_complete();
             // Under `max_shared` only the routes that could be another row count as left out.
             let (count, worst) = findings.extent(group);
@@ -36,7 +36,7 @@ pub fn rank(findings: Findings, method: Method) -> Result<Answer> {
             if last.max(ceiling) > left_out {
                 left_out = last.max(ceiling);
                 answer.upper_bound = match routes.last() {
-                    Some(route) if last >= ceiling => Some(route.0.to_f64()),
+                    Some(route) if last >= ceiling => Some(route.weight.to_f64()),
                     _ => Some(findings.scoring.weight_of_score(ceiling))
                         .filter(|_| ceiling.is_finite()),
                 };
@@ -68,10 +68,23 @@ fn order_of_groups(findings: &Findings, groups: [usize; 2]) -> Ordering {
     }
 }
 
-/// Sets `routes` to the group's, with their weights, best first.
-fn sort_routes(findings: &Findings, group: &Group, routes: &mut Buf<(Weight, u32)>) -> Result<()> {
+#[derive(Clone, Copy)]
+struct Ranked {
+    weight: Weight,
+    /// Settles most ties without a look at the routes, which lie far apart in memory.
+    prefix: u64,
+    route: u32,
+}
+
+/// Sets `routes` to the group's, best first.
+fn sort_routes(findings: &Findings, group: &Group, routes: &mut Buf<Ranked>) -> Result<()> {
     let (control, query) = (findings.control, findings.request.paths);
     let (mut factors, mut nodes) = (Vec::new(), Vec::new());
+    let mut prefixes = None;
+    if group.routes.len() >= query.tuning.many_rows {
+        let some = group.routes.clone();
+        prefixes = if_it_fits(findings.ties.prefixes(control, &findings.routes, some))?;
+    }
     routes.clear();
     routes.reserve(group.routes.len())?;
     for number in group.routes.clone() {
@@ -85,17 +98,21 @@ fn sort_routes(findings: &Findings, group: &Group, routes: &mut Buf<(Weight, u32
         // The searches leave room for rounding at the threshold.
         let sign = query.reading().sign();
         if findings.request.threshold.is_none_or(|least| sign * weight.to_f64() >= sign * least) {
-            routes.push((weight, number as u32))?;
+            let prefix = prefixes.as_ref().map_or(0, |all| all[number - group.routes.start]);
+            routes.push(Ranked { weight, prefix, route: number as u32 })?;
         }
     }
     sort_by(control, routes, &|a, b| {
-        let by_weight = if query.lightest { a.0.cmp(&b.0) } else { b.0.cmp(&a.0) };
+        let by_weight =
+            if query.lightest { a.weight.cmp(&b.weight) } else { b.weight.cmp(&a.weight) };
         by_weight.then_with(|| {
             // What two routes share depends on which is above, so they stay as they were chosen.
             if findings.request.max_overlap.is_some() {
-                return a.1.cmp(&b.1);
+                return a.route.cmp(&b.route);
+            } else if a.prefix != b.prefix {
+                return a.prefix.cmp(&b.prefix);
             }
-            let [a, b] = [a, b].map(|route| findings.routes.get(route.1 as usize));
+            let [a, b] = [a, b].map(|route| findings.routes.get(route.route as usize));
             // With no deadline a tick cannot fail. Long tied routes make comparisons slow.
             let _ = control.tick(a.nodes.len());
             findings.ties.order(&a, &b)

@@ -1,9 +1,11 @@
 //! The order of routes of equal weight.
 
 use crate::model::route_rows::RouteRows;
-use crate::model::routes::Found;
+use crate::model::routes::{Found, Routes};
 use crate::model::rows::KeyOrder;
+use crate::runtime::{Buf, Control, Numbering, Result, sort_by};
 use std::cmp::Ordering;
+use std::ops::Range;
 
 /// The orders of a table's nodes and of its rows' ids.
 #[derive(Clone, Copy)]
@@ -20,6 +22,33 @@ pub struct Ties<'a> {
 }
 
 impl Ties<'_> {
+    /// For each of some routes a number that holds the ranks of its first nodes. Where two differ,
+    /// they are in the routes' order.
+    pub fn prefixes(
+        &self,
+        control: &Control,
+        routes: &Routes,
+        some: Range<usize>,
+    ) -> Result<Buf<u64>> {
+        let mut nodes = Numbering::new(control);
+        for route in some.clone().map(|route| routes.get(route)) {
+            control.tick(4 * route.nodes.len())?;
+            route.nodes.iter().try_for_each(|&key| nodes.number(control, key).map(drop))?;
+        }
+        let keys = nodes.keys();
+        let mut in_order = control.tabulate(keys.len(), |node| node)?;
+        sort_by(control, &mut in_order, &|&a, &b| (self.orders.nodes)(keys[a], keys[b]))?;
+        // Zero is for a route that has ended.
+        let mut ranks = control.filled(keys.len(), 0)?;
+        (1..).zip(in_order.iter()).for_each(|(rank, &node)| ranks[node] = rank);
+        let bits = keys.len().max(1).ilog2() + 1;
+        control.tabulate(some.len(), |place| {
+            let own = routes.get(some.start + place).nodes.iter().take((u64::BITS / bits) as usize);
+            let own = own.filter_map(|&key| nodes.get(key)).map(|node| ranks[node as usize]);
+            (1..).zip(own).map(|(count, rank): (u32, u64)| rank << (u64::BITS - count * bits)).sum()
+        })
+    }
+
     /// By nodes, then by times, then by ids with NULL last, and then by the rows' other values.
     pub fn order(&self, a: &Found, b: &Found) -> Ordering {
         let by_nodes = match a.nodes.iter().zip(b.nodes).find(|(a, b)| a != b) {

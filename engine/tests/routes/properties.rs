@@ -4,7 +4,7 @@ use crate::case::Case;
 use crate::oracle::Oracle;
 use crate::support::{NO_SHORTCUTS, PLENTY, interrupted_at_poll, seeds};
 use hpp_engine::runtime::Quiet;
-use hpp_engine::{Algorithm, Control, Stop, Technique, Tuning};
+use hpp_engine::{Algorithm, Control, Query, Request, Stop, Technique, Tuning};
 use std::time::{Duration, Instant};
 
 /// The defaults, and tunings that take small tables through every technique.
@@ -49,6 +49,25 @@ fn bounds_lose_no_long_route() {
 #[test]
 fn bounds_lose_no_route_among_many_rows() {
     check_all(200, |seed| Case::draw(seed, 70, 5, 3));
+}
+
+#[test]
+fn a_hundred_rows_share_few_nodes() {
+    let mut full = 0;
+    for seed in seeds(12) {
+        let mut case = Case::draw(seed, 90, 5, 3);
+        let paths = Query { length: 3, count: 100, ..case.query.paths };
+        let max_shared = Some(1 + seed as usize % 2);
+        (case.query, case.starts, case.ends) =
+            (Request { max_shared, ..Request::new(paths) }, None, None);
+        let oracle = Oracle::new(&case);
+        for tuning in &tunings()[..2] {
+            let rows = case.with(Algorithm::Auto, *tuning).run();
+            oracle.check(&rows, &format!("seed {seed}, {tuning:?}"));
+            full += usize::from(rows.len() == 100);
+        }
+    }
+    assert!(full > 0);
 }
 
 #[test]

@@ -3,7 +3,9 @@
 use crate::case::Case;
 use crate::support::PLENTY;
 use hpp_engine::runtime::Quiet;
-use hpp_engine::{Clock, Control, Key, Query, Request, RouteColumns, RouteRow, Time, Timing};
+use hpp_engine::{
+    Clock, Control, Key, Query, Request, RouteColumns, RouteRow, Time, Timing, UNLIMITED,
+};
 
 fn directed(rows: Vec<RouteRow>, length: usize) -> Case {
     let query = Request::new(Query { directed: true, ..Query::new(length, 1) });
@@ -71,6 +73,19 @@ fn tied_parallel_rows_are_not_all_combined() {
     let far_off =
         [1e6, -1e6].map(|weight| RouteRow { ends: [100, 101], weight, ..RouteRow::default() });
     assert_eq!(only_weight(&directed(chain.chain(far_off).collect(), 12)), 12.0);
+}
+
+#[test]
+fn parallel_rows_below_a_threshold_are_not_combined() {
+    let chain = (0..120).map(|id| RouteRow {
+        ends: [id / 10, id / 10 + 1],
+        weight: (id % 10) as f64,
+        ..RouteRow::default()
+    });
+    let mut case = directed(chain.collect(), 12);
+    (case.query.paths.count, case.query.threshold) = (UNLIMITED, Some(107.0));
+    let rows = case.run_under(&Control::new(&Quiet, 1 << 20)).unwrap();
+    assert_eq!(rows.len(), 1 + 12);
 }
 
 #[test]

@@ -156,7 +156,7 @@ fn walks_under_reduced_costs_keep_the_promise() {
 #[test]
 fn ng_routes_keep_the_promise() {
     check(|case @ &Case { search, graph, rules, cutoff }| {
-        let mut augmentation = Augmentation::new(search.control);
+        let mut augmentation = Augmentation::new(search)?;
         augmentation.clusters.find(search, graph, cutoff, WORK)?;
         augmentation.augment(search, graph, rules, cutoff, WORK)?;
         case.bounds_by(&augmentation.routes(search, graph, rules, usize::MAX)?.unwrap())

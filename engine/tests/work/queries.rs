@@ -95,4 +95,8 @@ pub const QUESTIONS: &[Question] = &[
     Question(Grid, Uniform, 10_000, 50, &[Bottleneck]),
     Question(Random(5), Uniform, 20_000, 6, &[Routes, DistinctStarts, Count(100)]),
     Question(Random(10), Uniform, 10_000, 3, &[Routes, Directed, Times, Start, Count(3)]),
+    Question(Random(4), Uniform, 2000, 5, &[Count(100_000)]),
+    Question(Random(15), Wild, 80, 5, &[Routes, DistinctStarts, Count(50)]),
+    Question(PowerLaw, Wild, 1000, 3, &[Routes, Directed, Times, Cycle]),
+    Question(Chain, Uniform, 20_000, 8, &[Routes, MaxShared(3)]),
 ];

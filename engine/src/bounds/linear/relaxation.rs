@@ -110,7 +110,7 @@ impl Relaxation {
         }
         for route in 0..limits.overlaps.route_count().min(tuning::RELAXATION_OVERLAPS) {
             let mut visits = control.filled(columns, 0.0)?;
-            for &node in limits.overlaps.nodes_of(route) {
+            for node in limits.overlaps.nodes_of(route).iter().map(|&node| node as Node) {
                 let entering = graph.growing(ENTERING).of(node).iter().map(|arc| arc.edge as usize);
                 let columns = entering.chain([graph.edge_count() + node as usize]);
                 columns.for_each(|column| visits[column] += 1.0 / self.once);

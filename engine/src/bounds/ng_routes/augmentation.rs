@@ -4,7 +4,7 @@ use super::clusters::Clusters;
 use super::neighbourhoods::{Item, Member, Neighbourhoods};
 use super::states::States;
 use super::tables::NgRoutes;
-use crate::model::graph::Graph;
+use crate::model::graph::{Graph, Node};
 use crate::model::rows::{Key, Side};
 use crate::model::rules::Rules;
 use crate::model::search::Search;
@@ -22,9 +22,9 @@ pub struct Augmentation {
 }
 
 impl Augmentation {
-    pub fn new(control: &Control) -> Self {
-        let clusters = Clusters::new(control);
-        Self { members: control.buf(), known: Table::new(control), hubs: Vec::new(), clusters }
+    pub fn new(search: &Search) -> Result<Self> {
+        let (control, clusters) = (search.control, Clusters::new(search)?);
+        Ok(Self { members: control.buf(), known: Table::new(control), hubs: Vec::new(), clusters })
     }
 
     /// The routes under these neighbourhoods, unless their states have more than `most_moves`.
@@ -70,7 +70,7 @@ impl Augmentation {
             }
             if search.query.tuning.uses(Technique::Hubs) && self.hubs.len() < tuning::MOST_HUBS {
                 control.tick(4 * self.members.len())?;
-                if let Some(hub) = self.find_hub(first, search.length()) {
+                if let Some(hub) = self.find_hub(control, graph, first, search.length())? {
                     Technique::Hubs.record(control);
                     self.hubs.push(hub);
                 }
@@ -82,8 +82,14 @@ impl Augmentation {
         Ok(())
     }
 
-    /// A node that the members from `first` on name, if many have named it.
-    fn find_hub(&self, first: usize, length: usize) -> Option<Key> {
+    /// A node that the members from `first` on name, if many have named it or it has many edges.
+    fn find_hub(
+        &self,
+        control: &Control,
+        graph: &Graph,
+        first: usize,
+        length: usize,
+    ) -> Result<Option<Key>> {
         let named = |member: &Member| match member.item {
             Item::Node(key) => Some(key),
             Item::Cluster(_) => None,
@@ -94,8 +100,15 @@ impl Augmentation {
         for key in self.members.iter().filter_map(named) {
             holders.entry(key).and_modify(|count| *count += 1);
         }
-        let most_held = holders.into_iter().max_by_key(|node| node.1);
-        most_held.filter(|node| node.1 >= tuning::HUB_HOLDERS * length).map(|node| node.0)
+        let is_large = |node: &Node| {
+            graph.growing(Side::Target).of(*node).len() > graph.edge_count() / tuning::HUB_SHARE
+        };
+        control.tick(graph.node_count())?;
+        let mut large =
+            (0..graph.node_count() as Node).filter(is_large).map(|node| graph.key(node));
+        let most_held = holders.iter().max_by_key(|node| node.1);
+        let most_held = most_held.filter(|node| *node.1 >= tuning::HUB_HOLDERS * length);
+        Ok(most_held.map(|node| *node.0).or_else(|| large.find(|key| holders.contains_key(key))))
     }
 
     /// The cycles: the shortest stretches of `walk` that have more of an item than a path can.

@@ -1,7 +1,8 @@
 //! Dense sets of nodes that are too small for a path, though their edges are good enough for one.
 //!
 //! Walks go round in such a set in more ways than remembering single nodes could forbid. But a
-//! path has no more of its nodes than there are, and that a walk can count.
+//! path has no more of its nodes than there are, and that a walk can count. So can it the nodes that it
+//! shares with a route above.
 
 use crate::model::graph::{Edge, Graph, Node};
 use crate::model::rows::{Key, Side};
@@ -12,12 +13,27 @@ use crate::tuning::{self, Technique};
 pub struct Clusters {
     /// The clusters of each node, by its key.
     by_key: Lists,
+    /// The most nodes of each that a path can have.
     sizes: Buf<u16>,
+    /// The first so many are routes above, which may lie anywhere.
+    pub routes: u32,
 }
 
 impl Clusters {
-    pub fn new(control: &Control) -> Self {
-        Self { by_key: Lists::new(control), sizes: control.buf() }
+    pub fn new(search: &Search) -> Result<Self> {
+        let control = search.control;
+        let (mut by_key, mut sizes) = (Lists::new(control), control.buf());
+        for above in search.limits.iter().map(|limits| limits.overlaps) {
+            for route in 0..above.route_count() {
+                control.tick(4 * search.length())?;
+                above
+                    .nodes_of(route)
+                    .iter()
+                    .try_for_each(|&key| by_key.push(control, key, route as u32))?;
+                sizes.push(above.most as u16)?;
+            }
+        }
+        Ok(Self { by_key, routes: sizes.len() as u32, sizes })
     }
 
     pub fn len(&self) -> usize {
@@ -30,6 +46,11 @@ impl Clusters {
 
     pub fn with(&self, key: Key) -> impl Iterator<Item = u32> + Clone {
         self.by_key.of(key)
+    }
+
+    /// Those that are dense sets.
+    pub fn dense_with(&self, key: Key) -> impl Iterator<Item = u32> + Clone {
+        self.with(key).filter(|&cluster| cluster >= self.routes)
     }
 
     /// Adds clusters too small for a path, among the edges above the mean that `cutoff` asks, for
@@ -46,7 +67,7 @@ impl Clusters {
         };
         // Whether each node has been in a set, whether or not that became a cluster.
         let mut is_tried = control.tabulate(graph.node_count(), |node| {
-            self.with(graph.key(node as Node)).next().is_some()
+            self.dense_with(graph.key(node as Node)).next().is_some()
         })?;
         let until = control.work().saturating_add(work);
         for edge in (0..good).take_while(|_| control.work() < until) {
@@ -55,8 +76,10 @@ impl Clusters {
                 continue;
             }
             let set = growth.grow(control, graph.ends(edge), length + 1)?;
-            let new =
-                set.iter().filter(|&&node| self.with(graph.key(node)).next().is_none()).count();
+            let new = set
+                .iter()
+                .filter(|&&node| self.dense_with(graph.key(node)).next().is_none())
+                .count();
             set.iter().for_each(|&node| is_tried[node as usize] = true);
             if (tuning::LEAST_CLUSTER..=length).contains(&set.len())
                 && 2 * new >= set.len()

@@ -91,12 +91,14 @@ impl Neighbourhoods {
         for node in 0..graph.node_count() as Node {
             control.tick(2)?;
             keys.get(graph.key(node)).into_iter().for_each(|key| nodes[key as usize] = node);
-            for cluster in clusters.with(graph.key(node)) {
+            for cluster in clusters.dense_with(graph.key(node)) {
                 neighbourhoods.add_cluster(graph, node, cluster, clusters)?;
             }
         }
         let mut near = control.buf();
-        for node in (0..graph.node_count() as Node).take_while(|_| clusters.len() > 0) {
+        for node in (0..graph.node_count() as Node)
+            .take_while(|_| clusters.len() > clusters.routes as usize)
+        {
             near.clear();
             for arc in graph.sides().iter().flat_map(|&side| graph.growing(side).of(node)) {
                 control.tick(2)?;

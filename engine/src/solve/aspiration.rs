@@ -1,0 +1,74 @@
+//! Finds very many routes under a guessed threshold.
+//!
+//! The cutoff of a search for k routes rises so slowly that it takes in many times k, and drops them
+//! again. The scores of a search for fewer tell about where the k-th lies. If k routes reach the guess
+//! they are the best k, and if not it is lowered.
+
+use super::finder::Outcome;
+use super::shares::half_of_time;
+use crate::model::request::UNLIMITED;
+use crate::model::routes::Routes;
+use crate::runtime::{Control, Result, sort_by};
+use crate::tuning::{self, Technique, Tuning};
+
+/// Searches for so many routes, of at least that score.
+type Find<'a> = &'a mut dyn FnMut(usize, Option<f64>) -> Result<Outcome>;
+
+/// The best `count` of the routes that reach `least`.
+pub fn find_many(
+    control: &Control,
+    tuning: Tuning,
+    (count, least): (usize, Option<f64>),
+    find: Find,
+) -> Result<Outcome> {
+    if count < tuning.many_rows || count == UNLIMITED || !tuning.uses(Technique::Aspiration) {
+        return find(count, least);
+    }
+    Technique::Aspiration.record(control);
+    let fewer = count.div_ceil(tuning::GUESS_GROWTH);
+    let mut best = control
+        .with_share(half_of_time(control), || find_many(control, tuning, (fewer, least), find))?;
+    if best.is_complete() && best.routes.len() < fewer {
+        return Ok(best);
+    }
+    let margins: &[f64] = if best.is_complete() { &tuning::GUESS_MARGINS } else { &[] };
+    for margin in margins {
+        let Ok([last, guess]) = extrapolate(control, &best.routes, margin * count as f64) else {
+            break;
+        };
+        if guess <= least.unwrap_or(f64::MIN / 2.0) {
+            break;
+        }
+        let mut found = find(count, Some(guess))?;
+        found.counters.add(best.counters);
+        if found.routes.len() == count {
+            return Ok(found);
+        } else if !found.is_complete() && found.routes.len() >= best.routes.len() {
+            return Ok(Outcome { ceiling: found.ceiling.max(guess), ..found });
+        } else if !found.is_complete() {
+            return Ok(Outcome { ceiling: last, counters: found.counters, ..best });
+        }
+        best = found;
+    }
+    let counters = best.counters;
+    drop(best);
+    let mut found = find(count, least)?;
+    found.counters.add(counters);
+    Ok(found)
+}
+
+/// The score of the last of the best `routes`, and about that at the rank `wanted`.
+///
+/// Each step in the logarithm of the rank is taken to lose a fixed multiple of what the last one did.
+fn extrapolate(control: &Control, routes: &Routes, wanted: f64) -> Result<[f64; 2]> {
+    let mut scores = control.tabulate(routes.len(), |route| routes.get(route).score)?;
+    sort_by(control, &mut scores, &|a, b| b.total_cmp(a))?;
+    let [last, middle, first] = [0, 1, 2].map(|steps| {
+        let rank = scores.len().saturating_sub(1) / tuning::GUESS_GROWTH.pow(steps);
+        scores.get(rank).copied().unwrap_or(f64::MIN)
+    });
+    let ([least, most], loss) = (tuning::GUESS_BENDS, middle - last);
+    let bend = if first > middle { (loss / (first - middle)).clamp(least, most) } else { most };
+    let steps = (wanted / scores.len().max(1) as f64).log(tuning::GUESS_GROWTH as f64);
+    Ok([last, (last - loss * bend * steps).max(f64::MIN)])
+}
