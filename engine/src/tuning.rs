@@ -453,6 +453,9 @@ pub const HIGHEST_PRICE: f64 = 1e296;
 pub const SHARED_WALKS_EFFORT: u64 = 4;
 /// The groups' short searches may take this many times the work of their walks in all.
 pub const GROUP_WORK_SHARE: u64 = 16;
+/// Groups of up to this many arcs in all are searched side by side, so many at once.
+pub const MOST_DRAFT_ARCS: usize = 1 << 10;
+pub const DRAFTS_AT_ONCE: usize = 32;
 /// With up to this many first nodes for each row wanted, `distinct_on` searches from each in turn.
 pub const STARTS_PER_DISTINCT_ROW: usize = 8;
 /// In a hurry a hard group gets at least one part in this many of the time left.

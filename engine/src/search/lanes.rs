@@ -23,7 +23,7 @@ pub struct Finds {
 }
 
 impl Finds {
-    fn new(search: &Search) -> Result<Self> {
+    pub fn new(search: &Search) -> Result<Self> {
         let each = 2 * search.length() + 2;
         let paths = search.query.count.clamp(1, (MOST_FOUND / each).max(1));
         Ok(Self { numbers: Buf::with_capacity(search.control.budget(), paths * each)?, each })
@@ -31,6 +31,18 @@ impl Finds {
 
     pub fn is_full(&self) -> bool {
         self.numbers.len() + self.each > self.numbers.capacity()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &[u32]> {
+        let mut numbers = &self.numbers[..];
+        std::iter::from_fn(move || {
+            let len = *numbers.split_off_first()? as usize;
+            numbers.split_off(..len)
+        })
+    }
+
+    pub fn clear(&mut self) {
+        self.numbers.clear();
     }
 
     /// There must be room.
@@ -144,13 +156,8 @@ impl<T: Tree> Lanes<T> {
         let mut turn_work = 0;
         for (_, finds, work) in &mut self.lanes {
             turn_work += std::mem::take(work);
-            let mut numbers = &finds.numbers[..];
-            while let [len, rest @ ..] = numbers {
-                let find;
-                (find, numbers) = rest.split_at(*len as usize);
-                tree.offer(search, find)?;
-            }
-            finds.numbers.clear();
+            finds.iter().try_for_each(|find| tree.offer(search, find))?;
+            finds.clear();
         }
         search.counters.edge_reads += turn_work;
         search.control.tick(turn_work as usize + 16).map(|()| turn_work)

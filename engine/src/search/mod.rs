@@ -5,7 +5,6 @@ mod as_paths;
 mod bottleneck;
 mod branch_and_cut;
 mod by_relaxation;
-mod closers;
 mod fingerprints;
 mod forward;
 mod halves;
@@ -21,6 +20,7 @@ mod starts;
 mod transpositions;
 mod tree_size;
 
+pub use forward::Drafts;
 pub use ranked::Ranked;
 pub use route_bounds::{RouteBounds, walk_work};
 pub use route_schedule::{eliminate, solve_routes};

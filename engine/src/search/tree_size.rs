@@ -3,7 +3,7 @@
 //! Bounds can cost far more than they save. So the size of the whole tree is estimated, level by
 //! level from a sample of its nodes (stochastic enumeration, after Knuth and Rubinstein).
 
-use super::closers::Closers;
+use super::forward::Closers;
 use crate::model::graph::{Arc, Graph, Node};
 use crate::model::network::Network;
 use crate::model::rows::Side;

@@ -17,7 +17,7 @@ use crate::model::search::Search;
 use crate::model::steps::View;
 use crate::rules::{Roles, RouteRules, RuleSet, Scope};
 use crate::runtime::{Buf, Result, if_it_fits};
-use crate::search::{RouteBounds, eliminate, solve_routes, walk_work};
+use crate::search::{Drafts, RouteBounds, eliminate, solve_routes, walk_work};
 use crate::tuning::{self, Technique};
 
 pub struct EachStart<'a, 'findings> {
@@ -91,22 +91,54 @@ impl EachStart<'_, '_> {
         }
         let bounded = bounds.bounded(self.granularity);
         let work = tuning::GROUP_WORK_SHARE * walk_work(&all, network) / starts.len() as u64;
+        let mut drafts =
+            if_it_fits(Drafts::new(bounded, &all, rules, (starts.len(), work)))?.flatten();
         // The least work gives a group its first routes. In a hurry all have that first.
         for is_first_turn in [true, false].into_iter().filter(|&is| is || control.is_hurried()) {
             let nodes = roles.starts.iter().map(|start| network.whole_node(start.0));
-            let mut places = (0..).zip(nodes).peekable();
-            for &start in starts {
-                control.tick(64)?;
-                let place = places.next_if(|place| place.1 == start).map(|place| place.0);
-                let work = if is_first_turn && control.is_hurried() { 1 } else { work.max(1) };
-                self.search(start, &mut |search, rules| {
-                    let Some(place) = place else { return Ok(true) };
-                    let bound = bounded.bound_start(search, place)?;
-                    search.lower_ceiling(bound.max(f64::MIN));
-                    bounded.search(search, rules, &[(bound, place)], f64::NEG_INFINITY, work)
-                })?;
+            let mut all_places = (0..).zip(nodes).peekable();
+            for batch in starts.chunks(tuning::DRAFTS_AT_ONCE) {
+                let place_of = |&start: &Node| {
+                    all_places.next_if(|place| place.1 == start).map(|place| place.0)
+                };
+                let places: Vec<Option<u32>> = batch.iter().map(place_of).collect();
+                let mut drafts = drafts.as_mut().filter(|_| !control.is_hurried());
+                if let Some(drafts) = &mut drafts {
+                    let with_cutoff = |(&start, &place): (&Node, &Option<u32>)| {
+                        Some((place?, self.findings.cutoff(&self.groups[self.group_of(start)])))
+                    };
+                    drafts.run(
+                        &all,
+                        &batch.iter().zip(&places).map(with_cutoff).collect::<Vec<_>>(),
+                    )?;
+                }
+                for (index, (&start, place)) in batch.iter().zip(places).enumerate() {
+                    control.tick(64)?;
+                    let work = if is_first_turn && control.is_hurried() { 1 } else { work.max(1) };
+                    self.search(start, &mut |search, rules| {
+                        let Some(place) = place else { return Ok(true) };
+                        let bound = bounded.bound_start(search, place)?;
+                        search.lower_ceiling(bound.max(f64::MIN));
+                        match drafts
+                            .as_ref()
+                            .map(|drafts| drafts.offer(search, rules, index))
+                            .transpose()?
+                            .flatten()
+                        {
+                            Some(is_complete) => Ok(is_complete),
+                            None => bounded.search(
+                                search,
+                                rules,
+                                &[(bound, place)],
+                                f64::NEG_INFINITY,
+                                work,
+                            ),
+                        }
+                    })?;
+                }
             }
         }
+        drop(drafts);
         let (mut open, mut floor) = (control.buf(), f64::INFINITY);
         for &start in starts {
             control.tick(16)?;

@@ -3,7 +3,12 @@
 //! A window is gone through in a few passes, each for a band of bounds below the last. So the best
 //! arcs come first, and no lane needs room to sort them.
 
-use super::closers::Closers;
+mod closers;
+mod drafts;
+
+pub use closers::Closers;
+pub use drafts::Drafts;
+
 use super::lanes::{Finds, Lanes, Tree};
 use super::starts::{StartLane, deal};
 use crate::bounds::arc_walks::ArcWalks;
@@ -198,6 +203,14 @@ struct Lane {
     _charge: Reservation,
 }
 
+impl Lane {
+    fn clear(&mut self) {
+        self.stack.clear();
+        self.nodes.clear();
+        self.arcs.clear();
+    }
+}
+
 impl<'a> Forward<'a> {
     /// It has no starts yet.
     fn new(bounded: Bounded<'a>, search: &Search, rules: &'a RouteRules<'a>, work: u64) -> Self {
@@ -234,15 +247,26 @@ impl<'a> Forward<'a> {
     }
 
     fn begin(&self, lane: &mut Lane, (bound, place): (f64, u32), work: &mut u64) {
-        let Bounded { network, roles, by_prices, .. } = self.bounded;
+        let Bounded { network, roles, .. } = self.bounded;
         let (node, arcs) = roles.starts[place as usize].clone();
         lane.own_cutoff = f64::NEG_INFINITY;
         if self.rules.request.cycle {
             lane.closers = Closers::of(network, node, work);
         }
-        let priced = by_prices.map_or(0.0, |walks| walks.start_value(node));
-        let sums = Sums { score: self.scoring.empty(), priced, used: Default::default() };
-        self.enter(lane, network.whole_node(node), arcs, sums, bound);
+        self.enter(lane, network.whole_node(node), arcs, self.sums_at(node), bound);
+    }
+
+    /// The same for a start whose bound is not known yet.
+    fn begin_alone(&self, lane: &mut Lane, place: u32, work: &mut u64) {
+        let (node, arcs) = self.bounded.roles.starts[place as usize].clone();
+        *work += arcs.len() as u64;
+        let bounds = arcs.map(|arc| self.bound(self.sums_at(node), 0, arc));
+        self.begin(lane, (bounds.fold(f64::MIN, f64::max), place), work);
+    }
+
+    fn sums_at(&self, first: Node) -> Sums {
+        let priced = self.bounded.by_prices.map_or(0.0, |walks| walks.start_value(first));
+        Sums { score: self.scoring.empty(), priced, used: Default::default() }
     }
 
     /// A bound on the routes that go on by `arc` after `edges` edges.
