@@ -1,8 +1,9 @@
 //! Tables on which a search could go on for ever, or too deep.
 
 use crate::case::Case;
+use crate::enters::Enters;
 use crate::support::PLENTY;
-use hpp_engine::runtime::Quiet;
+use hpp_engine::runtime::{Quiet, mix};
 use hpp_engine::{
     Clock, Control, Key, Query, Request, RouteColumns, RouteRow, Time, Timing, UNLIMITED,
 };
@@ -86,6 +87,29 @@ fn parallel_rows_below_a_threshold_are_not_combined() {
     (case.query.paths.count, case.query.threshold) = (UNLIMITED, Some(107.0));
     let rows = case.run_under(&Control::new(&Quiet, 1 << 20)).unwrap();
     assert_eq!(rows.len(), 1 + 12);
+}
+
+#[test]
+fn a_dead_end_is_soon_known_to_be_on_no_route() {
+    const SIDE: Key = 100;
+    let streets = (0..SIDE * SIDE).flat_map(|node| [[node, node + 1], [node, node + SIDE]]);
+    let row = |ends: [Key; 2]| RouteRow {
+        ends,
+        weight: 1.0 + (mix(ends[0] * 31 + ends[1]) % 100) as f64,
+        ..RouteRow::default()
+    };
+    let work_through = |node| {
+        let mut case =
+            directed(streets.clone().chain([[9050, 20_000]]).map(row).collect(), UNLIMITED);
+        let paths = Query { directed: false, lightest: true, count: 10, ..case.query.paths };
+        case.query = Request { paths, min_length: 1, ..case.query };
+        (case.starts, case.ends) = (Some(vec![10]), Some(vec![90]));
+        let control = Control::new(&Quiet, PLENTY);
+        (case.answer(&control, &[&Enters(node)]).unwrap().len(), control.work())
+    };
+    let (crossing, dead_end) = (work_through(9050), work_through(20_000));
+    assert_eq!((crossing.0, dead_end.0), (10, 0));
+    assert!(dead_end.1 < crossing.1);
 }
 
 #[test]

@@ -26,8 +26,9 @@ pub struct Guide<'a> {
     has_forgotten: bool,
     has_gains: bool,
     priced: Option<Priced>,
-    /// A node that every route must pass, until walks repeat nodes and `via` takes over.
+    /// A node that every route must pass, until `via` takes over.
     via_node: Option<Node>,
+    has_found_via: bool,
     via: Option<Via<'a>>,
     /// Work of labels since the tables were last worked out, and whether they are still current.
     spent: u64,
@@ -85,6 +86,7 @@ impl<'a> Guide<'a> {
             has_gains,
             priced: None,
             via_node: None,
+            has_found_via: false,
             via: None,
             spent: 0,
             is_current: distances.is_complete(),
@@ -202,7 +204,7 @@ impl<'a> Guide<'a> {
     }
 
     pub fn via(&mut self) -> Result<Option<&mut Via<'a>>> {
-        if let Some(node) = self.via_node.take_if(|_| !self.critical.keys().is_empty()) {
+        if let Some(node) = self.via_node.take() {
             self.via = if_it_fits(Via::new(self.control, self.terrain, node))?;
         }
         Ok(self.via.as_mut())
@@ -365,8 +367,13 @@ impl<'a> Guide<'a> {
             };
             let (gains, room) =
                 (|arc: u32| negated[arc as usize] > 0.0, control.budget().available() / 2);
-            if needed > 0.0 && self.via.is_none() && Via::suits(search, terrain) {
-                self.via_node = self.via_node.or(Via::node_of(control, terrain.network, &gains)?);
+            if needed > 0.0 && !self.has_found_via && Via::suits(search, terrain) {
+                self.via_node = Via::node_of(control, terrain.network, &gains)?;
+                if self.via_node.is_some() {
+                    // The other tables can wait until labels have to stand in for it.
+                    (self.has_found_via, self.is_current) = (true, false);
+                    return Ok(());
+                }
             }
             let complete = (needed > 0.0)
                 .then(|| Distances::new(control, terrain, &by_scores))
