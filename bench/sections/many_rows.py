@@ -191,7 +191,7 @@ def timed_cycles(run: RouteRun) -> Iterator[Comparison]:
     yield from (short, long)
 
 
-def _later_calls(run: RouteRun, table: str, starts: tuple[str, ...], limit: float) -> Outcome:
+def later_calls(run: RouteRun, table: str, starts: tuple[str, ...], limit: float) -> Outcome:
     """A call for each start. The server times the second half, for which the table is long read."""
     question = RouteQuestion(table, 3, k=1, directed=True, time_column="time", max_gap=10)
     statement = f"""
@@ -205,7 +205,8 @@ def _later_calls(run: RouteRun, table: str, starts: tuple[str, ...], limit: floa
         routes: list[WeightedPath] = [
             Route(weight, tuple(nodes), tuple(ids)) for _, weight, nodes, ids in rows if nodes
         ]
-        return Answer((rows[-1][0] - rows[len(rows) // 2 - 1][0]).total_seconds(), routes)
+        stats = run.run.db.value("SELECT heavy_paths_stats()")
+        return Answer((rows[-1][0] - rows[len(rows) // 2 - 1][0]).total_seconds(), routes, stats)
 
     once = partial(within_limit, run.run.db, limit, attempt)
     return run.measure("LATERAL", replace(question, per="start"), once, patience=0)
@@ -222,7 +223,7 @@ def lateral(run: RouteRun) -> Iterator[Comparison]:
     for calls in LATERAL_CALLS:
         starts = random_nodes(db, table, calls)
         small, large = (
-            _later_calls(run, name, starts, limit) for name in (table, f"{table}_copies")
+            later_calls(run, name, starts, limit) for name in (table, f"{table}_copies")
         )
         check_same_weights(claim, large, small)
         # A statement that was stopped does not tell what its second half would have taken.

@@ -13,12 +13,13 @@ from typing import NamedTuple
 from bench.extension import ask_once
 from bench.graphs import GRAPHS, large_graph
 from bench.hard_graphs import CLIQUES, GRID, HUB, UNISWAP, create_known_shapes, family
-from bench.question import Answer, Outcome, Question
+from bench.question import LONGEST_L, Answer, Outcome, Question, Unfinished
 from bench.report import Report, Table, duration, figure, target
 from bench.routes.question import RouteQuestion
-from bench.routes.roads import between
+from bench.routes.roads import between, random_nodes
 from bench.routes.run import RouteRun, ask_routes
 from bench.run import Run
+from bench.sections.many_rows import later_calls
 from bench.sections.options import hub_and_ordinary_node
 from bench.sections.spilling import BYTES_PER_ROW
 from bench.timing import PATIENCE_SECONDS, fastest
@@ -59,15 +60,16 @@ ROUTES = [
     RouteQuestion("yeast", 10, lightest=True, max_shared=3),
     RouteQuestion("usairports", 5, k=1, directed=True, per="start"),
 ]
-ROAD = between("road_bay", "70446", "21355")
+ROAD, FAR = between("road_bay", "70446", "21355"), between("road_ny", "146358", "131602")
 BEST_ROUTES = [
-    ROAD,
-    replace(ROAD, k=3, max_overlap=0.5),
-    replace(ROAD, condition="sum(source % 10) <= 300"),
+    replace(ROAD, l=LONGEST_L),
+    replace(ROAD, condition="bool_or(target = 30000)"),
+    replace(FAR, condition="sum(source % 10) <= 1100 AND sum(target % 7) <= 750"),
     RouteQuestion("aml", 4, k=200, directed=True, time_column="time", cycle=True, max_span=30),
-    RouteQuestion("eat", 12, directed=True, condition="weight <> prev.weight + 1"),
-    RouteQuestion("flights", 3, directed=True, time_column="time", start_nodes=("ABE",)),
+    RouteQuestion("hospital", 16, condition="weight <> prev.weight + 1"),
 ]
+ALTERNATIVES, FIRST_TIME_LIMIT = replace(FAR, k=5, max_overlap=0.05), 0.5
+LATERAL_CALLS = 200
 
 Ask = Callable[[float], Outcome]
 
@@ -128,6 +130,15 @@ def _askers(run: Run) -> dict[str, Ask]:
     def ask_for_best(question: RouteQuestion, limit: float) -> Outcome:
         return routes.best(question, limit, patience=0)
 
+    def ask_until_full(limit: float) -> Outcome:
+        seconds = FIRST_TIME_LIMIT
+        while seconds < limit:
+            outcome = ask_for_best(replace(ALTERNATIVES, time_limit=f"{seconds} s"), 2 * limit)
+            if isinstance(outcome, Answer) and len(outcome.paths) == ALTERNATIVES.k:
+                return outcome
+            seconds *= 2
+        return Unfinished(limit)
+
     def ask_in_little_memory(question: Question, limit: float) -> Outcome:
         run.db.set("hpp.max_memory", little_memory)
         outcome = ask_for_paths(question, limit)
@@ -140,6 +151,9 @@ def _askers(run: Run) -> dict[str, Ask]:
     if routes_folder():
         askers |= {f"`{q}`": partial(ask_for_routes, q) for q in ROUTES}
         askers |= {f"`{q}`": partial(ask_for_best, q) for q in BEST_ROUTES}
+        askers[f"The least `time_limit` that fills `{ALTERNATIVES}`"] = ask_until_full
+        starts = random_nodes(run.db, load_graph(run.db, "aml"), LATERAL_CALLS)
+        askers["LATERAL calls with times on aml"] = partial(later_calls, routes, "aml", starts)
     return askers
 
 
