@@ -1,6 +1,5 @@
 """time_limit: real paths early, and an honest `exact`."""
 
-import time
 
 import pytest
 from support.errors import refused

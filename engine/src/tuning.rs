@@ -264,12 +264,16 @@ pub const MOST_ROUNDS_OF_PASSES: u64 = 32;
 
 /// The bounded search goes first, for one part in this many of the plain one's work.
 pub const BOUNDED_SHARE: u64 = 2;
+/// On a network it gets at least a first round, which costs this many times its walks.
+pub const FIRST_ROUND_WALKS: u64 = 4;
+/// But no more than this for that, some tens of milliseconds.
+pub const MOST_SETUP: u64 = 1 << 24;
 /// The plain one may take this many times its estimate, which misses rare large subtrees.
 pub const PLAIN_OVERRUN: u64 = 2;
 /// Before it begins, a larger sample may take one part in this many of that.
 pub const SECOND_SAMPLE_SHARE: u64 = 16;
 /// Nodes of each level of its tree in the sample, as far as this much work allows for long paths.
-pub const TREE_SAMPLE: usize = 256;
+pub const TREE_SAMPLE: usize = 96;
 pub const TREE_SAMPLE_WORK: usize = 1 << 18;
 /// A tree that goes on for more levels is taken for endless.
 pub const DEEPEST_TREE_SAMPLE: usize = 1024;
@@ -378,7 +382,7 @@ pub const LANE_TRANSPOSITIONS: usize = 1 << 10;
 pub const RELAXATION_ROWS: usize = 1500;
 /// Each route above takes a dense row, and the first few hold the nodes that paths want most.
 pub const RELAXATION_OVERLAPS: usize = 16;
-/// When it joins in, the last round is taken to have cost this many efforts.
+/// When it joins in, the last round counts for at most this many efforts: a longer one was of use.
 pub const ROUND_EFFORTS: u64 = 4;
 /// It joins in this many times sooner where ng-routes do not fit.
 pub const RELAXATION_HASTE: u64 = 4;

@@ -30,8 +30,9 @@ pub fn solve(search: &mut Search, rounds: &mut Rounds) -> Result<bool> {
     let Some(rules) = Rules::new(search, &graph)? else { return Ok(true) };
     let root = Relaxation::new(search, &graph, &rules, room_for(&graph))?;
     Technique::LinearRelaxation.record(search.control);
+    let last_work = rounds.last_work.clamp(rounds.effort, tuning::ROUND_EFFORTS * rounds.effort);
     let mut turns = Turns {
-        last_turn: [search.control.work(), tuning::ROUND_EFFORTS * rounds.effort],
+        last_turn: [search.control.work(), last_work],
         rounds,
         outside: search.outside,
         own_bound: f64::INFINITY,

@@ -87,6 +87,8 @@ pub struct Rounds<'a> {
     graphs: Graphs<'a>,
     stage: Stage,
     pub effort: u64,
+    /// What the last round took.
+    pub last_work: u64,
     last_efforts: LastEfforts,
     augmentation: Augmentation,
     transpositions: Transpositions,
@@ -117,6 +119,7 @@ impl<'a> Rounds<'a> {
             graphs: Graphs { original: (graph, rules), shrunk: None },
             stage: Stage::new(search, graph)?,
             effort: search.query.tuning.first_effort + listing_work(search) + for_longest_paths,
+            last_work: 0,
             last_efforts: LastEfforts::default(),
             augmentation: Augmentation::new(search)?,
             transpositions: Transpositions::new(search.control),
@@ -146,7 +149,10 @@ impl<'a> Rounds<'a> {
 
     /// Does one round, or as much of it as leads to a smaller graph. Returns whether all is done.
     pub fn advance(&mut self, search: &mut Search) -> Result<bool> {
-        let graph = match self.whole_round(search) {
+        let began = search.control.work();
+        let step = self.whole_round(search);
+        self.last_work = search.control.work() - began;
+        let graph = match step {
             Ok(()) => return Ok(false),
             Err(Exit::Solved) => return Ok(true),
             Err(Exit::Stopped(stop)) => return Err(stop),

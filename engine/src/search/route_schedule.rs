@@ -57,7 +57,10 @@ pub fn solve_routes(
     {
         return Ok(());
     }
-    let tree = (&AllRoutes { rules, network, roles: &roles }, search.length() + 1);
+    // A first round seldom settles cycles or tests of pairs, which its walks do not see.
+    let is_plain = !rules.request.cycle && rules.relaxation.pairs.is_empty();
+    let setup = if is_plain { tuning::FIRST_ROUND_WALKS * walk_work(search, network) } else { 0 };
+    let tree = (&AllRoutes { rules, network, roles: &roles }, search.length() + 1, setup);
     let with_bounds = |search: &mut Search| piece.solve(search, network, prices).map(drop);
     match race(search, tree, with_bounds, |search| plain_search(search, u64::MAX).map(drop)) {
         Ok(()) => Ok(()),

@@ -34,7 +34,7 @@ fn auto(search: &mut Search, graph: &Graph, rules: &Rules) -> Result<()> {
         return Ok(());
     }
     if_it_fits(fill_answer(search, graph, rules))?;
-    let tree = (&AllPaths { graph, rules }, search.length() + 1);
+    let tree = (&AllPaths { graph, rules }, search.length() + 1, 0);
     race(
         search,
         tree,

@@ -30,9 +30,10 @@ pub trait Choices {
 }
 
 /// Runs `bounded`, but `plain` once that has taken a good part of what `plain` would. Both are exact.
+/// With less than `setup` work, `bounded` would get nowhere.
 pub fn race<T: Choices>(
     search: &mut Search,
-    (tree, depth): (&T, usize),
+    (tree, depth, setup): (&T, usize, u64),
     mut bounded: impl FnMut(&mut Search) -> Result<()>,
     mut plain: impl FnMut(&mut Search) -> Result<()>,
 ) -> Result<()> {
@@ -44,12 +45,13 @@ pub fn race<T: Choices>(
     let width = (tuning::TREE_SAMPLE_WORK / depth.pow(2).max(1)).clamp(8, tuning::TREE_SAMPLE);
     let mut expected = if tuning.uses(Technique::PlainSearch) { estimate(width)? } else { None };
     while let Some(work) = expected {
-        let head_start = (work / tuning::BOUNDED_SHARE).max(tuning.least_head_start);
+        let head_start = (work / tuning::BOUNDED_SHARE)
+            .max(setup.clamp(tuning.least_head_start, tuning::MOST_SETUP));
         if control.within_work(head_start, || bounded(search))?.is_some() {
             return Ok(());
         }
         let affordable = (work / tuning::SECOND_SAMPLE_SHARE) as usize / (depth * (16 + depth));
-        expected = estimate(affordable.clamp(width, tuning::TREE_SAMPLE << 8))?;
+        expected = estimate(affordable.clamp(width, tuning::TREE_SAMPLE << 9))?;
         if let Some(work) = expected.take_if(|second| *second <= tuning::PLAIN_OVERRUN * work) {
             Technique::PlainSearch.record(control);
             let allowed = tuning::PLAIN_OVERRUN * work + tuning.first_effort;
