@@ -1,6 +1,5 @@
 """time_limit: real paths early, and an honest `exact`."""
 
-
 import pytest
 from support.errors import refused
 from support.oracle import oracle_for_table
