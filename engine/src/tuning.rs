@@ -485,8 +485,9 @@ pub const BLIND_PATHS_SHARE: u64 = 8;
 
 /// A threshold is guessed from a search for one in this many of the rows.
 pub const GUESS_GROWTH: usize = 4;
-/// Each try aims at this many times the rows, as too high a guess costs another search.
-pub const GUESS_MARGINS: [f64; 3] = [1.6, 1.5, 3.0];
+/// Each try aims at so many times the rows, as too high a guess costs another search. Where the known
+/// scores all tie, it goes below them by this share.
+pub const GUESSES: [[f64; 2]; 4] = [[1.6, 0.0], [1.5, 0.02], [3.0, 0.06], [6.0, 0.2]];
 /// What a step in the ranks is taken to lose at the least and the most, as a multiple of the last.
 pub const GUESS_BENDS: [f64; 2] = [0.6, 1.4];
 

@@ -31,11 +31,12 @@ pub fn find_many(
     if best.is_complete() && best.routes.len() < fewer {
         return Ok(best);
     }
-    let margins: &[f64] = if best.is_complete() { &tuning::GUESS_MARGINS } else { &[] };
-    for margin in margins {
+    let tries: &[_] = if best.is_complete() { &tuning::GUESSES } else { &[] };
+    for [margin, step] in tries {
         let Ok([last, guess]) = extrapolate(control, &best.routes, margin * count as f64) else {
             break;
         };
+        let guess = if guess < last { guess } else { last - step * last.abs() };
         if guess <= least.unwrap_or(f64::MIN / 2.0) {
             break;
         }
