@@ -18,7 +18,7 @@ from bench.report import Report, Table, duration, figure, target
 from bench.routes.question import RouteQuestion
 from bench.routes.roads import between, random_nodes
 from bench.routes.run import RouteRun, ask_routes
-from bench.run import Run
+from bench.run import FULL, Run
 from bench.sections.many_rows import later_calls
 from bench.sections.options import hub_and_ordinary_node
 from bench.sections.spilling import BYTES_PER_ROW
@@ -116,7 +116,7 @@ def _path_questions(run: Run) -> list[Question]:
 
 def _askers(run: Run) -> dict[str, Ask]:
     """A way to time each query, within a limit. Every answer is checked."""
-    routes, rows = RouteRun(run), run.form.large_rows
+    routes, rows = RouteRun(run), FULL.large_rows
     little_memory = f"{int(BYTES_PER_ROW * rows) >> 20}MB"
 
     def ask_for_paths(question: Question, limit: float) -> Outcome:
