@@ -470,13 +470,12 @@ pub const LONGEST_CHEAP_WALK: usize = 128;
 
 /// For more routes than this, the best paths would cost more than the network.
 pub const MOST_BEST_PATHS: usize = 1 << 14;
-/// If fewer than one in this many of the best paths keep to the rules, those had better prune.
-pub const MOST_BEST_PATHS_EACH: usize = 256;
+/// If it takes more of the best paths than so many for each route, and so many more, the rules had
+/// better prune.
+pub const BEST_PATHS: [usize; 2] = [8, 1 << 12];
 /// They may take this much work for each row and each edge of a route, as the network's first round
 /// would, and so much more.
 pub const BEST_PATHS_WORK: [u64; 2] = [32, 1 << 25];
-/// The searches for more of them may take this many times the work of the first.
-pub const BEST_PATHS_RETRY: u64 = 8;
 /// The search for paths lists those that break most rules too. So it only takes turns, with this
 /// many times a round's effort.
 pub const BLIND_PATHS_SHARE: u64 = 8;

@@ -5,11 +5,12 @@
 //! they are the best k, and if not it is lowered.
 
 use super::finder::Outcome;
-use super::shares::half_of_time;
+use super::shares::most_of_time;
 use crate::model::request::UNLIMITED;
 use crate::model::routes::Routes;
 use crate::runtime::{Control, Result, sort_by};
 use crate::tuning::{self, Technique, Tuning};
+use std::time::Instant;
 
 /// Searches for so many routes, of at least that score.
 type Find<'a> = &'a mut dyn FnMut(usize, Option<f64>) -> Result<Outcome>;
@@ -18,6 +19,16 @@ type Find<'a> = &'a mut dyn FnMut(usize, Option<f64>) -> Result<Outcome>;
 pub fn find_many(
     control: &Control,
     tuning: Tuning,
+    wanted: (usize, Option<f64>),
+    find: Find,
+) -> Result<Outcome> {
+    find_by_stages(control, (tuning, most_of_time(control)), wanted, find)
+}
+
+/// The searches for fewer end at `until`, which leaves time to fill the answer without a guess.
+fn find_by_stages(
+    control: &Control,
+    (tuning, until): (Tuning, Option<Instant>),
     (count, least): (usize, Option<f64>),
     find: Find,
 ) -> Result<Outcome> {
@@ -27,7 +38,7 @@ pub fn find_many(
     Technique::Aspiration.record(control);
     let fewer = count.div_ceil(tuning::GUESS_GROWTH);
     let mut best = control
-        .with_share(half_of_time(control), || find_many(control, tuning, (fewer, least), find))?;
+        .with_share(until, || find_by_stages(control, (tuning, until), (fewer, least), find))?;
     if best.is_complete() && best.routes.len() < fewer {
         return Ok(best);
     }

@@ -15,10 +15,10 @@ pub fn share_of_time(control: &Control, shares: usize) -> Option<Instant> {
     Some(now + deadline.saturating_duration_since(now) / u32::try_from(shares).unwrap_or(u32::MAX))
 }
 
-/// The middle of the time left, if there is a deadline.
-pub fn half_of_time(control: &Control) -> Option<Instant> {
-    let (end, now) = (control.end_of_share()?, Instant::now());
-    Some(now + end.saturating_duration_since(now) / 2)
+/// The end of two thirds of the time left, unless the call is to run as if it had no deadline.
+pub fn most_of_time(control: &Control) -> Option<Instant> {
+    let (end, now) = (control.start_of_hurry().and(control.end_of_share())?, Instant::now());
+    Some(end - end.saturating_duration_since(now) / 3)
 }
 
 /// Calls `search(index)` until each of `count` searches is complete, as it returns, or time is up.

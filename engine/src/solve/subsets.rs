@@ -85,12 +85,9 @@ pub fn among_best_paths(
 ) -> Result<Option<Answer>> {
     Technique::BestPaths.record(control);
     let wanted = request.paths.count;
-    let (began, mut stop_at) = (control.work(), u64::MAX);
     relaxed.paths.count = 2 * wanted + 2;
-    while relaxed.paths.count <= tuning::MOST_BEST_PATHS_EACH * (wanted + 8) {
-        let allowed = stop_at.saturating_sub(control.work());
-        let Some(paths) = control.within_work(allowed, || search(table, relaxed))? else { break };
-        stop_at = stop_at.min(control.work() + tuning::BEST_PATHS_RETRY * (control.work() - began));
+    while relaxed.paths.count <= tuning::BEST_PATHS[0] * wanted + tuning::BEST_PATHS[1] {
+        let paths = search(table, relaxed)?;
         let last = paths.routes().last().filter(|_| paths.len() == relaxed.paths.count);
         if !paths.complete || last.is_some_and(|last| !last.weight.is_normal()) {
             break;
