@@ -153,7 +153,10 @@ def _askers(run: Run) -> dict[str, Ask]:
         askers |= {f"`{q}`": partial(ask_for_best, q) for q in BEST_ROUTES}
         askers[f"The least `time_limit` that fills `{ALTERNATIVES}`"] = ask_until_full
         starts = random_nodes(run.db, load_graph(run.db, "aml"), LATERAL_CALLS)
-        askers["LATERAL calls with times on aml"] = partial(later_calls, routes, "aml", starts)
+        # Only the second half of the statement is timed, and the limit is for the whole.
+        askers["LATERAL calls with times on aml"] = lambda limit: later_calls(
+            routes, "aml", starts, 2 * limit + 1
+        )
     return askers
 
 
