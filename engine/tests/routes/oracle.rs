@@ -120,7 +120,8 @@ impl<'a> Oracle<'a> {
     }
 
     fn overlaps_little(&self, above: &Found, nodes: &[Key]) -> bool {
-        let weights = || above.rows.iter().map(|row| f64::from_bits(row.1));
+        let scale = if above.weight.abs() > 1e200 { 64.0 } else { 1.0 };
+        let weights = || above.rows.iter().map(|row| f64::from_bits(row.1) / scale);
         let is_shared =
             |ends: &[Key]| nodes.windows(2).any(|own| self.pair(own) == self.pair(ends));
         let shared: f64 = above

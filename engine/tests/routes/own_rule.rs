@@ -111,12 +111,33 @@ impl Rule for Form {
     }
 }
 
-/// Returns whether the case has routes.
-fn agrees(seed: u64, rules: &[&dyn Rule], holds: &dyn Fn(&[i32]) -> bool) -> bool {
-    let case = match seed % 2 {
+fn any_case(seed: u64) -> Case {
+    match seed % 2 {
         0 => Case::draw(seed, 9, 5, 6).with_extras(seed),
         _ => Case::draw(seed, 8, 4, 6).with_extras(seed).with_any_options(seed),
+    }
+}
+
+/// The shortest routes between a few nodes of a sparse table, with no other option.
+fn shortest_case(seed: u64) -> Case {
+    let (mut case, rng) = (Case::draw(seed, 13, 3, 6), &mut fastrand::Rng::with_seed(!seed));
+    let paths = Query { length: UNLIMITED, lightest: true, ..case.query.paths };
+    let paths = Query { aggregate: Aggregate::Sum, directed: seed.is_multiple_of(8), ..paths };
+    case.query = Request { min_length: 1, per: case.query.per, ..Request::new(paths) };
+    case.query.per = case.query.per.filter(|&per| per != Per::Length);
+    case.query.max_overlap = (seed % 8 == 1).then_some(0.7);
+    case.rows.truncate(20);
+    case.rows.iter_mut().for_each(|row| row.weight = row.weight.abs());
+    let mut draw = |most: usize| {
+        let nodes = (0..rng.usize(1..=most)).map(|_| case.rows[rng.usize(..case.rows.len())]);
+        BTreeSet::from_iter(nodes.map(|row| row.ends[0])).into_iter().collect::<Vec<_>>()
     };
+    let (starts, ends) = (draw(2), draw(3));
+    Case { starts: Some(starts), ends: Some(ends), ..case }
+}
+
+/// Returns whether the case has routes.
+fn agrees(seed: u64, case: Case, rules: &[&dyn Rule], holds: &dyn Fn(&[i32]) -> bool) -> bool {
     let admits = |nodes: &[Key], rows: &[Values]| {
         holds(&rows.iter().zip(nodes).map(|(row, &tail)| level(row.6, tail)).collect::<Vec<_>>())
     };
@@ -132,37 +153,37 @@ fn agrees(seed: u64, rules: &[&dyn Rule], holds: &dyn Fn(&[i32]) -> bool) -> boo
 #[test]
 fn a_rule_that_only_extends_equals_brute_force() {
     let never_rise = |levels: &[i32]| levels.is_sorted_by(|a, b| a >= b);
-    assert!(seeds(1000).filter(|&seed| agrees(seed, &[&Shrinking], &never_rise)).count() > 200);
+    let with_routes =
+        seeds(1000).filter(|&seed| agrees(seed, any_case(seed), &[&Shrinking], &never_rise));
+    assert!(with_routes.count() > 200);
+}
+
+fn agrees_under_some_forms(seed: u64, case: Case) -> bool {
+    let mut rng = fastrand::Rng::with_seed(!seed);
+    let forms: Vec<_> = (0..rng.u32(1..=3)).map(|_| FORMS[rng.usize(..FORMS.len())]).collect();
+    let rules: Vec<_> = forms.iter().map(|form| form as &dyn Rule).collect();
+    agrees(seed, case, &rules, &|levels| forms.iter().all(|form| form.holds(levels)))
 }
 
 #[test]
 fn every_form_of_relaxation_equals_brute_force() {
-    let with_routes = seeds(2500).filter(|&seed| {
-        let mut rng = fastrand::Rng::with_seed(!seed);
-        let forms: Vec<_> = (0..rng.u32(1..=3)).map(|_| FORMS[rng.usize(..FORMS.len())]).collect();
-        let rules: Vec<_> = forms.iter().map(|form| form as &dyn Rule).collect();
-        agrees(seed, &rules, &|levels| forms.iter().all(|form| form.holds(levels)))
-    });
+    let with_routes = seeds(2500).filter(|&seed| agrees_under_some_forms(seed, any_case(seed)));
+    assert!(with_routes.count() > 500);
+}
+
+/// A walk can gain by a loop here, to come back to an end by a row that may be last.
+#[test]
+fn the_shortest_routes_under_every_form_equal_brute_force() {
+    let with_routes = seeds(2500)
+        .filter(|&seed| agrees_under_some_forms(seed, shortest_case(seed).with_extras(seed)));
     assert!(with_routes.count() > 500);
 }
 
 #[test]
 fn the_shortest_routes_through_a_node_equal_brute_force() {
     let by_disjoint_paths = seeds(10_000).filter(|&seed| {
-        let (mut case, rng) = (Case::draw(seed, 13, 3, 6), &mut fastrand::Rng::with_seed(!seed));
-        let paths = Query { length: UNLIMITED, lightest: true, ..case.query.paths };
-        let paths = Query { aggregate: Aggregate::Sum, directed: seed % 8 == 0, ..paths };
-        case.query = Request { min_length: 1, per: case.query.per, ..Request::new(paths) };
-        case.query.per = case.query.per.filter(|&per| per != Per::Length);
-        case.query.max_overlap = (seed % 8 == 1).then_some(0.7);
-        case.rows.truncate(20);
-        case.rows.iter_mut().for_each(|row| row.weight = row.weight.abs());
-        let mut draw = |most: usize| {
-            let nodes = (0..rng.usize(1..=most)).map(|_| case.rows[rng.usize(..case.rows.len())]);
-            BTreeSet::from_iter(nodes.map(|row| row.ends[0])).into_iter().collect::<Vec<_>>()
-        };
-        let (via, starts, ends) = (draw(1)[0], draw(2), draw(2));
-        (case.starts, case.ends) = (Some(starts), Some(ends));
+        let case = shortest_case(seed);
+        let via = case.rows[seed as usize % case.rows.len()].ends[1];
         let enters = |nodes: &[Key], _: &[Values]| nodes[1..].contains(&via);
         let control = Control::new(&Quiet, PLENTY);
         let answer = case.with(Algorithm::Auto, ALWAYS_RANKED).answer(&control, &[&Enters(via)]);

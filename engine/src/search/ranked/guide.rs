@@ -24,7 +24,6 @@ pub struct Guide<'a> {
     /// The nodes that labels remember, each by a bit.
     critical: Numbering,
     has_forgotten: bool,
-    has_gains: bool,
     priced: Option<Priced>,
     /// A node that every route must pass, until `via` takes over.
     via_node: Option<Node>,
@@ -51,12 +50,7 @@ struct Counted {
 }
 
 impl<'a> Guide<'a> {
-    pub fn new(
-        control: &'a Control<'a>,
-        scoring: Scoring,
-        terrain: Terrain<'a>,
-        distances: &'a Distances,
-    ) -> Self {
+    pub fn new(control: &'a Control<'a>, terrain: Terrain<'a>, distances: &'a Distances) -> Self {
         let request = &terrain.rules.request;
         let edges = |sign: f64, most: usize| Resource {
             most: sign * most as f64,
@@ -74,16 +68,14 @@ impl<'a> Guide<'a> {
                 ..edges(1.0, above.most)
             }));
         }
-        let (critical, has_gains) = (Numbering::new(control), scoring.has_gains());
         Self {
             control,
             terrain,
             distances,
             own_resources,
             counted: Vec::new(),
-            critical,
+            critical: Numbering::new(control),
             has_forgotten: false,
-            has_gains,
             priced: None,
             via_node: None,
             has_found_via: false,
@@ -286,18 +278,12 @@ impl<'a> Guide<'a> {
 
     /// The arcs that enter a node again.
     fn repeats(&self, control: &Control, arcs: &[u32]) -> Result<Buf<u32>> {
-        let mut repeats = control.buf();
-        // A label that has no state is never better than one that it has passed.
-        if self.has_resources() || self.needs_last_arc() || self.has_gains {
-            let mut seen = Numbering::new(control);
-            for &arc in arcs {
-                control.tick(8)?;
-                let known = seen.keys().len() as u32;
-                repeats.extend(
-                    (seen.number(control, self.terrain.network.head(arc).into())? < known)
-                        .then_some(arc),
-                )?;
-            }
+        let (mut seen, mut repeats) = (Numbering::new(control), control.buf());
+        for &arc in arcs {
+            control.tick(8)?;
+            let known = seen.keys().len() as u32;
+            let number = seen.number(control, self.terrain.network.head(arc).into())?;
+            repeats.extend((number < known).then_some(arc))?;
         }
         Ok(repeats)
     }

@@ -103,8 +103,7 @@ impl<'a> Ranked<'a> {
             let first = listing.prefixes.len() as u32 - 1;
             listing.queue_next(search, first, [NONE; 2], f64::INFINITY, &|_| true)?;
         }
-        let (mut guide, mut waste) =
-            (Guide::new(control, search.scoring, terrain, &self.distances), 0);
+        let (mut guide, mut waste) = (Guide::new(control, terrain, &self.distances), 0);
         let has_detours = search.scoring.is_additive()
             && !search.scoring.has_gains()
             && !search.query.aggregate.is_of_times()
