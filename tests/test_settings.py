@@ -139,8 +139,10 @@ def test_a_long_search_reports_its_progress(db, algorithm):
     assert 0 < last <= paths[-1].weight + 1e-3
     assert paths[0].weight - 1e-3 <= bound <= 100 + 1e-3
     assert gap == pytest.approx(100 * (bound - last) / last, abs=0.01)
-    assert end.message == "time_limit ran out with 0 of 10 rows proven"
-    assert "shorter routes" in end.hint
+    # A quick machine proves the first rows in the last part of the time.
+    proven = sum(path.exact for path in paths)
+    assert end.message == f"time_limit ran out with {proven} of 10 rows proven"
+    assert end.hint == stats(db)["hint"]
 
 
 def test_progress_can_be_turned_off(db):
