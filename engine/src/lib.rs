@@ -16,6 +16,7 @@ mod sources;
 
 // Techniques.
 mod bounds;
+mod decomposition;
 mod heuristics;
 mod paper;
 

@@ -33,21 +33,24 @@ techniques! {
     Beam = "beam",
     Dive = "dive",
     LocalSearch = "local_search",
-    Regions = "regions",
+    /// Listing the paths that gain all the way, in sparse graphs.
+    Runs = "runs",
     Walks = "walks",
-    /// The longest path of each component, by a tree decomposition.
-    LongestPaths = "longest_paths",
+    /// Dynamic programming over a tree decomposition.
+    Decomposition = "decomposition",
+    /// Solving a few components one by one.
+    Components = "components",
     NgRoutes = "ng_routes",
     /// Remembering hubs everywhere, in ng-routes.
     Hubs = "hubs",
     /// Counting the visits to dense sets of nodes, in ng-routes.
     Clusters = "clusters",
-    /// Searching under a guessed cutoff first: by ng-routes, and for very many rows.
+    /// Searching under a guessed cutoff first: by runs, by ng-routes, and for very many rows.
     Aspiration = "aspiration",
     /// Not trying a failed partial path again in another order, or with its nodes' twins.
     Transpositions = "transpositions",
     /// Lagrangian relaxation of the visits to nodes, for paths.
-    NodePrices = "tolls",
+    NodePrices = "node_prices",
     LinearRelaxation = "linear_relaxation",
     /// Solving the problem on its most promising edges first.
     Cores = "cores",
@@ -116,8 +119,8 @@ pub struct Tuning {
     pub walk_patience: u64,
     /// The same for node prices, which wait longer, as each of their steps computes the walks anew.
     pub price_patience: u64,
-    /// Regions take about this much work for each edge, and are tried where walks would take more.
-    pub region_work: u64,
+    /// Runs take about this much work for each edge, and are tried where walks would take more.
+    pub run_work: u64,
     /// Collecting the answer takes about this much work for each of its edges.
     pub listing_work_per_edge: u64,
     /// A partial path that fails sooner is tried again more quickly than it is looked up.
@@ -157,7 +160,7 @@ impl Tuning {
         sieve_rows_per_node: 2,
         walk_patience: 16,
         price_patience: 1,
-        region_work: 40,
+        run_work: 40,
         listing_work_per_edge: 32,
         work_worth_noting: 48,
         work_per_transposition: 128,
@@ -179,7 +182,7 @@ impl Tuning {
             sieve_rows_per_node: 0,
             walk_patience: u64::MAX,
             price_patience: u64::MAX,
-            region_work: 0,
+            run_work: 0,
             listing_work_per_edge: 0,
             work_worth_noting: 0,
             work_per_transposition: 1,
@@ -298,13 +301,28 @@ pub const LEAST_BEAM_WIDTH: usize = 16;
 pub const MOST_BEAM_PATHS: usize = 256;
 /// Reduced costs rank paths so well that a narrow beam does.
 pub const REDUCED_COST_BEAM_WIDTH: usize = 64;
-/// A local search takes moves that lose about this share of what its path's best edge has over the
-/// mean. With more it would forget where it began.
-pub const ANNEALING_HEAT: f64 = 0.3;
-/// It gets one part in this many of a round's effort.
-pub const ANNEALING_SHARE: u64 = 4;
+/// A local search first takes moves that lose about one of these shares of the spread of its path's
+/// scores. The least keeps to where it began, and the greatest finds a way out.
+pub const ANNEALING_HEATS: [f64; 3] = [0.12, 0.3, 0.6];
+/// It ends at this share of that heat.
+pub const ANNEALING_COOLING: f64 = 0.1;
+/// What the square of a wrong length costs, in heats: the length then strays by an edge or two.
+pub const LENGTH_STIFFNESS: f64 = 0.2;
+/// How far each edge too many raises the level in a sweep, in heats. With more it overshoots.
+pub const LEVEL_RATE: f64 = 0.03;
+/// It gets one part in this many of the work, from an effort so many times less than the hard one.
+pub const ANNEALING_SHARE: u64 = 16;
+pub const ANNEALING_LEAD: u64 = 4;
+/// It goes on for twice as long while it closes this share of the gap to the ceiling.
+pub const ANNEALING_GAIN: f64 = 0.1;
+/// From the best ng-routes it gets one part in this many of a round's effort.
+pub const WALK_ANNEALING_SHARE: u64 = 4;
 /// Detours of more edges seldom find their way back.
 pub const LONGEST_DETOUR: usize = 6;
+/// One step of a move in this many ends the path.
+pub const ARCS_PER_END: usize = 12;
+/// Places that are drawn for a stretch that a move passes over.
+pub const PLACES_TRIED: usize = 3;
 /// Work for one local search, for each edge of the path squared: some hundred moves for each edge.
 pub const ANNEALING_WORK: u64 = 600;
 
@@ -319,17 +337,65 @@ pub const REBUILDS_PER_EFFORT: u64 = 32;
 pub const FRESH_START_SHRINKAGE: u64 = 8;
 /// Larger walk tables take longer to fill than their precision is worth.
 pub const MOST_WALK_BYTES: usize = 1 << 28;
-/// Moats that look at more arcs than this for each edge are about to swallow the graph.
-pub const MOAT_ARCS_PER_EDGE: usize = 2;
-/// A region of over one part in this many of the nodes would cost much and rule out little.
-pub const LARGEST_REGION_SHARE: usize = 8;
-/// While the answer is not full, the longest paths get this many times a round's effort.
-pub const LONGEST_PATHS_SHARE: u64 = 8;
-/// They take about this much work for each edge of a forest.
-pub const LONGEST_PATHS_WORK: u64 = 256;
+/// A search that has taken this many hard efforts is hard, even if its graph has just shrunk.
+pub const LONG_EFFORTS: u64 = 64;
+/// With more components than this, the rounds rule out many at once for less than a search of each.
+pub const MOST_COMPONENTS: usize = 32;
 /// A step of bisection gets this much work for each edge of its graph and each of a path, on top of
 /// twice the hard effort. If that does not settle it, it is taken to have failed.
 pub const BISECTION_WORK: u64 = 32;
+
+// Runs
+
+/// With more edges than this for each node, runs are too many to list.
+pub const RUN_EDGES_PER_NODE: usize = 4;
+/// They are given up once they have taken this many times what walks would.
+pub const RUNS_PER_WALKS: u64 = 4;
+/// Those of a level are listed for one part in this many of the effort, or so much for each edge.
+pub const RUN_SHARE: u64 = 4;
+pub const RUN_WORK_PER_EDGE: u64 = 8;
+/// A node is crowded if its runs take more than one part in this many of the work that is left,
+pub const CROWDED_SHARE: u64 = 256;
+/// or at least this much.
+pub const LEAST_RUN_WORK: u64 = 256;
+/// With over one node in this many crowded, and so many more for each edge of a path, the paths
+/// through them would be everywhere.
+pub const MOST_CROWDED_SHARE: usize = 256;
+pub const CROWDED_PER_EDGE: usize = 12;
+/// The levels of runs, as shares of the way from the mean that a path needs to the best edge.
+pub const RUN_LEVELS: [f64; 7] = [0.0, 0.08, 0.16, 0.25, 0.4, 0.6, 1.0];
+/// They begin anew if the cutoff rises by this share of that way.
+pub const RUN_RESTART: f64 = 0.02;
+/// The decompositions around crowded nodes get this many times the work of the lists.
+pub const ZONE_SHARE: u64 = 8;
+/// Each gets one part in this many of what is left of that.
+pub const ONE_ZONE_SHARE: u64 = 4;
+
+// Decompositions
+
+/// They get at least this many times a round's effort, as one that is cut short tells nothing.
+pub const DECOMPOSITION_SHARE: u64 = 8;
+/// They take about this much work for each edge of a forest, and of a graph with few cycles.
+pub const FOREST_WORK: u64 = 256;
+pub const NARROW_WORK: u64 = 2048;
+/// A component with more edges than this for each node is seldom narrow, and gets one part in so many
+/// of the work. The linear relaxation does better there.
+pub const NARROW_EDGES_PER_NODE: usize = 2;
+pub const DENSE_SHARE: u64 = 8;
+/// Eliminating a node takes at least about this much work, times so much for each neighbour.
+pub const WIDTH_WORK: [f64; 2] = [10.0, 5.0];
+/// Orders of elimination are tried for one part in this many of the work that the best would take.
+pub const ORDER_SHARE: f64 = 4.0;
+/// A first order that takes more than this many times the work allowed is the last.
+pub const ORDER_HOPE: f64 = 16.0;
+/// Where edges are too wide, so many tenths of them are tried for good paths. Fewer fall apart.
+pub const THINNED_TENTHS: [usize; 4] = [9, 8, 7, 6];
+/// The best level for the length is found in fewer steps than this.
+pub const LEVEL_STEPS: u32 = 12;
+/// Paths are listed down to these shares of the way from their bound to the cutoff.
+pub const DECOMPOSITION_AIMS: [f64; 3] = [0.06, 0.25, 1.0];
+/// The first core of the linear relaxation that is decomposed has this many edges for each of a path.
+pub const FIRST_NARROW_CORE: usize = 2;
 
 // Node prices
 
@@ -396,6 +462,10 @@ pub const MOST_LEAD: f64 = 8.0;
 pub const ROOT_PERSISTENCE: u32 = 100;
 /// The same below the root, where branching gains more than weak cuts do.
 pub const BRANCH_PERSISTENCE: u32 = 3;
+/// The root looks at its reduced costs after so many first efforts, or so many times the edges of its
+/// walks, and after twice that and so on. If they rule out many edges, a smaller program is quicker.
+pub const ROOT_EFFORTS: u64 = 64;
+pub const ROOT_WALKS: usize = 8;
 /// Rounds of cuts that a row may stay idle before it is dropped, as it often comes back at once.
 pub const IDLE_ROW_PATIENCE: u32 = 3;
 /// A set's cut that is violated by less than this is not worth a row.
@@ -462,6 +532,10 @@ pub const MOST_DRAFT_ARCS: usize = 1 << 10;
 pub const DRAFTS_AT_ONCE: usize = 32;
 /// With up to this many first nodes for each row wanted, `distinct_on` searches from each in turn.
 pub const STARTS_PER_DISTINCT_ROW: usize = 8;
+/// Each last node of `distinct_on` would take about this much work for each arc, in a search of its own.
+pub const KIND_WORK_PER_ARC: u64 = 16;
+/// Where their walks do not fit, more first nodes than this are better served by a spill.
+pub const MOST_LONE_STARTS: usize = 16;
 /// In a hurry a hard group gets at least one part in this many of the time left.
 pub const MOST_GROUP_SHARES: usize = 8;
 
@@ -494,6 +568,8 @@ pub const GUESS_BENDS: [f64; 2] = [0.6, 1.4];
 
 /// Work for each edge of a route in a first draft, which takes the best arc that it can.
 pub const DRAFT_WORK: u64 = 1 << 16;
+/// The same for the routes of the fewest edges, a few times what their distances take.
+pub const DRAFT_WORK_PER_ARC: u64 = 128;
 /// The last part in this many of the time goes to proving the first ranks.
 pub const PROOF_SHARE: u32 = 6;
 /// Each proof is for this many times the ranks of the last.

@@ -2,13 +2,13 @@
 
 pub mod arc_prices;
 pub mod arc_walks;
+pub mod components;
 pub mod distances;
 pub mod linear;
-pub mod longest_paths;
 pub mod ng_routes;
 pub mod node_prices;
 pub mod prices;
-pub mod regions;
+pub mod runs;
 #[cfg(test)]
 #[path = "../../tests/unit/bounds.rs"]
 mod tests;

@@ -25,6 +25,8 @@ pub struct Granularity {
 }
 
 impl Granularity {
+    pub const NONE: Self = Self { step: None, integral: false, below_all: f64::NEG_INFINITY };
+
     /// For the paths of `search`, on edges of these `scores`.
     pub fn new(search: &Search, scores: &[f64]) -> Result<Self> {
         Self::of_routes(search.control, &Request::new(search.query), scores)
@@ -42,7 +44,7 @@ impl Granularity {
         if !matches!(query.paths.aggregate, Aggregate::Sum | Aggregate::Product)
             || scores.is_empty()
         {
-            return Ok(Self { step: None, integral: false, below_all: f64::NEG_INFINITY });
+            return Ok(Self::NONE);
         }
         let below_all = (fewest * worst).min(most * worst) - magnitude * 1e-6 - UNDERFLOW_MARGIN;
         for decimals in 0..=MOST_DECIMALS {

@@ -1,5 +1,6 @@
 //! Bottleneck paths, by bisecting how many of the best edges it takes to hold k paths.
 
+use super::by_components::Solve;
 use crate::bounds::Bound;
 use crate::bounds::walks::Walks;
 use crate::model::best::Incumbents;
@@ -11,9 +12,6 @@ use crate::model::score::Scoring;
 use crate::model::search::Search;
 use crate::runtime::{Control, Result, if_it_fits};
 use crate::tuning::{self, Technique};
-
-/// Offers a search every path of a graph that improves its answer.
-type Solve = fn(&mut Search, &Graph) -> Result<()>;
 
 /// `solve` is given searches for any paths at all, whose edges all score one.
 pub fn run(search: &mut Search, graph: &Graph, solve: Solve) -> Result<()> {

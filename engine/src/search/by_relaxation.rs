@@ -19,7 +19,7 @@ use crate::model::granularity::Granularity;
 use crate::model::graph::{Edge, Graph, NONE};
 use crate::model::rules::Rules;
 use crate::model::search::Search;
-use crate::runtime::Result;
+use crate::runtime::{Buf, Result};
 use crate::simplex::Room;
 use crate::tuning::{self, Technique};
 
@@ -80,6 +80,9 @@ impl Turns<'_, '_> {
     /// Lets the rounds have their turn if it is due. Returns whether work should stop, because
     /// they have solved the search or `stop_at` is reached.
     fn is_over(&mut self, search: &mut Search, stop_at: u64) -> Result<bool> {
+        let before = search.control.work();
+        self.rounds.take_local_turn(search)?;
+        self.last_turn[0] += search.control.work() - before;
         let began = search.control.work();
         if began >= self.due_at(search) && !self.is_solved {
             let outside = std::mem::replace(&mut search.outside, self.outside);
@@ -98,6 +101,12 @@ fn room_for(graph: &Graph) -> Room {
         rows: (4 * graph.node_count() + 64).min(tuning::RELAXATION_ROWS),
         entries: (200 * graph.edge_count()).min(1 << 22),
     }
+}
+
+struct Survey {
+    priced: Walks,
+    bounds: Buf<f64>,
+    ranked: Buf<f64>,
 }
 
 struct Problem {
@@ -135,17 +144,9 @@ impl Problem {
             if has_cores { tuning::FIRST_CORE * search.length() } else { self.graph.edge_count() };
         loop {
             let granularity = Granularity::new(search, self.graph.scores())?;
-            let priced = self.root.walks(search, &self.graph, &self.rules)?;
-            beam::run(
-                search,
-                &self.graph,
-                &self.rules,
-                tuning::REDUCED_COST_BEAM_WIDTH,
-                Some(&priced),
-            )?;
-            let bounds = priced.bound_edges(control, &self.graph, granularity.cutoff(search))?;
-            let ranked = ranked(control, &bounds)?;
-            search.lower_ceiling(ranked[0]);
+            let Some(Survey { priced, bounds, ranked }) = self.survey(search, turns)? else {
+                return Ok(true);
+            };
             let kept = |search: &Search| {
                 ranked.partition_point(|&bound| bound > granularity.cutoff(search))
             };
@@ -187,6 +188,39 @@ impl Problem {
         }
     }
 
+    /// Bounds the edges by their reduced costs, and looks for paths among the best. `None` if that has
+    /// solved the problem.
+    fn survey(&self, search: &mut Search, turns: &mut Turns) -> Result<Option<Survey>> {
+        let (Self { graph, rules, root }, control) = (self, search.control);
+        let granularity = Granularity::new(search, graph.scores())?;
+        let priced = root.walks(search, graph, rules)?;
+        beam::run(search, graph, rules, tuning::REDUCED_COST_BEAM_WIDTH, Some(&priced))?;
+        let bounds = priced.bound_edges(control, graph, granularity.cutoff(search))?;
+        let ranked = ranked(control, &bounds)?;
+        search.lower_ceiling(ranked[0]);
+        let decomposer = &mut turns.rounds.decomposer;
+        let mut size = tuning::FIRST_NARROW_CORE * search.length();
+        while search.query.tuning.uses(Technique::Decomposition) {
+            let least = ranked
+                .get(size)
+                .map_or(f64::NEG_INFINITY, |&bound| bound)
+                .max(granularity.cutoff(search));
+            let (work, is_in_core) =
+                (decomposer.allowance(control), |edge: Edge| bounds[edge as usize] > least);
+            let Some((_, 0)) =
+                decomposer.solve(search, (graph, rules, granularity), is_in_core, work)?
+            else {
+                break;
+            };
+            if least <= granularity.cutoff(search) {
+                return Ok(None);
+            }
+            search.lower_ceiling(least);
+            size += size.div_ceil(2);
+        }
+        Ok(Some(Survey { priced, bounds, ranked }))
+    }
+
     fn solve_core(
         &self,
         search: &mut Search,
@@ -211,15 +245,28 @@ impl Problem {
     ) -> Result<Verdict> {
         let granularity = Granularity::new(search, self.graph.scores())?;
         self.root.persistence = tuning::ROOT_PERSISTENCE;
+        let walk_work = (tuning::ROOT_WALKS * search.length() * self.graph.edge_count()) as u64;
+        let began = self.root.work();
+        let mut patience = walk_work.max(tuning::ROOT_EFFORTS * search.query.tuning.first_effort);
         loop {
             let before = self.root.work();
             let until = before + (search.query.tuning.first_effort.min(1 << 16) << 3);
-            let verdict = self.root.improve(&self.graph, granularity.cutoff(search), until);
+            let mut verdict = self.root.improve(&self.graph, granularity.cutoff(search), until);
             search.lower_ceiling(self.root.bound);
             if stop_at == u64::MAX {
                 turns.own_bound = turns.own_bound.min(self.root.bound);
             }
             search.control.tick((self.root.work() - before) as usize)?;
+            if verdict == Verdict::Unfinished && self.root.work() - began > patience {
+                patience *= 2;
+                let Some(Survey { ranked, .. }) = self.survey(search, turns)? else {
+                    return Ok(Verdict::Hopeless);
+                };
+                let kept = ranked.partition_point(|&bound| bound > granularity.cutoff(search));
+                if 3 * kept < 2 * ranked.len() {
+                    verdict = Verdict::Settled;
+                }
+            }
             if verdict != Verdict::Unfinished || turns.is_over(search, stop_at)? {
                 self.root.simplex.drop_idle_rows(0);
                 return Ok(verdict);

@@ -1,6 +1,8 @@
 //! Rounds of doubling effort on a graph that shrinks: what they know, and the steps they can take.
 
 use super::anchored::Anchored;
+use super::by_components::{Decomposer, Solve, solve_each};
+use super::by_runs::RunTurns;
 use super::ng_search;
 use super::transpositions::Transpositions;
 use crate::bounds::Bound;
@@ -9,10 +11,9 @@ use crate::bounds::node_prices::priced_walks;
 use crate::bounds::prices::Prices;
 use crate::bounds::walks::Walks;
 use crate::heuristics::beam;
-use crate::heuristics::local_search::LocalSearch;
+use crate::heuristics::local_search::{LocalSearch, LocalTurns};
 use crate::model::granularity::Granularity;
 use crate::model::graph::{Edge, Graph};
-use crate::model::rows::Side;
 use crate::model::rules::Rules;
 use crate::model::score::Bar;
 use crate::model::search::Search;
@@ -39,7 +40,6 @@ struct Stage {
     granularity: Granularity,
     /// The edges before this one have been dealt with as anchors.
     finished: Edge,
-    seen_cutoff: Option<f64>,
     walks: Option<Walks>,
     /// The best of those walks.
     walk_bound: f64,
@@ -53,7 +53,6 @@ impl Stage {
         Ok(Self {
             granularity: Granularity::new(search, graph.scores())?,
             finished: 0,
-            seen_cutoff: None,
             walks: None,
             walk_bound: f64::INFINITY,
             priced_walks: None,
@@ -67,7 +66,6 @@ impl Stage {
 struct LastEfforts {
     beams: [u64; 2],
     augmentation: u64,
-    local_search: u64,
     prices: u64,
 }
 
@@ -87,9 +85,14 @@ pub struct Rounds<'a> {
     graphs: Graphs<'a>,
     stage: Stage,
     pub effort: u64,
+    /// The call's work when they began.
+    pub began: u64,
     /// What the last round took.
     pub last_work: u64,
     last_efforts: LastEfforts,
+    pub decomposer: Decomposer,
+    local_turns: LocalTurns,
+    run_turns: RunTurns,
     augmentation: Augmentation,
     transpositions: Transpositions,
     prices: Prices,
@@ -111,14 +114,17 @@ impl<'a> Rounds<'a> {
         // Where all edges tie and no path has turned up, the question is whether there is one.
         let is_level =
             graph.scores().first() == graph.scores().last() && search.bar() == Bar::Anything;
-        let each =
-            if is_level { tuning::LONGEST_PATHS_WORK / tuning::LONGEST_PATHS_SHARE } else { 0 };
-        let for_longest_paths = each * graph.edge_count() as u64;
+        let each = if is_level { tuning::FOREST_WORK / tuning::DECOMPOSITION_SHARE } else { 0 };
+        let for_decomposition = each * graph.edge_count() as u64;
         Ok(Self {
             round,
             graphs: Graphs { original: (graph, rules), shrunk: None },
             stage: Stage::new(search, graph)?,
-            effort: search.query.tuning.first_effort + listing_work(search) + for_longest_paths,
+            effort: search.query.tuning.first_effort + listing_work(search) + for_decomposition,
+            began: search.control.work(),
+            decomposer: Decomposer::new(search.control),
+            local_turns: LocalTurns::new(search),
+            run_turns: RunTurns::default(),
             last_work: 0,
             last_efforts: LastEfforts::default(),
             augmentation: Augmentation::new(search)?,
@@ -213,23 +219,43 @@ impl<'a> Rounds<'a> {
         (effort as usize / search.length() / (search.length() + 200)).max(4)
     }
 
-    /// Whether this graph has no walks yet, and the cutoff has moved since this was last asked.
-    pub fn has_new_cutoff(&mut self, search: &Search) -> bool {
-        let cutoff = self.cutoff(search);
-        self.stage.walks.is_none() && self.stage.seen_cutoff.replace(cutoff) != Some(cutoff)
+    /// Once a graph has walks, runs would add little.
+    pub fn eliminate_by_runs(&mut self, search: &mut Search) -> Step {
+        if self.stage.walks.is_some() {
+            return Ok(());
+        }
+        let ((graph, rules), works) =
+            (self.graphs.present(), [self.effort, self.walk_work(search)]);
+        let problem = (graph, rules, self.stage.granularity);
+        let Some(runs) = self.run_turns.take_if_due(search, problem, works)? else { return Ok(()) };
+        let bounds = self.bounds_by(search, &runs)?;
+        self.tighten(search, bounds)?;
+        self.eliminate(search).inspect_err(|_| self.run_turns.note_gain())
     }
 
-    /// Drops the edges that the bound rules out, if `compute` finds one for the graph and cutoff.
-    pub fn eliminate_by<B: Bound>(
-        &mut self,
-        search: &mut Search,
-        compute: impl FnOnce(&Search, &Graph, &Rules, f64) -> Result<Option<B>>,
-    ) -> Step {
-        let bound = if_it_fits(compute(search, self.graph(), self.rules(), self.cutoff(search)))?;
-        let Some(bound) = bound.flatten() else { return Ok(()) };
-        let bounds = self.bounds_by(search, &bound)?;
-        self.tighten(search, bounds)?;
-        self.eliminate(search)
+    /// Drops the components that a decomposition solves, once it is allowed `each` work for each edge.
+    pub fn solve_narrow_components(&mut self, search: &mut Search, each: u64) -> Step {
+        let (graph, rules) = self.graphs.present();
+        let work = self
+            .decomposer
+            .allowance(search.control)
+            .max(self.effort.saturating_mul(tuning::DECOMPOSITION_SHARE));
+        if work >= each * graph.edge_count() as u64
+            && let Some((unsolved, count)) = self.decomposer.solve(
+                search,
+                (graph, rules, self.stage.granularity),
+                |_| true,
+                work,
+            )?
+        {
+            self.shrink_if(count < graph.edge_count(), search, |edge| unsolved.get(edge))?;
+        }
+        Ok(())
+    }
+
+    pub fn solve_each_component(&mut self, search: &mut Search, solve: Solve) -> Step {
+        let is_solved = if_it_fits(solve_each(search, self.graph(), self.rules(), solve))?;
+        if is_solved == Some(true) { Err(Exit::Solved) } else { Ok(()) }
     }
 
     pub fn compute_walks(&mut self, search: &mut Search) -> Step {
@@ -355,18 +381,14 @@ impl<'a> Rounds<'a> {
         self.eliminate(search)
     }
 
-    /// Searches locally from the best path so far.
     pub fn improve_top_path(&mut self, search: &mut Search) -> Step {
-        if std::mem::replace(&mut self.last_efforts.local_search, self.effort) < self.effort
-            && let Some(mut local) =
-                if_it_fits(LocalSearch::new(search, self.graph(), self.rules(), self.effort))?
-            && let Some(path) =
-                if_it_fits(self.graph().nodes_of(search.control, &search.top_path.0))?
-            && !path.is_empty()
-        {
-            local.improve(search, &path, Side::Target, self.effort / tuning::ANNEALING_SHARE)?;
-        }
+        self.take_local_turn(search)?;
         self.end_if_unbeatable(search)
+    }
+
+    pub fn take_local_turn(&mut self, search: &mut Search) -> Result<()> {
+        let (graph, rules) = self.graphs.present();
+        self.local_turns.take_if_due(search, graph, rules)
     }
 
     /// Searches locally from walks that are spread over the best ones.
@@ -374,7 +396,7 @@ impl<'a> Rounds<'a> {
         let mut local = LocalSearch::new(search, self.graph(), self.rules(), self.effort)?;
         let work = tuning::ANNEALING_WORK * search.length().pow(2) as u64;
         let (starts, mut walk) = (routes.starts(search.control, self.cutoff(search))?, Vec::new());
-        for (bound, start) in (0..=self.effort / tuning::ANNEALING_SHARE / work)
+        for (bound, start) in (0..=self.effort / tuning::WALK_ANNEALING_SHARE / work)
             .map_while(|count| starts.get(count.pow(2) as usize))
         {
             if *bound > self.cutoff(search) {

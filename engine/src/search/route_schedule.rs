@@ -4,6 +4,7 @@
 //! aim, below which routes are left to a later piece.
 
 use super::as_paths;
+use super::fewest_edges;
 use super::forward::Bounded;
 use super::halves::Halves;
 use super::rounds::{are_worth_dropping, listing_work};
@@ -47,15 +48,32 @@ pub fn solve_routes(
     if search.query.algorithm != Algorithm::Auto {
         return plain_search(search, u64::MAX).map(drop);
     }
-    // In a hurry a poor route is better than none, and bounds may take all the time that there is.
-    if search.top_score().is_none() && search.control.is_hurried() {
-        plain.find_any_routes(search, rules, tuning::DRAFT_WORK * search.length() as u64)?;
-    }
     // Walks of so many edges take long, and the rules may allow no route of nearly that length.
-    if search.length() > tuning::LONGEST_CHEAP_WALK
-        && plain_search(search, walk_work(search, network) / 4)?
-    {
-        return Ok(());
+    let (control, is_long) = (search.control, search.length() > tuning::LONGEST_CHEAP_WALK);
+    let long_search = |search: &mut Search| plain_search(search, walk_work(search, network) / 4);
+    if is_long && !control.is_hurried() {
+        match control.with_share(control.start_of_hurry(), || long_search(search)) {
+            Ok(true) => return Ok(()),
+            Ok(false) | Err(Stop::TimeUp) => control.poll()?,
+            Err(stop) => return Err(stop),
+        }
+    }
+    // In a hurry a poor route is better than none, and bounds may take all the time that there is.
+    if control.is_hurried() {
+        if search.top_score().is_none() {
+            let work = tuning::DRAFT_WORK * search.length().min(tuning::LONGEST_CHEAP_WALK) as u64;
+            plain.find_any_routes(search, rules, work)?;
+        }
+        if is_long && search.last_score().is_none() && !search.query.aggregate.is_of_times() {
+            let work = tuning::DRAFT_WORK_PER_ARC * network.arc_count() as u64;
+            if_it_fits(
+                control
+                    .within_work(work, || fewest_edges::fill_answer(search, rules, network, scope)),
+            )?;
+        }
+        if is_long && long_search(search)? {
+            return Ok(());
+        }
     }
     // A first round seldom settles cycles or tests of pairs, which its walks do not see.
     let is_plain = !rules.request.cycle && rules.relaxation.pairs.is_empty();

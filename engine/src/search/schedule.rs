@@ -3,8 +3,6 @@
 use super::rounds::{Rounds, Step, listing_work};
 use super::tree_size::{AllPaths, race};
 use super::{anchored, bottleneck, by_relaxation};
-use crate::bounds::longest_paths::LongestPaths;
-use crate::bounds::regions::Regions;
 use crate::bounds::walks::Walks;
 use crate::heuristics::{beam, dive};
 use crate::model::graph::Graph;
@@ -61,7 +59,6 @@ fn with_bounds(search: &mut Search, graph: &Graph, rules: &Rules) -> Result<()> 
 fn round(rounds: &mut Rounds, search: &mut Search) -> Step {
     let (tuning, effort) = (search.query.tuning, rounds.effort);
     let (edges, walk_work) = (rounds.graph().edge_count() as u64, rounds.walk_work(search));
-    let regions_pay = tuning.region_work * edges < walk_work;
     // Walks that cannot be finished would only keep the heuristics from the time left.
     let has_time = search.control.has_time_for(2 * walk_work);
     let walks_pay = has_time && tuning.walk_patience.saturating_mul(effort) >= walk_work;
@@ -72,24 +69,28 @@ fn round(rounds: &mut Rounds, search: &mut Search) -> Step {
     let beam_pays = |search: &Search| {
         !has_time || effort <= walk_work.max(tuning.hard_effort) || search.last_score().is_none()
     };
+    let has_been_hard =
+        is_hard || search.control.work() - rounds.began > tuning::LONG_EFFORTS * tuning.hard_effort;
 
-    let longest_work = effort.saturating_mul(tuning::LONGEST_PATHS_SHARE);
-    if tuning.uses(Technique::LongestPaths)
-        && search.bar() == Bar::Anything
-        && longest_work >= tuning::LONGEST_PATHS_WORK * edges
-    {
-        rounds.eliminate_by(search, |search, graph, _, _| {
-            LongestPaths::find(search, graph, longest_work).map(Some)
-        })?;
+    if tuning.uses(Technique::Decomposition) && search.bar() == Bar::Anything {
+        rounds.solve_narrow_components(search, tuning::FOREST_WORK)?;
     }
     if beam_pays(search) {
         rounds.beam_by_scores(search)?;
     }
-    if tuning.uses(Technique::LocalSearch) && is_hard {
+    if tuning.uses(Technique::LocalSearch)
+        && effort >= tuning.hard_effort / tuning::ANNEALING_LEAD + listing_work(search)
+    {
         rounds.improve_top_path(search)?;
     }
-    if tuning.uses(Technique::Regions) && regions_pay && rounds.has_new_cutoff(search) {
-        rounds.eliminate_by(search, Regions::find)?;
+    if tuning.uses(Technique::Runs) && tuning.run_work * edges < walk_work {
+        rounds.eliminate_by_runs(search)?;
+    }
+    if tuning.uses(Technique::Decomposition) && has_been_hard && search.bar() != Bar::Anything {
+        rounds.solve_narrow_components(search, tuning::NARROW_WORK)?;
+    }
+    if tuning.uses(Technique::Components) && has_been_hard && search.last_score().is_some() {
+        rounds.solve_each_component(search, solve)?;
     }
     if !walks_pay {
         // Such a round is cheap, so the effort doubles twice.

@@ -2,13 +2,13 @@
 
 use super::Bound;
 use super::linear::Relaxation;
-use super::longest_paths::LongestPaths;
 use super::ng_routes::Augmentation;
 use super::node_prices::priced_walks;
 use super::prices::Prices;
-use super::regions::Regions;
+use super::runs::Runs;
 use super::walks::{BOTH_SIDES, Tables, Walks};
 use crate::model::best::Best;
+use crate::model::granularity::Granularity;
 use crate::model::graph::{Edge, Graph, Node};
 use crate::model::query::Query;
 use crate::model::rows::Side;
@@ -163,47 +163,17 @@ fn ng_routes_keep_the_promise() {
     });
 }
 
+/// With little work, nodes are crowded and their zones stay open.
 #[test]
-fn regions_keep_the_promise() {
-    check(|case| {
-        let regions = Regions::find(case.search, case.graph, case.rules, case.cutoff)?;
-        regions.map_or(Ok(None), |regions| case.bounds_by(&regions))
-    });
-}
-
-#[test]
-fn longest_paths_rule_out_exactly_the_graphs_without_a_path() {
-    let mut ruled_out = 0;
-    for seed in 0..CASES {
-        let (control, rng) = (&Control::new(&Quiet, 1 << 28), &mut Rng::with_seed(seed));
-        let (nodes, mut query) =
-            (rng.u64(3..14), Query { directed: rng.bool(), ..Query::new(1, 1) });
-        // A tree, so that it is one component, and some more edges.
-        let mut pairs: Vec<_> = (1..nodes).map(|node| [node, rng.u64(..node)]).collect();
-        pairs.extend((0..rng.u64(..=nodes)).map(|_| [rng.u64(..nodes), rng.u64(..nodes)]));
-        pairs.iter_mut().for_each(|pair| rng.shuffle(pair));
-        for length in 1..nodes as usize {
-            query.length = length;
-            let (mut rows, mut incumbents) = (control.buf(), Best::new(control, length, 1));
-            rows.extend(pairs.iter().filter_map(|pair| query.reading().row(pair[0], pair[1], 1.0)))
-                .unwrap();
-            let search =
-                &Search::new(control, query, Scoring::new(&query, 1.0, 1.0), &mut incumbents);
-            let graph = &Graph::from_rows(control, rows, search.layout()).unwrap();
-            let has_path = best_paths(graph, &query).iter().any(|score| score.is_finite());
-            for work in [u64::MAX, rng.u64(..2000)] {
-                let bounds = LongestPaths::find(search, graph, work)
-                    .unwrap()
-                    .bound_edges(control, graph, 0.0)
-                    .unwrap();
-                let is_kept = bounds.iter().all(|&bound| bound > 0.0);
-                assert!(
-                    is_kept == has_path || (is_kept && work < u64::MAX),
-                    "seed {seed}, l = {length}"
-                );
-                ruled_out += u64::from(!is_kept);
-            }
-        }
+fn runs_keep_the_promise() {
+    for work in [WORK, 1 << 10, 0] {
+        check(|case @ &Case { search, graph, rules, cutoff }| {
+            let mut all = Best::new(search.control, search.length(), usize::MAX);
+            let mut search = Search::new(search.control, search.query, search.scoring, &mut all);
+            let problem = (graph, rules, Granularity::NONE);
+            let runs =
+                search.with_aim(cutoff, |search| Runs::find(search, problem, work, false))?;
+            runs.map_or(Ok(None), |runs| case.bounds_by(&runs))
+        });
     }
-    assert!(ruled_out > CASES);
 }

@@ -99,4 +99,6 @@ pub const QUESTIONS: &[Question] = &[
     Question(Random(15), Wild, 80, 5, &[Routes, DistinctStarts, Count(50)]),
     Question(PowerLaw, Wild, 1000, 3, &[Routes, Directed, Times, Cycle]),
     Question(Chain, Uniform, 20_000, 8, &[Routes, MaxShared(3)]),
+    Question(Grid, Uniform, 2000, 32, &[]),
+    Question(Cliques, Uniform, 600, 16, &[]),
 ];
