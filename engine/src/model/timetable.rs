@@ -11,6 +11,7 @@ use super::score::Scoring;
 use super::time::{Clock, Time, Timing};
 use crate::runtime::{Buf, Control, Result, sort_by};
 use std::cmp::Ordering;
+use std::ops::Range;
 
 /// All that a timetable depends on, beside the rows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -60,12 +61,15 @@ impl Plan {
         rows.weight(leg.row()) * self.reading.sign() + 0.0
     }
 
-    /// Orders the legs from one node that start together. Only those of equal rows are equal.
-    fn order(&self, rows: &RouteRows, a: Leg, b: Leg) -> Ordering {
-        let rest = |leg: Leg| (leg.ends(rows)[1], self.arrival(rows, leg), rows.values(leg.row()));
-        self.signed_weight(rows, b)
-            .total_cmp(&self.signed_weight(rows, a))
-            .then_with(|| rest(a).cmp(&rest(b)))
+    /// Orders the legs from one node. Only those of equal rows are equal.
+    fn order(&self, rows: &RouteRows, a: Leaving, b: Leaving) -> Ordering {
+        let rest = |leg: Leg| (self.arrival(rows, leg), rows.values(leg.row()));
+        let by_time = self.timing.map_or(Ordering::Equal, |_| {
+            let by_weight =
+                || self.signed_weight(rows, b.leg).total_cmp(&self.signed_weight(rows, a.leg));
+            self.start(rows, a.leg).cmp(&self.start(rows, b.leg)).then_with(by_weight)
+        });
+        by_time.then(a.head.cmp(&b.head)).then_with(|| rest(a.leg).cmp(&rest(b.leg)))
     }
 }
 
@@ -81,57 +85,30 @@ pub struct Timetable {
 impl Timetable {
     /// The nodes of `rows` must be numbered. Equal rows become one arc, and self-loops none.
     pub fn new(control: &Control, rows: &RouteRows, plan: Plan, scoring: Scoring) -> Result<Self> {
-        let (legs, first_arcs) = sorted_legs(control, rows, plan)?;
-        let head = |arc: u32| legs[arc as usize].ends(rows)[1];
+        let (sorted, mut firsts) = sorted_legs(control, rows, plan)?;
+        let legs = control.tabulate(sorted.len(), |arc| sorted[arc].leg)?;
         let mut exits =
-            control.tabulate(legs.len(), |arc| Exit { head: head(arc as u32), entry: NONE })?;
-        let nodes = first_arcs.len() - 1;
-        let (by_head, first_entries) =
-            group(control, nodes, legs.len(), |arc| Some(exits[arc].head))?;
-        let mut entries = Buf::with_capacity(control.budget(), legs.len())?;
-        let mut arriving: Buf<(Time, u32, Node)> = control.buf();
-        for node in 0..nodes {
-            let arcs = &by_head[first_entries[node] as usize..first_entries[node + 1] as usize];
-            arriving.clear();
-            for block in control.blocks(arcs.len()) {
-                arriving.extend(arcs[block?].iter().map(|&arc| {
-                    let leg = legs[arc as usize];
-                    (plan.arrival(rows, leg), arc, leg.ends(rows)[0])
-                }))?;
-            }
-            if plan.timing.is_some() {
-                sort_by(control, &mut arriving, &|a, b| (a.0, a.1).cmp(&(b.0, b.1)))?;
-            }
-            let (mut window, end) = ([first_arcs[node]; 2], first_arcs[node + 1]);
-            let start = |arc: u32| plan.start(rows, legs[arc as usize]);
-            for &(arrival, arc, tail) in arriving.iter() {
-                let before = window[1];
-                if let Some(timing) = plan.timing {
-                    while window[0] < end && timing.is_too_soon(arrival, start(window[0])) {
-                        window[0] += 1;
-                    }
-                    window[1] = window[1].max(window[0]);
-                    while window[1] < end && !timing.is_too_late(arrival, start(window[1])) {
-                        window[1] += 1;
-                    }
-                } else {
-                    window[1] = end;
-                }
-                control.tick(4 + (window[1] - before) as usize)?;
-                exits[arc as usize].entry = entries.len() as u32;
-                entries.push_reserved(Entry { arc, tail, window });
-            }
+            control.tabulate(sorted.len(), |arc| Exit { head: sorted[arc].head, entry: NONE })?;
+        let scores = control.tabulate(sorted.len(), |arc| {
+            scoring.score(match plan.timing {
+                Some(_) => plan.signed_weight(rows, legs[arc]),
+                None => Clock::decode(-Time::from(sorted[arc].rank)),
+            })
+        })?;
+        drop(sorted);
+        let entries = list_entries(control, &mut exits, &mut firsts)?;
+        let mut network = Network { exits, scores, entries, firsts, origins: None };
+        if let Some(timing) = plan.timing {
+            let times = |arc: u32| {
+                [Plan::start, Plan::arrival].map(|time| time(&plan, rows, legs[arc as usize]))
+            };
+            narrow_windows(control, &mut network, timing, times)?;
         }
-        drop((by_head, arriving));
-        let scores = control
-            .tabulate(legs.len(), |arc| scoring.score(plan.signed_weight(rows, legs[arc])))?;
-        let firsts = control.tabulate(nodes + 1, |node| [first_arcs[node], first_entries[node]])?;
         let shift = u32::from(plan.reading.directed);
         let mut arcs = control.filled((2 * rows.len()) >> shift, NONE)?;
         for block in control.blocks(legs.len()) {
             block?.for_each(|arc| arcs[(legs[arc].0 >> shift) as usize] = arc as u32);
         }
-        let network = Network { exits, scores, entries, firsts, origins: None };
         Ok(Self { plan, network, legs, arcs })
     }
 
@@ -149,69 +126,169 @@ impl Timetable {
     }
 }
 
-/// The legs by their tail, start and values, and where each node's begin.
-fn sorted_legs(control: &Control, rows: &RouteRows, plan: Plan) -> Result<(Buf<Leg>, Buf<u32>)> {
-    let nodes = rows.numbered().1.len();
-    let leg_of = |index: usize| match plan.reading.directed {
-        true => Leg(2 * index as u32 + u32::from(plan.is_mirrored)),
-        false => Leg(index as u32),
-    };
-    let count = rows.len() << usize::from(!plan.reading.directed);
-    let (by_tail, mut firsts) = group(control, nodes, count, |index| {
-        let [tail, head] = leg_of(index).ends(rows);
-        (tail != head).then_some(tail)
-    })?;
-    let mut legs = Buf::with_capacity(control.budget(), by_tail.len())?;
-    let mut leaving: Buf<(Time, Leg)> = control.buf();
-    let order =
-        |a: &(Time, Leg), b: &(Time, Leg)| a.0.cmp(&b.0).then_with(|| plan.order(rows, a.1, b.1));
-    for node in 0..nodes {
-        let indexes = &by_tail[firsts[node] as usize..firsts[node + 1] as usize];
-        leaving.clear();
-        for block in control.blocks(indexes.len()) {
-            leaving.extend(indexes[block?].iter().map(|&index| {
-                let leg = leg_of(index as usize);
-                match plan.timing {
-                    Some(_) => (plan.start(rows, leg), leg),
-                    None => (-Clock::encode(plan.signed_weight(rows, leg)), leg),
-                }
-            }))?;
-        }
-        // Of equal rows the first stands for all, at both its ends.
-        sort_by(control, &mut leaving, &|a, b| order(a, b).then(a.1.0.cmp(&b.1.0)))?;
-        firsts[node] = legs.len() as u32;
-        for equal in leaving.chunk_by(|a, b| order(a, b).is_eq()) {
-            control.tick(equal.len())?;
-            legs.push_reserved(equal[0].1);
-        }
-    }
-    firsts[nodes] = legs.len() as u32;
-    Ok((legs, firsts))
+/// A leg with what most comparisons need, as its row is far away in memory.
+#[derive(Clone, Copy)]
+struct Leaving {
+    /// Rises with its start, or without times falls with its signed weight.
+    rank: i64,
+    head: Node,
+    leg: Leg,
 }
 
-/// The numbers below `count` that have a node, by that node, and where each node's begin.
-fn group(
+/// The legs by their tail, start and values, and the first of each node's in the `Network`'s form.
+fn sorted_legs(
     control: &Control,
-    nodes: usize,
-    count: usize,
-    node_of: impl Fn(usize) -> Option<Node>,
-) -> Result<(Buf<u32>, Buf<u32>)> {
-    let mut firsts = control.filled(nodes + 2, 0u32)?;
+    rows: &RouteRows,
+    plan: Plan,
+) -> Result<(Buf<Leaving>, Buf<[u32; 2]>)> {
+    let (nodes, count) =
+        (rows.numbered().1.len(), rows.len() << usize::from(!plan.reading.directed));
+    let legs_of = |block: Range<usize>| {
+        let legs = block.map(|index| match plan.reading.directed {
+            true => Leg(2 * index as u32 + u32::from(plan.is_mirrored)),
+            false => Leg(index as u32),
+        });
+        legs.map(|leg| (leg, leg.ends(rows))).filter(|(_, [tail, head])| tail != head)
+    };
+    let mut places = Places::new(control, nodes)?;
     for block in control.blocks(count) {
-        block?.filter_map(&node_of).for_each(|node| firsts[node as usize + 2] += 1);
+        legs_of(block?).for_each(|(_, [tail, _])| places.count(tail));
     }
-    for block in control.blocks(nodes) {
-        block?.for_each(|node| firsts[node + 2] += firsts[node + 1]);
-    }
-    let mut numbers = control.filled(firsts[nodes + 1] as usize, NONE)?;
+    let mut all =
+        control.filled(places.begin(control)?, Leaving { rank: 0, head: NONE, leg: Leg(0) })?;
     for block in control.blocks(count) {
-        for number in block? {
-            let Some(node) = node_of(number) else { continue };
-            let next = &mut firsts[node as usize + 1];
-            numbers[*next as usize] = number as u32;
-            *next += 1;
+        for (leg, [tail, head]) in legs_of(block?) {
+            let rank = match plan.timing {
+                Some(_) => plan.start(rows, leg),
+                None => -Clock::encode(plan.signed_weight(rows, leg)),
+            };
+            let rank = rank.clamp(i64::MIN.into(), i64::MAX.into()) as i64;
+            all[places.take(tail)] = Leaving { rank, head, leg };
         }
     }
-    firsts.pop();
-    Ok((numbers, firsts))
+    let order =
+        |a: &Leaving, b: &Leaving| a.rank.cmp(&b.rank).then_with(|| plan.order(rows, *a, *b));
+    let (mut firsts, mut kept) = (Buf::with_capacity(control.budget(), nodes + 1)?, 0);
+    for own in (0..nodes).map(|node| places.taken(node)) {
+        firsts.push_reserved([kept as u32, 0]);
+        // Of equal rows the first stands for all, at both its ends.
+        sort_by(control, &mut all[own.clone()], &|a, b| order(a, b).then(a.leg.0.cmp(&b.leg.0)))?;
+        for place in own.clone() {
+            control.tick(1)?;
+            if place == own.start || order(&all[kept - 1], &all[place]).is_ne() {
+                all[kept] = all[place];
+                kept += 1;
+            }
+        }
+    }
+    firsts.push_reserved([kept as u32, 0]);
+    all.truncate(kept);
+    Ok((all, firsts))
+}
+
+/// Each has all the arcs of its node for a window. Fills in what `exits` and `firsts` say of them.
+fn list_entries(
+    control: &Control,
+    exits: &mut [Exit],
+    firsts: &mut [[u32; 2]],
+) -> Result<Buf<Entry>> {
+    let nodes = firsts.len() - 1;
+    let mut places = Places::new(control, nodes)?;
+    for block in control.blocks(exits.len()) {
+        exits[block?].iter().for_each(|exit| places.count(exit.head));
+    }
+    let mut entries =
+        control.filled(places.begin(control)?, Entry { arc: NONE, tail: NONE, window: [0; 2] })?;
+    let mut tail = 0;
+    for block in control.blocks(exits.len()) {
+        for arc in block? {
+            while firsts[tail as usize + 1][0] as usize <= arc {
+                tail += 1;
+            }
+            let (head, place) = (exits[arc].head as usize, places.take(exits[arc].head));
+            let window = [firsts[head][0], firsts[head + 1][0]];
+            (entries[place], exits[arc].entry) =
+                (Entry { arc: arc as u32, tail, window }, place as u32);
+        }
+    }
+    for block in control.blocks(nodes) {
+        block?.for_each(|node| firsts[node + 1][1] = places.taken(node).end as u32);
+    }
+    Ok(entries)
+}
+
+/// Puts each node's entries in the order of their arrivals, and leaves each the arcs that are in time.
+/// `times` gives an arc's start and arrival.
+fn narrow_windows(
+    control: &Control,
+    network: &mut Network,
+    timing: Timing,
+    times: impl Fn(u32) -> [Time; 2],
+) -> Result<()> {
+    let (mut arriving, mut starts): (Buf<(Time, u32, Node)>, _) = (control.buf(), control.buf());
+    for node in 0..network.node_count() as Node {
+        let (arcs, places) = (network.arcs_from(node), network.entries_of(node));
+        arriving.clear();
+        for block in control.blocks(places.len()) {
+            let entries = network.entries[places.clone()][block?].iter();
+            arriving.extend(entries.map(|entry| (times(entry.arc)[1], entry.arc, entry.tail)))?;
+        }
+        sort_by(control, &mut arriving, &|a, b| (a.0, a.1).cmp(&(b.0, b.1)))?;
+        starts.clear();
+        for block in control.blocks(if places.is_empty() { 0 } else { arcs.len() }) {
+            starts.extend(block?.map(|own| times(arcs.start + own as u32)[0]))?;
+        }
+        let [mut first, mut end] = [0; 2];
+        for (place, &(arrival, arc, tail)) in places.zip(arriving.iter()) {
+            let before = end;
+            first += starts[first..]
+                .iter()
+                .take_while(|&&start| timing.is_too_soon(arrival, start))
+                .count();
+            end = end.max(first);
+            end += starts[end..]
+                .iter()
+                .take_while(|&&start| !timing.is_too_late(arrival, start))
+                .count();
+            control.tick(4 + end - before)?;
+            network.exits[arc as usize].entry = place as u32;
+            network.entries[place] =
+                Entry { arc, tail, window: [first, end].map(|own| arcs.start + own as u32) };
+        }
+    }
+    Ok(())
+}
+
+/// Those of a counting sort by node.
+struct Places(Buf<u32>);
+
+impl Places {
+    fn new(control: &Control, nodes: usize) -> Result<Self> {
+        control.filled(nodes + 2, 0).map(Self)
+    }
+
+    #[inline]
+    fn count(&mut self, node: Node) {
+        self.0[node as usize + 2] += 1;
+    }
+
+    /// Ends the counting, and returns how many there are.
+    fn begin(&mut self, control: &Control) -> Result<usize> {
+        for block in control.blocks(self.0.len() - 2) {
+            block?.for_each(|node| self.0[node + 2] += self.0[node + 1]);
+        }
+        Ok(self.0[self.0.len() - 1] as usize)
+    }
+
+    #[inline]
+    fn take(&mut self, node: Node) -> usize {
+        self.0[node as usize + 1] += 1;
+        self.0[node as usize + 1] as usize - 1
+    }
+
+    /// Once all have been.
+    #[inline]
+    fn taken(&self, node: usize) -> Range<usize> {
+        self.0[node] as usize..self.0[node + 1] as usize
+    }
 }

@@ -73,16 +73,18 @@ impl Distances {
         }
         let Terrain { rules, .. } = terrain;
         let is_timed = rules.request.timing.is_some();
+        // A walk with somewhere to visit would otherwise turn straight back from there.
+        let is_by_entry = is_timed || !rules.relaxation.pairs.is_empty() || goal.via.is_some();
         if has_gains || is_timed {
-            let mut distances = Self::unknown(control, terrain, goal, true)?;
-            if topological::fill(control, terrain, goal, &mut distances)? {
+            let mut distances = Self::unknown(control, terrain, goal, is_by_entry)?;
+            let fill =
+                if is_by_entry { topological::fill_entries } else { topological::fill_nodes };
+            if fill(control, terrain, goal, &mut distances)? {
                 return Ok(Some(distances));
             } else if has_gains {
                 return Ok(None);
             }
         }
-        // A walk with somewhere to visit would otherwise turn straight back from there.
-        let is_by_entry = is_timed || !rules.relaxation.pairs.is_empty() || goal.via.is_some();
         let mut distances = Self::unknown(control, terrain, goal, is_by_entry)?;
         dijkstra::fill(control, terrain, goal, &mut distances).map(|()| Some(distances))
     }

@@ -3,11 +3,51 @@
 
 use super::{Distances, Goal, Terrain, Walk};
 use crate::model::graph::Node;
-use crate::runtime::{Control, Result};
+use crate::runtime::{Bits, Control, Result};
 use crate::tuning;
 
-/// Returns false if walks can go in a circle. `distances` are by entry.
-pub fn fill(
+/// Returns false if walks can go in a circle. For `distances` by node, which are found depth first.
+pub fn fill_nodes(
+    control: &Control,
+    terrain: Terrain,
+    goal: &Goal,
+    distances: &mut Distances,
+) -> Result<bool> {
+    let Terrain { network, roles, .. } = terrain;
+    let (mut seen, mut done) =
+        (Bits::new(control, network.node_count())?, Bits::new(control, network.node_count())?);
+    // Each node on the way, its next arc, and the best walk by those before.
+    let mut stack = control.buf();
+    for root in 0..network.node_count() as Node {
+        control.tick(2)?;
+        if !seen.get(root) {
+            seen.set(root);
+            stack.push((root, network.arcs_from(root).start, Walk::NONE))?;
+        }
+        while let Some((node, arc, best)) = stack.last_mut() {
+            control.tick(6)?;
+            if *arc == network.arcs_from(*node).end {
+                distances.set(*node as usize, *best);
+                done.set(*node);
+                stack.pop();
+                continue;
+            }
+            let head = network.head(*arc);
+            if done.get(head) || !roles.of(head).may_be_passed {
+                (*best, *arc) = (best.or(goal.by(terrain, distances, *arc)), *arc + 1);
+            } else if seen.get(head) {
+                return Ok(false);
+            } else {
+                seen.set(head);
+                stack.push((head, network.arcs_from(head).start, Walk::NONE))?;
+            }
+        }
+    }
+    Ok(true)
+}
+
+/// The same for `distances` by entry.
+pub fn fill_entries(
     control: &Control,
     terrain: Terrain,
     goal: &Goal,
