@@ -17,9 +17,10 @@ pub fn describe(progress: Progress) -> String {
 }
 
 fn ranks(Progress { wanted, found, proven, last, bound, .. }: Progress) -> String {
+    let rows = format!("{found} {} found", if found == 1 { "row" } else { "rows" });
     let ranks = match wanted {
-        UNLIMITED => format!("{found} rows found"),
-        _ if found < wanted => format!("{proven} of {wanted} ranks proven, {found} rows found"),
+        UNLIMITED => rows,
+        _ if found < wanted => format!("{proven} of {wanted} ranks proven, {rows}"),
         _ => format!("{proven} of {wanted} ranks proven"),
     };
     match (last, bound) {

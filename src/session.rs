@@ -137,6 +137,11 @@ pub fn fail(stop: Stop, remedy: &str) -> ! {
         }
         Stop::TimeUp => Report::new(Code::ERRCODE_QUERY_CANCELED, "time_limit ran out")
             .hint("Raise time_limit."),
+        Stop::TableChanged => Report::new(
+            Code::ERRCODE_T_R_SERIALIZATION_FAILURE,
+            "the table's partitions changed while hpp read it",
+        )
+        .hint("Run the statement again."),
     }
     .raise()
 }

@@ -215,3 +215,15 @@ def test_a_cap_that_only_a_poor_route_reaches_leaves_one_pass(db, cap, method, w
     """)
     (route,) = best_routes(db, 1, max_l=cap, directed=True)
     assert (stats(db)["method"], route.weight) == (method, weight)
+
+
+def test_a_budget_on_the_weight_counts_the_way_that_is_taken(db):
+    db.execute("""
+        CREATE TABLE legs (source, target, cost, reverse_cost) AS
+        VALUES ('a', 'b', 1, 5), ('c', 'd', -1, 2)
+    """)
+    within = {"weight_column": "cost", "budget_column": "cost"}
+    found = best_routes(db, None, budget=4, **within)
+    assert [(route.nodes, route.spent) for route in found] == [(["d", "c"], 2), (["a", "b"], 1)]
+    # Its two ways are still one row.
+    assert best_routes(db, None, cycle=True, budget=9, **within) == []

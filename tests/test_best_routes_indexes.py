@@ -127,3 +127,26 @@ def test_a_negative_weight_far_away_is_found(db, table, options):
         ALTER TABLE checked ADD CHECK (weight >= 0) NOT VALID
     """)
     assert weights(best_routes(db, 1, table=table, directed=True, **NEAR, **options)) == [-1]
+
+
+@pytest.mark.parametrize(
+    ("aggregate", "lightest", "weight", "threshold"),
+    [
+        ("bottleneck", False, 5, 5),
+        ("bottleneck", True, 5, 5),
+        ("product", False, 1, 1),
+        ("sum", True, 0, 0),
+    ],
+)
+def test_routes_that_tie_with_the_threshold_are_read(db, aggregate, lightest, weight, threshold):
+    db.execute(f"""
+        BEGIN;
+        CREATE TABLE chain AS
+        SELECT i AS source, i + 1 AS target, {weight}::float8 AS weight
+        FROM generate_series(1, 20000) AS i WHERE i <> 7;
+        CREATE INDEX ON chain (source); CREATE INDEX ON chain (weight); ANALYZE chain
+    """)
+    options = {"aggregate": aggregate, "lightest": lightest, "threshold": threshold}
+    found = best_routes(db, None, table="chain", directed=True, start_nodes=1, **options)
+    assert [route.nodes[-1] for route in found] == list("234567")
+    assert stats(db)["access"] == "index"

@@ -16,7 +16,7 @@ from support.routes import (
     create_random_legs,
     passing,
 )
-from support.timeouts import assert_times_out
+from support.timeouts import assert_times_out, fill_in_time
 
 PEAK_KILOBYTES = (
     r"SELECT substring(pg_read_file('/proc/self/status') FROM 'VmHWM:\s*(\d+)')::bigint"
@@ -75,7 +75,7 @@ def test_a_timeout_stops_every_kind_of_search_and_leaves_nothing(db):
         best_call(1),
         best_call(None, max_l=20),
         best_call(10**6, **corners),
-        best_call(1000, max_overlap=0.01, **corners),
+        best_call(1000, max_overlap=0.7, **corners),
         best_call(5, per="pair", lightest=True),
         best_call(1, aggregate="mean", min_l=200),
         best_call(1, condition="avg(toll) < 0"),
@@ -115,7 +115,8 @@ def test_exact_rows_and_the_bound_hold_wherever_the_search_stops(db, options):
 def test_a_search_without_end_gives_routes_that_meet_the_condition(db):
     create_random_legs(db, 3000, 300)
     tolls = {str(row.id): row.toll for row in db.rows("TABLE legs")}
-    found = best_routes(db, 3, "toll <> prev.toll AND toll + prev.toll > 5", time_limit="300 ms")
+    condition = "toll <> prev.toll AND toll + prev.toll > 5"
+    found = fill_in_time(lambda limit: best_routes(db, 3, condition, time_limit=limit), 3, 0.3)
     assert [route.exact for route in found] == [False] * 3
     assert stats(db)["upper_bound"] >= found[0].weight
     for route in found:

@@ -62,3 +62,12 @@ def test_the_routes_weigh_what_they_do_in_memory(db, k, condition, options):
     assert weights(spilled) == weights(roomy) != []
     assert spilled == roomy or options.get("aggregate") == "bottleneck"
     assert db.value("SELECT count(*) FROM pg_ls_tmpdir()") == 0
+
+
+def test_groups_whose_walks_do_not_fit_are_spilled_for(db):
+    """Searched one by one, the groups of so many last nodes take minutes."""
+    db.execute("SET hpp.max_memory = '4MB'; SET statement_timeout = '30s'")
+    query = """SELECT i AS id, 2 * i AS source, 2 * i + 1 AS target, 1 AS weight
+               FROM generate_series(1, 40000) AS i UNION ALL SELECT 0, 2, 5, 1"""
+    found = best_routes(db, 5, query=query, max_l=7, start_nodes=2, per="end")
+    assert ["-".join(route.nodes) for route in found] == ["2-3", "2-5-4", "2-5"]

@@ -35,16 +35,19 @@ def join_new_rows(request, db):
     return join.format("new", 2)
 
 
-def test_a_table_grows_between_two_calls(db, connect, join_new_rows):
-    db.execute("""
+@pytest.mark.parametrize("options", ["", ", start_node => 1", ", time_limit => '1 min'"])
+def test_a_table_grows_between_two_calls(db, connect, join_new_rows, options):
+    db.execute(f"""
+        SET statement_timeout = '20s';
         BEGIN ISOLATION LEVEL REPEATABLE READ;
         DECLARE best CURSOR FOR
-            SELECT weight FROM generate_series(1, 2) AS n, heavy_paths('edges', 2, 1 + 0 * n)
+            SELECT weight
+            FROM generate_series(1, 2) AS n, heavy_paths('edges', 2, 1 + 0 * n{options})
     """)
     assert db.value("FETCH best") == BEFORE
     assert stats(db)["access"] == "index"
     connect().execute(join_new_rows)
-    assert db.value("FETCH best") in (BEFORE, AFTER)
+    assert db.value("FETCH best") in (BEFORE, 600 if "start_node" in options else AFTER)
 
 
 @pytest.mark.parametrize(

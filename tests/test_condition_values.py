@@ -151,3 +151,11 @@ def test_any_server_encoding(cluster, connect, database, encoding):
     assert passing(db, None, "Zürich", query="SELECT * FROM legs WHERE née IN ('é', $1)") == "bc"
     with refused(db, "42703", says=["clé"], has_hint=False):
         best_routes(db, 1, "née = 'é' AND clé")
+
+
+def test_the_whole_row_before_the_first_is_null(db):
+    create_payments(db)
+    everything = passing(db, "true")
+    assert passing(db, "count(prev) = count(*) - 1") == everything
+    assert passing(db, "bool_or(to_jsonb(prev) IS NULL)") == everything
+    assert passing(db, "to_jsonb(prev) ->> 'tag' = 'y'", min_l=2) == "bcd"

@@ -6,7 +6,14 @@ from contextlib import contextmanager
 import psycopg
 import pytest
 from support.backends import backend
-from support.paths import call, create_complete_graph, create_random_edges, heavy_paths, stats
+from support.paths import (
+    call,
+    create_complete_graph,
+    create_hard_graph,
+    create_random_edges,
+    heavy_paths,
+    stats,
+)
 from support.routes import best_call
 
 
@@ -83,7 +90,7 @@ def test_a_disk_that_takes_no_more_is_an_error_and_leaves_no_file(db):
 
 
 def test_a_failed_thread_start_is_a_search_on_one_thread(db):
-    create_complete_graph(db, 300)
+    create_hard_graph(db)
     db.set("hpp.threads", 2)
     with ulimit(backend(db), "nproc", 1):
         assert len(heavy_paths(db, 100, 10, time_limit="1 s")) == 10

@@ -11,7 +11,7 @@ from support.paths import (
     ALGORITHMS,
     ENDLESS_QUERY,
     call,
-    create_complete_graph,
+    create_hard_graph,
     create_random_edges,
     heavy_paths,
 )
@@ -37,7 +37,7 @@ def bystander(connect):
 
 @pytest.fixture
 def dense_graph(db):
-    create_complete_graph(db, 300)
+    create_hard_graph(db)
     db.set("hpp.threads", 2)
     db.set("jit", "off")  # LLVM, once loaded, would count as memory left behind.
     heavy_paths(db, 1, 1)

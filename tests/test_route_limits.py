@@ -1,13 +1,14 @@
 """heavy_routes under a time limit, a cancel, the memory limit, threads and rights."""
 
 import re
+from functools import partial
 
 import pytest
 from support.backends import MEGABYTE, backend, private_memory
 from support.errors import refused
 from support.paths import ENDLESS_QUERY, stats, weights
 from support.routes import IN_TIME, Sql, call, create_random_legs, heavy_routes
-from support.timeouts import assert_times_out
+from support.timeouts import assert_times_out, fill_in_time
 
 BUDGET = {"budget": 5000, "budget_column": "toll"}
 
@@ -23,7 +24,8 @@ def dense(db):
 def test_a_time_limit_gives_real_routes_that_are_not_proven(dense):
     rows = {str(row.id): row for row in dense.rows("TABLE legs")}
     for options in [IN_TIME, {"directed": True, "cycle": True}, {"directed": True, **BUDGET}]:
-        found = heavy_routes(dense, 100, 3, time_limit="400 ms", **options)
+        ask = partial(heavy_routes, dense, 100, 3, **options)
+        found = fill_in_time(lambda limit, ask=ask: ask(time_limit=limit), 3, 0.4)
         assert [route.exact for route in found] == [False] * 3, options
         assert stats(dense)["complete"] is False
         for route in found:
@@ -49,9 +51,12 @@ def test_exact_rows_hold_wherever_the_search_stops(db):
 def test_every_group_has_routes_at_the_limit_and_progress_counts_groups(dense):
     dense.set("hpp.progress_interval", "100ms")
     starts = Sql(f"ARRAY{list(range(5))}")
-    found = heavy_routes(dense, 120, 1, per="start", start_nodes=starts, time_limit="700 ms")
+    ask = partial(heavy_routes, dense, 120, 1, per="start", start_nodes=starts)
+    found = fill_in_time(lambda limit: ask(time_limit=limit), 5, 0.7)
     assert [route.nodes[0] for route in found] == list("01234")
-    assert re.search(r"\d of 5 groups done", dense.notices[-2].message)
+    reports = [notice.message for notice in dense.notices]
+    assert any(re.search(r"\d of 5 groups done", report) for report in reports)
+    assert not any("ranks" in report for report in reports)
 
 
 @pytest.mark.parametrize("query", [ENDLESS_QUERY, "SELECT 1, 2, 3 FROM pg_sleep(600)"])

@@ -10,6 +10,7 @@ from support.paths import (
     PAPER_EDGES,
     create_complete_graph,
     create_edges,
+    create_hard_graph,
     create_random_edges,
     heavy_paths,
     stats,
@@ -104,7 +105,7 @@ def test_a_bigint_edge_takes_at_most_48_bytes_and_the_count_is_honest(db, connec
     [(1, 4, 1), (2, 0, 2), (0, 0, 1), (0, 1, 2), (64, 0, 64)],
 )
 def test_a_long_search_uses_the_threads_allowed(db, threads, workers, expected):
-    create_complete_graph(db, 300)
+    create_hard_graph(db)
     db.set("hpp.threads", threads)
     db.set("max_parallel_workers_per_gather", workers)
     heavy_paths(db, 100, 10, time_limit="1 s")
@@ -121,7 +122,7 @@ def test_a_short_search_starts_no_thread(db):
 
 @pytest.mark.parametrize("algorithm", ["auto", "dfs"])
 def test_a_long_search_reports_its_progress(db, algorithm):
-    create_complete_graph(db, 300)
+    create_hard_graph(db)
     db.set("hpp.progress_interval", "200ms")
     paths = heavy_paths(db, 100, 10, time_limit="1500 ms", algorithm=algorithm)
 
@@ -139,14 +140,14 @@ def test_a_long_search_reports_its_progress(db, algorithm):
     assert 0 < last <= paths[-1].weight + 1e-3
     assert paths[0].weight - 1e-3 <= bound <= 100 + 1e-3
     assert gap == pytest.approx(100 * (bound - last) / last, abs=0.01)
-    # A quick machine proves the first rows in the last part of the time.
-    proven = sum(path.exact for path in paths)
-    assert end.message == f"time_limit ran out with {proven} of 10 rows proven"
-    assert end.hint == stats(db)["hint"]
+    assert end.message == "time_limit ran out with 0 of 10 rows proven"
+    assert "shorter routes" in end.hint
+    lasts = [float(last) for each in reports for last in re.findall(r"weighs (.*),", each.message)]
+    assert lasts == sorted(lasts)
 
 
 def test_progress_can_be_turned_off(db):
-    create_complete_graph(db, 300)
+    create_hard_graph(db)
     db.set("hpp.progress_interval", 0)
     heavy_paths(db, 100, 10, time_limit="300 ms")
     assert db.notices == []

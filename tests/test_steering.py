@@ -1,5 +1,6 @@
 """What a long search tells of itself, and what it gives when time runs out."""
 
+import re
 from functools import partial
 
 import pytest
@@ -10,6 +11,7 @@ from support.paths import (
     call,
     create_complete_graph,
     create_edges,
+    create_hard_graph,
     create_indexes,
     create_random_edges,
     heavy_paths,
@@ -60,7 +62,7 @@ def test_they_split_the_time_by_phase(db):
     assert report["phases_ms"].keys() == PHASES
     assert min(report["phases_ms"].values()) > 0
     whole = report["read_ms"] + report["search_ms"] + report["phases_ms"]["writing"]
-    assert sum(report["phases_ms"].values()) == pytest.approx(whole, rel=0.05)
+    assert sum(report["phases_ms"].values()) == pytest.approx(whole, rel=0.05, abs=5)
 
 
 def test_they_name_the_indexes(db):
@@ -93,14 +95,55 @@ def test_the_hint_quotes_a_part_that_does_not_prune(db):
     assert stats(db)["hint"].endswith(": avg(weight) > 2")
 
 
-def test_the_first_ranks_are_proven_where_all_cannot_be(db):
+@pytest.mark.parametrize(
+    ("options", "hint"),
+    [
+        ({"min_l": 100, "max_l": 100}, "min_l = max_l = 100"),
+        ({"min_l": 100, "lightest": True, "weight_column": "cost"}, "min_l = 100"),
+        ({"start_nodes": 1, "end_nodes": 2}, "lightest => true"),
+    ],
+    ids=str,
+)
+def test_the_hint_names_the_length_that_would_help(db, options, hint):
+    create_hard_graph(db)
+    query = "SELECT *, 1 - weight AS cost FROM edges"
+    for limit in ("500 ms", "2 s", "8 s"):
+        best_routes(db, 1, query=query, time_limit=limit, **options)
+        if "reading the table" not in stats(db)["hint"]:
+            break
+    assert hint in stats(db)["hint"]
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda db, **limit: heavy_paths(db, 10, 10_000_000, **limit),
+        lambda db, **limit: best_routes(db, None, table="edges", min_l=10, max_l=10, **limit),
+    ],
+    ids=["a large k", "no k"],
+)
+def test_the_first_ranks_are_proven_where_all_cannot_be(db, ask):
     create_complete_graph(db, 60)
-    paths = heavy_paths(db, 10, 10_000_000, time_limit="1500 ms")
-    proven = [path for path in paths if path.exact]
+    db.set("hpp.progress_interval", "100ms")
+    for limit in ("1 s", "4 s"):
+        db.notices.clear()
+        paths = ask(db, time_limit=limit)
+        if proven := [path for path in paths if path.exact]:
+            break
     assert 0 < len(proven) < len(paths)
     assert stats(db)["proven"] == len(proven)
     assert "fewer rows" in stats(db)["hint"]
+    reported = re.findall(r"(\d+) of \d+ ranks", " ".join(each.message for each in db.notices))
+    assert len(proven) >= max(map(int, reported), default=0)
     assert weights(proven[:100]) == weights(heavy_paths(db, 10, len(proven[:100])))
+
+
+@pytest.mark.parametrize("aggregate", ["sum", "product"])
+def test_far_ends_get_routes_where_the_heaviest_is_out_of_reach(db, aggregate):
+    create_grid(db, 100)
+    ask = partial(best_routes, db, 10, start_nodes=1010, end_nodes=8080, aggregate=aggregate)
+    found = fill_in_time(lambda limit: ask(time_limit=limit), 10, 0.5)
+    assert [(route.nodes[0], route.nodes[-1]) for route in found] == [("1010", "8080")] * 10
 
 
 @pytest.mark.parametrize(

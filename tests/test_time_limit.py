@@ -8,6 +8,7 @@ from support.paths import (
     ENDLESS_QUERY,
     call,
     create_complete_graph,
+    create_hard_graph,
     create_random_edges,
     heavy_paths,
     stats,
@@ -37,7 +38,7 @@ def test_a_second_gives_paths_of_200_edges(db, options):
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_every_algorithm_stops_with_real_paths(db, algorithm):
-    create_complete_graph(db, 300)
+    create_hard_graph(db)
     paths = heavy_paths(db, 150, 5, time_limit="500 ms", algorithm=algorithm)
     oracle_for_table(db, 150).check_paths(paths)
     assert [path.exact for path in paths] == [False] * 5

@@ -6,7 +6,7 @@ use crate::arguments::Arguments;
 use crate::pg::text::Text;
 use crate::table::{Access, Function};
 use crate::text;
-use hpp_engine::UNLIMITED;
+use hpp_engine::{Aggregate, UNLIMITED};
 
 /// A part that has turned down so many whole routes is what took the time.
 const MANY_REJECTED: u64 = 1000;
@@ -32,14 +32,33 @@ pub fn advise(stats: &Stats, arguments: &Arguments) -> Text {
         };
         return text!["Most of the time went into reading the table. ", remedy];
     }
+    let (query, least) = (request.paths, request.min_length);
     let length = if function == Function::BestRoutes { "max_l" } else { "l" };
-    match (request.paths.count, request.paths.length) {
+    let is_heaviest = !query.lightest && query.aggregate == Aggregate::Sum;
+    match (query.count, query.length) {
         (UNLIMITED, _) => text!["Ask for fewer rows, with k or a stricter threshold."],
-        (2.., _) if stats.proven > 0 && request.per.is_none() => {
-            format!("Ask for fewer rows: the first {} could be proven.", stats.proven).into()
+        (2.., _) if stats.proven > 0 && request.per.is_none() => match stats.proven {
+            1 => text!["Ask for fewer rows: the first could be proven."],
+            proven => format!("Ask for fewer rows: the first {proven} could be proven.").into(),
+        },
+        _ if request.per.is_some() && stats.proven > 0 => {
+            text!["Ask for fewer groups, or for fewer rows in each."]
         }
-        _ if request.per.is_some() && stats.proven > 0 => text!["Ask for fewer groups, or for fewer rows in each."],
+        // Short routes would be the best, if they were allowed.
+        (_, edges) if query.lightest && (3..edges).contains(&least) => {
+            shorter(&format!("min_l = {least}"))
+        }
+        (_, UNLIMITED) if is_heaviest && arguments.ends.iter().all(Option::is_some) => text![
+            "Limit the routes' length with max_l. For the shortest routes, pass lightest => true."
+        ],
         (_, UNLIMITED) => text!["Limit the routes' length with max_l."],
-        (_, edges) => format!("Ask for shorter routes: each edge less than {length} = {edges} makes the proof much quicker.").into(),
+        (_, edges) if edges == least && function == Function::BestRoutes => {
+            shorter(&format!("min_l = max_l = {edges}"))
+        }
+        (_, edges) => shorter(&format!("{length} = {edges}")),
     }
+}
+
+fn shorter(length: &str) -> Text {
+    text!["Ask for shorter routes: each edge less than ", length, " makes the proof much quicker."]
 }

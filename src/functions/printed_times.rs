@@ -1,4 +1,4 @@
-//! Reads back the times that `heavy_routes` prints, whose type is no longer known.
+//! Reads back the times that routes have printed, whose type is no longer known.
 
 use crate::pg::backend;
 use crate::pg::report::{Code, Report};
@@ -26,7 +26,7 @@ pub fn moment_of(time: &[u8]) -> Text {
             Code::ERRCODE_INVALID_DATETIME_FORMAT,
             text!["this is not a route's time: ", abbreviate(time, 200)],
         )
-        .hint("Pass edge_times as heavy_routes gives them, best with DateStyle set to ISO.")
+        .hint("Pass edge_times as best_routes or heavy_routes gives them, best with DateStyle set to ISO.")
         .raise(),
     }
 }

@@ -14,7 +14,7 @@ crate::sql_function!(hpp_routes_html_finish, pg_finfo_hpp_routes_html_finish, fi
 impl Picture for RoutesPage {
     const NOUN: &str = "route";
     const RULE: &str = "A route has no NULL node and at least one edge, each with a finite weight. \
-        edge_ids and edge_times are NULL, or as long as edge_weights. Pass rows of heavy_routes.";
+        edge_ids and edge_times are NULL, or as long as edge_weights. Pass rows of best_routes or heavy_routes.";
 
     fn begin(control: &Control, directed: bool) -> Self {
         Self::new(control, directed)

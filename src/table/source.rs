@@ -178,7 +178,11 @@ impl TableSource {
             });
             (self.indexed, self.scanned, self.is_spilled) = (None, None, false);
         }
-        Err(Stop::TimeUp)
+        Err(if self.spoiled == Some(Spoiled::Cancelled) {
+            Stop::TimeUp
+        } else {
+            Stop::TableChanged
+        })
     }
 
     fn scan(&mut self, control: &Control) -> Result<&mut MemoryRows> {

@@ -49,6 +49,12 @@ def create_complete_graph(db, nodes, *, table="edges", weight=UNIFORM):
     """)
 
 
+def create_hard_graph(db):
+    """Cliques of nearly equal weights. No machine proves a path of 100 edges while a test waits."""
+    weight = f"0.9 * (source % 25 = target % 25)::integer + 0.1 * {UNIFORM}"
+    create_complete_graph(db, 300, weight=weight)
+
+
 def create_indexes(db, table="edges", columns=("source", "target", "weight")):
     for column in columns:
         db.execute(f"CREATE INDEX ON {table} ({column})")

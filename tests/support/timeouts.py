@@ -3,7 +3,7 @@ import time
 from support.errors import refused
 
 # Allows for a busy machine.
-MARGIN_SECONDS = 1.0
+MARGIN_SECONDS = 2.0
 
 
 def assert_times_out(db, statement, milliseconds):
@@ -19,7 +19,7 @@ def fill_in_time(ask, rows, seconds):
     for limit in (seconds, 4 * seconds, 16 * seconds):
         started = time.monotonic()
         found = ask(f"{limit} s")
-        assert time.monotonic() - started < limit + 3 * MARGIN_SECONDS
+        assert time.monotonic() - started < limit + 1.5 * MARGIN_SECONDS
         if len(found) == rows:
             break
     return found

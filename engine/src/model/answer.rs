@@ -45,6 +45,10 @@ impl Method {
         }
     }
 
+    pub(crate) fn lists_best_first(self) -> bool {
+        [Self::KShortestPaths, Self::TopologicalOrder, Self::ConnectionScan].contains(&self)
+    }
+
     /// Tells the control, which outlasts a search that is cancelled.
     pub(crate) fn begun(self, control: &Control) -> Self {
         control.update(|progress| progress.method = Some(self.name()));

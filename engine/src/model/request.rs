@@ -100,6 +100,14 @@ impl<'a> Request<'a> {
             self.distinct_on =
                 self.distinct_on.map(|on| if on == Distinct::Nodes { on } else { Distinct::Start });
         }
+        // An end that all of a group's routes share tells no kinds apart.
+        let ([by_start, by_end], [has_start, has_end]) = (self.distinct_ends(), self.fixed_ends());
+        match (by_start && !has_start, by_end && !has_end) {
+            (false, false) if by_start || by_end => self.paths.count = self.paths.count.min(1),
+            (true, false) => self.distinct_on = Some(Distinct::Start),
+            (false, true) => self.distinct_on = Some(Distinct::End),
+            _ => {}
+        }
         // A node that is in every path allows one disjoint row only.
         if self.paths.disjoint && self.starts.or(self.ends).is_some() {
             self.paths.count = self.paths.count.min(1);

@@ -15,6 +15,8 @@ pub struct RouteColumns {
     pub cost: bool,
     pub extra: bool,
     pub opposite: bool,
+    /// Whether each way of a row with an opposite costs what it weighs.
+    pub cost_is_weight: bool,
 }
 
 /// The fields of the columns that its table lacks are ignored.
@@ -182,7 +184,8 @@ impl RouteRows {
     /// Whether two rows between the same nodes are one row of the table, or its two ways.
     pub(crate) fn are_one(&self, a: u32, b: u32) -> bool {
         let rest = |row| {
-            (self.start(row), self.arrival(row), self.cost(row), self.id(row), self.extra(row))
+            let cost = (!self.columns.cost_is_weight).then(|| self.cost(row));
+            (self.start(row), self.arrival(row), cost, self.id(row), self.extra(row))
         };
         let are_opposite = || {
             let ([source, target], [one, other]) =

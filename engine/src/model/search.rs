@@ -184,9 +184,9 @@ impl<'a> Search<'a> {
     }
 
     fn publish(&mut self) {
-        let Some(others) = self.reports.filter(|_| self.control.work() >= self.next_count) else {
-            return;
-        };
+        let is_due =
+            |_: &f64| self.control.work() >= self.next_count && !self.control.progress().is_aside;
+        let Some(others) = self.reports.filter(is_due) else { return };
         let (ceiling, scoring) = (self.ceiling.max(others), self.scoring);
         let found = self.found();
         let proven = self.incumbents.count(&|score| scoring.cutoff(Bar::Beat(score)) >= ceiling);

@@ -3,7 +3,7 @@
 //! No edge may gain anything. A route that leaves the nodes that have been looked up then scores no
 //! more than the way to the nearest of the others.
 
-use crate::model::query::Query;
+use crate::model::query::{Aggregate, Query};
 use crate::model::route_rows::RouteRows;
 use crate::model::rows::{Key, Side};
 use crate::model::score::Scoring;
@@ -14,6 +14,7 @@ pub struct Ball {
     /// The side of a row on which the given nodes are, in a directed route.
     side: Side,
     is_directed: bool,
+    is_product: bool,
     scoring: Scoring,
     nodes: Numbering,
     /// For each node the score of the best way to it, and whether it has been looked up.
@@ -33,6 +34,7 @@ impl Ball {
         Ok(Self {
             side,
             is_directed: query.directed,
+            is_product: query.aggregate == Aggregate::Product,
             scoring,
             nodes,
             reached,
@@ -104,19 +106,17 @@ impl Ball {
     /// A weight that no route beats which has a row that none of the balls has looked up. `None`
     /// if there is no such route. There is a ball for the first nodes, the last, or both.
     pub fn bound<'a>(mut balls: impl Iterator<Item = &'a Self> + Clone) -> Option<f64> {
-        let scoring = balls.clone().next()?.scoring;
+        let one @ &Self { scoring, .. } = balls.clone().next()?;
         let radius = |ball: &Self| {
             ball.reached.iter().filter(|node| !node.1).map(|node| node.0).reduce(f64::max)
         };
         let score =
             balls.try_fold(scoring.empty(), |sum, ball| Some(scoring.join(sum, radius(ball)?)))?;
         let score = score.clamp(f64::MIN, f64::MAX);
-        // With room for the rounding of the sums.
-        Some(
-            scoring.weight_of_score(
-                score + if scoring.is_additive() { 1e-9 * score.abs() } else { 0.0 },
-            ),
-        )
+        // With room for the rounding of the sums, and of a product that is nearly one.
+        let least = if score != 0.0 && one.is_product { 1e-12 } else { 0.0 };
+        let margin = if scoring.is_additive() { (1e-9 * score.abs()).max(least) } else { 0.0 };
+        Some(scoring.weight_of_score(score + margin))
     }
 }
 

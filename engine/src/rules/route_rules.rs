@@ -96,7 +96,9 @@ impl<'a> RouteRules<'a> {
                 let duration = clock.between(route.first().start(), route.last().arrival());
                 self.request.paths.reading().sign() * clock.number(duration) + 0.0
             }
-            (Aggregate::Arrival, _) => self.end_value(arcs[arcs.len() - 1]),
+            (Aggregate::Arrival, _) => {
+                self.start_value(arcs[0]) + self.end_value(arcs[arcs.len() - 1])
+            }
             _ => scoring.path_score(arcs.iter().map(|&arc| scores[arc as usize])),
         }
     }
@@ -104,14 +106,23 @@ impl<'a> RouteRules<'a> {
     /// Under a ranking by times, what a route scores at the most for beginning with `arc`.
     #[inline]
     pub fn start_value(&self, arc: u32) -> f64 {
-        let is_duration = self.request.paths.aggregate == Aggregate::Duration;
-        if is_duration { self.value_of_time(self.step(arc).start(), -1.0) } else { 0.0 }
+        match self.request.paths.aggregate {
+            Aggregate::Duration => self.value_of_time(self.step(arc).start(), -1.0),
+            _ if self.arrives_first() => self.value_of_time(-self.step(arc).start(), 1.0),
+            _ => 0.0,
+        }
     }
 
     /// The same for ending with it.
     #[inline]
     pub fn end_value(&self, arc: u32) -> f64 {
-        self.value_of_time(self.step(arc).arrival(), 1.0)
+        if self.arrives_first() { 0.0 } else { self.value_of_time(self.step(arc).arrival(), 1.0) }
+    }
+
+    /// Whether routes are ranked by their last arrival, and read from there.
+    #[inline]
+    fn arrives_first(&self) -> bool {
+        self.request.paths.aggregate == Aggregate::Arrival && self.view.timetable.plan.is_mirrored
     }
 
     fn value_of_time(&self, time: Time, sign: f64) -> f64 {

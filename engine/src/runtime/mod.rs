@@ -34,6 +34,8 @@ pub enum Stop {
     AllocationFailed { bytes: usize },
     /// The deadline passed.
     TimeUp,
+    /// The table is no longer the one that was begun with, so the search must begin again.
+    TableChanged,
 }
 
 pub type Result<T> = std::result::Result<T, Stop>;
@@ -42,7 +44,7 @@ pub type Result<T> = std::result::Result<T, Stop>;
 pub fn if_it_fits<T>(attempt: Result<T>) -> Result<Option<T>> {
     match attempt {
         Ok(value) => Ok(Some(value)),
-        Err(Stop::TimeUp) => Err(Stop::TimeUp),
+        Err(stop @ (Stop::TimeUp | Stop::TableChanged)) => Err(stop),
         Err(Stop::MemoryLimit { .. } | Stop::AllocationFailed { .. }) => Ok(None),
     }
 }

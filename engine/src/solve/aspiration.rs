@@ -6,6 +6,7 @@
 
 use super::finder::Outcome;
 use super::shares::most_of_time;
+use super::top_down::{Places, take_in};
 use crate::model::request::UNLIMITED;
 use crate::model::routes::Routes;
 use crate::runtime::{Control, Result, sort_by};
@@ -15,11 +16,11 @@ use std::time::Instant;
 /// Searches for so many routes, of at least that score.
 type Find<'a> = &'a mut dyn FnMut(usize, Option<f64>) -> Result<Outcome>;
 
-/// The best `count` of the routes that reach `least`.
+/// The best of the routes that reach `least`.
 pub fn find_many(
     control: &Control,
     tuning: Tuning,
-    wanted: (usize, Option<f64>),
+    wanted: (Places, Option<f64>),
     find: Find,
 ) -> Result<Outcome> {
     find_by_stages(control, (tuning, most_of_time(control)), wanted, find)
@@ -29,20 +30,21 @@ pub fn find_many(
 fn find_by_stages(
     control: &Control,
     (tuning, until): (Tuning, Option<Instant>),
-    (count, least): (usize, Option<f64>),
+    (places @ Places { count, .. }, least): (Places, Option<f64>),
     find: Find,
 ) -> Result<Outcome> {
     if count < tuning.many_rows || count == UNLIMITED || !tuning.uses(Technique::Aspiration) {
         return find(count, least);
     }
     Technique::Aspiration.record(control);
-    let fewer = count.div_ceil(tuning::GUESS_GROWTH);
-    let mut best = control
+    let fewer = Places { count: count.div_ceil(tuning::GUESS_GROWTH), ..places };
+    let best = control
         .with_share(until, || find_by_stages(control, (tuning, until), (fewer, least), find))?;
-    if best.is_complete() && best.routes.len() < fewer {
+    if best.is_complete() && best.routes.len() < fewer.count {
         return Ok(best);
     }
     let tries: &[_] = if best.is_complete() { &tuning::GUESSES } else { &[] };
+    let mut best = best.of_the_best(fewer.count);
     for [margin, step] in tries {
         let Ok([last, guess]) = extrapolate(control, &best.routes, margin * count as f64) else {
             break;
@@ -52,20 +54,26 @@ fn find_by_stages(
             break;
         }
         let mut found = find(count, Some(guess))?;
+        let (is_full, is_complete) = (found.routes.len() == count, found.is_complete());
+        found.ceiling = if is_full { found.ceiling } else { found.ceiling.max(guess) };
         found.counters.add(best.counters);
-        if found.routes.len() == count {
+        if !is_complete {
+            take_in(control, &mut found, places, &best)?;
+        }
+        if is_full || !is_complete {
             return Ok(found);
-        } else if !found.is_complete() && found.routes.len() >= best.routes.len() {
-            return Ok(Outcome { ceiling: found.ceiling.max(guess), ..found });
-        } else if !found.is_complete() {
-            return Ok(Outcome { ceiling: last, counters: found.counters, ..best });
         }
         best = found;
     }
-    let counters = best.counters;
-    drop(best);
-    let mut found = find(count, least)?;
+    let (counters, best) = (best.counters, control.is_hurried().then_some(best));
+    let mut found = match best {
+        Some(_) => control.without_progress(|| find(count, least))?,
+        None => find(count, least)?,
+    };
     found.counters.add(counters);
+    if let Some(best) = best.filter(|_| !found.is_complete()) {
+        take_in(control, &mut found, places, &best)?;
+    }
     Ok(found)
 }
 

@@ -4,6 +4,7 @@
 
 use super::each_start::EachStart;
 use super::findings::{Findings, Group};
+use super::kinds;
 use super::means::{self, Means};
 use super::network_finder::{Attempt, NetworkFinder};
 use super::prepared::Prepared;
@@ -14,7 +15,7 @@ use crate::bounds::prices::Prices;
 use crate::model::answer::Method;
 use crate::model::granularity::Granularity;
 use crate::model::graph::Node;
-use crate::model::request::{Distinct, Per, Request};
+use crate::model::request::{Per, Request};
 use crate::model::search::Search;
 use crate::rules::{Roles, RouteRules, RuleSet, Scope};
 use crate::runtime::{Buf, Result, Stop};
@@ -28,10 +29,7 @@ pub fn solve<'a>(
     method: Method,
     orders: Orders<'a>,
 ) -> Result<(Findings<'a>, Method)> {
-    let lists_best_first =
-        [Method::KShortestPaths, Method::TopologicalOrder, Method::ConnectionScan]
-            .contains(&method);
-    let Prepared { control, view, request, .. } = prepared;
+    let (request, lists_best_first) = (prepared.request, method.lists_best_first());
     // The walks of branch and bound cost as much as the length that they are for.
     let is_long =
         request.paths.length > request.paths.tuning.most_fixed_lengths + request.min_length;
@@ -41,23 +39,16 @@ pub fn solve<'a>(
     {
         prepared.cap_length(longest);
     }
-    // The cutoff rises late or never where most first nodes get a row, and each is a group anyway.
-    let (count, asked) = (request.paths.count, prepared.asked);
-    let is_each_start = request.distinct_on == Some(Distinct::Start)
-        && request.per.is_none()
-        && !request.is_greedy()
-        && !lists_best_first
-        && prepared.starts.len() / tuning::STARTS_PER_DISTINCT_ROW < count;
-    if is_each_start {
-        for request in [&mut prepared.request, &mut prepared.asked] {
-            let per =
-                if request.distinct_on == Some(Distinct::End) { Per::End } else { Per::Start };
-            (request.per, request.distinct_on, request.paths.count) = (Some(per), None, 1);
-        }
-        let (findings, method) = solve(prepared, method, orders)?;
-        return Ok((findings.merged(asked)?, method));
-    }
-    let (Prepared { asked, request, scoring, .. }, whole) = (&prepared, &view.timetable.network);
+    kinds::solve(prepared, method, |prepared| search_groups(prepared, method, orders))
+}
+
+fn search_groups<'a>(
+    prepared: &Prepared<'a>,
+    method: Method,
+    orders: Orders<'a>,
+) -> Result<(Findings<'a>, Method)> {
+    let &Prepared { control, view, ref asked, ref request, ref scoring, .. } = prepared;
+    let whole = &view.timetable.network;
     let is_end = |node| request.ends.is_none_or(|ends| ends.binary_search(&view.key(node)).is_ok());
     let ends = request
         .is_per_end()
@@ -66,13 +57,13 @@ pub fn solve<'a>(
         })
         .transpose()?;
     let family = Family {
-        prepared: &prepared,
+        prepared,
         granularity: Granularity::of_routes(control, request, &prepared.network().scores)?,
         means: (method == Method::EachLength)
             .then(|| means::ceilings(control, view, *scoring, request.paths.length))
             .transpose()?,
         method: Cell::new(method),
-        lists_best_first,
+        lists_best_first: method.begun(control).lists_best_first(),
     };
     let mut findings =
         Findings::new(control, *asked, *scoring, Ties { orders, rows: Some(view.rows) });
@@ -193,6 +184,9 @@ impl Family<'_> {
         let mut has_given_up = false;
         for (index, group) in groups.iter_mut().enumerate().filter(|group| !group.1.is_complete()) {
             control.tick(64)?;
+            if count > 1 && !request.is_per_end() {
+                control.set_groups(index, count);
+            }
             let all = &self.prepared.starts[..];
             let starts = if request.is_per_start() { &all[index..=index] } else { all };
             let first =

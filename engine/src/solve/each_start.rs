@@ -35,6 +35,7 @@ pub struct EachStart<'a, 'findings> {
 impl EachStart<'_, '_> {
     /// Gives each open group a turn. Only a share of the time can leave one open.
     pub fn run(&mut self, network: &Network) -> Result<()> {
+        self.findings.control.set_groups(self.done, self.starts.len());
         let mut open = self.findings.control.buf();
         let groups = self.starts.iter().zip(&*self.groups);
         open.extend(groups.filter(|group| !group.1.is_complete()).map(|group| *group.0))?;
@@ -46,13 +47,20 @@ impl EachStart<'_, '_> {
             (self.findings.control, self.request.paths, self.granularity);
         let is_shared =
             query.algorithm == Algorithm::Auto && query.tuning.uses(Technique::SharedWalks);
-        if starts.len() > 1
-            && is_shared
-            && let Some((open, smaller)) = if_it_fits(self.search_briefly(network, starts))?
-        {
-            let halves = open.chunks(open.len().div_ceil(2).max(1));
-            return { halves }
-                .try_for_each(|half| self.solve(smaller.as_ref().unwrap_or(network), half));
+        if starts.len() > 1 && is_shared {
+            match self.search_briefly(network, starts) {
+                Ok((open, smaller)) => {
+                    let mut halves = open.chunks(open.len().div_ceil(2).max(1));
+                    return halves.try_for_each(|half| {
+                        self.solve(smaller.as_ref().unwrap_or(network), half)
+                    });
+                }
+                // Many searches of the whole network may never end, where those of fewer rows soon would.
+                Err(stop) if self.request.can_spill && starts.len() > tuning::MOST_LONE_STARTS => {
+                    return Err(stop);
+                }
+                Err(stop) => if_it_fits::<()>(Err(stop)).map(drop)?,
+            }
         }
         for start in starts {
             control.tick(1)?;

@@ -47,6 +47,15 @@ impl Outcome {
     pub fn is_complete(&self) -> bool {
         self.ceiling == f64::NEG_INFINITY
     }
+
+    /// If it was to have `count` routes: the same as a part of a longer answer.
+    pub fn of_the_best(self, count: usize) -> Self {
+        let (found, worst) = extent(self.routes.iter().map(|route| route.score));
+        Self {
+            ceiling: if found == count { self.ceiling.max(worst) } else { self.ceiling },
+            ..self
+        }
+    }
 }
 
 /// How many routes there are, and the score of the worst. More of either is better.

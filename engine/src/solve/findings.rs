@@ -5,7 +5,7 @@ use super::aspiration::find_many;
 use super::finder::{Finder, Outcome, Wanted, extent};
 use super::shares::share_of_time;
 use super::ties::Ties;
-use super::top_down;
+use super::top_down::{self, Places};
 use crate::model::request::Request;
 use crate::model::routes::{Found, Routes};
 use crate::model::score::{Bar, Scoring};
@@ -13,7 +13,7 @@ use crate::model::search::Counters;
 use crate::runtime::{Buf, Control, Result, if_it_fits, sort_by};
 use crate::tuning;
 use std::ops::Range;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 /// Which of several tied routes is taken decides the weights of the later rows. So that all
 /// algorithms agree, `disjoint` lists up to this many ties and takes the first by its nodes.
@@ -61,12 +61,22 @@ impl<'a> Findings<'a> {
         Self { control, request, scoring, ties, routes, groups, counters: Counters::default() }
     }
 
-    /// The best routes of all the groups, as the one group of `request`.
+    pub fn is_complete(&self) -> bool {
+        self.groups.iter().all(Group::is_complete)
+    }
+
+    /// The best routes of all these groups, in the fewer groups of `request`.
     pub fn merged(self, request: Request<'a>) -> Result<Self> {
         let control = self.control;
         let mut merged = Self {
             counters: self.counters,
             ..Self::new(control, request, self.scoring, self.ties)
+        };
+        let group_of = |Found { nodes, .. }: &Found| {
+            (
+                request.is_per_start().then(|| nodes[0]),
+                nodes.last().copied().filter(|_| request.is_per_end()),
+            )
         };
         control.without_deadline(|| {
             let mut all = control.buf();
@@ -77,17 +87,24 @@ impl<'a> Findings<'a> {
                     .map(|route| self.routes.get(route)),
             )?;
             sort_by(control, &mut all, &|a, b| {
-                b.score.total_cmp(&a.score).then_with(|| self.ties.order(a, b))
+                let by_group = group_of(a).cmp(&group_of(b));
+                by_group.then(b.score.total_cmp(&a.score)).then_with(|| self.ties.order(a, b))
             })?;
-            all.truncate(request.paths.count);
             let ceiling =
                 self.groups.iter().map(|group| group.ceiling).fold(f64::NEG_INFINITY, f64::max);
-            let proven =
-                all.partition_point(|route| self.scoring.cutoff(Bar::Beat(route.score)) >= ceiling);
-            all.iter().try_for_each(|&route| {
-                control.tick(route.nodes.len()).and(merged.routes.push(route))
-            })?;
-            merged.groups.push(Group { routes: 0..all.len(), proven, ceiling })
+            // The empty one stands for any that have no route yet.
+            for group in all.chunk_by(|a, b| group_of(a) == group_of(b)).chain([&[][..]]) {
+                let (best, first) =
+                    (&group[..group.len().min(request.paths.count)], merged.routes.len());
+                let proven = best.partition_point(|route| {
+                    self.scoring.cutoff(Bar::Beat(route.score)) >= ceiling
+                });
+                best.iter().try_for_each(|&route| {
+                    control.tick(route.nodes.len()).and(merged.routes.push(route))
+                })?;
+                merged.groups.push(Group { routes: first..first + best.len(), proven, ceiling })?;
+            }
+            Ok(())
         })?;
         Ok(merged)
     }
@@ -120,24 +137,22 @@ impl<'a> Findings<'a> {
             true => self.row_by_row(group, finder)?,
             false => {
                 let count = self.request.paths.count;
-                let last_part = |end: Instant| {
-                    end - end.saturating_duration_since(Instant::now()) / tuning::PROOF_SHARE
-                };
+                let places = Places { count, can_mix: self.request.distinct_on.is_none() };
                 let has_proofs =
                     count > 1 && self.request.per.is_none() && !control.is_limited_in_work();
-                let until = control.end_of_share().filter(|_| has_proofs).map(last_part);
+                let end = control.end_of_share().filter(|_| has_proofs);
+                let spared = end.map_or(Duration::ZERO, |end| {
+                    end.saturating_duration_since(Instant::now()) / tuning::PROOF_SHARE
+                });
                 let hurries = control.hurries();
-                let (tuning, wanted) = (self.request.paths.tuning, (count, self.least()));
+                let (tuning, wanted) = (self.request.paths.tuning, (places, self.least()));
                 let mut find =
                     |count, least| self.find(finder, group, (count, least), group.ceiling);
                 let mut found =
-                    control.with_share(until, || find_many(control, tuning, wanted, &mut find))?;
-                if until.is_some() && !found.is_complete() && control.hurries() > hurries {
-                    let (held, can_mix) =
-                        (found.routes.node_count(), self.request.distinct_on.is_none());
-                    top_down::prove(control, &mut found, (count, can_mix), |count| {
-                        control.hold(held);
-                        self.find(finder, group, (count, None), group.ceiling)
+                    control.sparing(spared, || find_many(control, tuning, wanted, &mut find))?;
+                if end.is_some() && !found.is_complete() && control.hurries() > hurries {
+                    control.with_share(Instant::now().checked_add(spared), || {
+                        top_down::prove(control, &mut found, places, |count| find(count, None))
                     })?;
                 }
                 let scores = found.routes.iter().map(|route| route.score);

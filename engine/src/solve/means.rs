@@ -68,6 +68,13 @@ impl Finder for Means<'_> {
                 .map(|route| Found { score: route.score / length as f64, ..route });
             best = control
                 .without_deadline(|| self.best_of(best.iter().chain(by_mean), wanted.count))?;
+            let last = (best.len() == wanted.count).then(|| best.get(best.len() - 1));
+            let bound = self.ceilings.get(length).map(|&bound| self.scoring.weight_of_score(bound));
+            control.update(|progress| {
+                progress.found = progress.wanted.min(progress.above[0] + best.len());
+                progress.last = last.map(|last| self.scoring.weight_of_score(last.score));
+                progress.bound = bound.filter(|_| found.is_complete()).or(progress.bound);
+            });
             if !found.is_complete() {
                 let longer =
                     self.ceilings.get(length).filter(|_| length < self.request.paths.length);

@@ -8,6 +8,7 @@ mod each_start;
 mod finder;
 mod findings;
 mod front;
+mod kinds;
 mod means;
 mod network_finder;
 mod over_rows;

@@ -3,7 +3,6 @@
 use crate::bounds::distances::{Distances, Goal, Terrain, Walk};
 use crate::model::graph::Node;
 use crate::model::network::Network;
-use crate::model::query::Aggregate;
 use crate::model::request::{Distinct, Request};
 use crate::model::rows::{Key, Side};
 use crate::model::score::Scoring;
@@ -38,9 +37,7 @@ impl<'a> Prepared<'a> {
             && (!asked.is_per_start() || size(asked.ends) > size(asked.starts))
             || asked.per.is_none() && asked.distinct_on == Some(Distinct::End);
         let (reading, aggregate) = (asked.paths.reading(), asked.paths.aggregate);
-        let is_mirrored = goes_by_end
-            && aggregate != Aggregate::Arrival
-            && RuleSet::new(control, asked).bears().mirroring;
+        let is_mirrored = goes_by_end && RuleSet::new(control, asked).bears().mirroring;
         let request = if is_mirrored { asked.mirrored() } else { asked };
         let view = table.timetable(
             control,

@@ -3,59 +3,82 @@
 //! A search for k routes proves none until it is nearly done. Searches for the best one, the best
 //! four and so on are much quicker, and so are their heuristics.
 
-use super::finder::Outcome;
+use super::finder::{Outcome, extent};
 use crate::model::routes::{Found, Routes};
 use crate::runtime::{Control, Result, if_it_fits, sort_by};
 use crate::tuning;
 
-/// Improves `all`, which was to have `count` routes, by what `find` gives for fewer. Where some routes
-/// stand for others that are alike, none can be mixed in.
+/// How many routes an answer is to have, and whether those of several searches can be mixed in it.
+/// They cannot where some stand for others that are alike.
+#[derive(Clone, Copy)]
+pub struct Places {
+    pub count: usize,
+    pub can_mix: bool,
+}
+
+/// Improves `all` by what `find` gives for fewer routes.
 pub fn prove(
     control: &Control,
     all: &mut Outcome,
-    (count, can_mix): (usize, bool),
+    places: Places,
     mut find: impl FnMut(usize) -> Result<Outcome>,
 ) -> Result<()> {
-    let (mut top, mut drafts, mut wanted) = (Routes::new(control), Routes::new(control), 1);
-    while wanted < count && control.poll().is_ok() {
-        let Some(found) = if_it_fits(find(wanted))? else { break };
+    let (mut wanted, mut top) = (1, None);
+    while wanted < places.count && control.poll().is_ok() {
+        let Some(found) = if_it_fits(control.without_progress(|| find(wanted)))? else { break };
         all.counters.add(found.counters);
-        if !found.is_complete() || found.routes.len() < wanted {
-            drafts = found.routes;
+        let is_last = !found.is_complete() || found.routes.len() < wanted;
+        let found = found.of_the_best(wanted);
+        if is_last {
+            take_in(control, all, places, &found)?;
             break;
         }
-        (top, wanted) = (found.routes, wanted.saturating_mul(tuning::PROOF_GROWTH));
+        control.update(|progress| progress.proven = progress.proven.max(wanted));
+        (top, wanted) = (Some(found), wanted.saturating_mul(tuning::PROOF_GROWTH));
     }
-    let mixed = can_mix.then(|| {
-        control.without_deadline(|| best_of(control, &all.routes, [&top, &drafts], count))
-    });
-    if let Some(routes) = if_it_fits(mixed.transpose())?.flatten() {
-        all.routes = routes;
-    }
-    // Every route above the last of `top` is in it, so any that `all` lacks is in it too.
-    let mut scores = [control.buf(), control.buf()];
-    for (scores, routes) in scores.iter_mut().zip([&top, &all.routes]) {
-        let sorted = scores.extend(routes.iter().map(|route| route.score)).and_then(|()| {
-            control.without_deadline(|| sort_by(control, scores, &|a, b| b.total_cmp(a)))
-        });
-        if if_it_fits(sorted)?.is_none() {
-            return Ok(());
+    top.map_or(Ok(()), |top| take_in(control, all, places, &top))
+}
+
+/// Adds what another search has found. Its ceiling must bound all the routes that it lacks.
+pub fn take_in(
+    control: &Control,
+    all: &mut Outcome,
+    places: Places,
+    other: &Outcome,
+) -> Result<()> {
+    let mix =
+        || control.without_deadline(|| best_of(control, &all.routes, &other.routes, places.count));
+    let mut ceiling = other.ceiling;
+    match if_it_fits(places.can_mix.then(mix).transpose())?.flatten() {
+        Some(routes) => all.routes = routes,
+        None => {
+            let lacking =
+                control.without_deadline(|| best_lacking(control, &all.routes, &other.routes));
+            ceiling = ceiling.max(if_it_fits(lacking)?.unwrap_or(f64::INFINITY));
         }
     }
-    let [proven, found] = scores;
-    let lacking = (0..proven.len()).find(|&rank| found.get(rank) != Some(&proven[rank]));
-    let bound = lacking.map_or(proven.last(), |rank| proven.get(rank));
-    all.ceiling = all.ceiling.min(bound.copied().unwrap_or(f64::INFINITY));
+    // Which of several ties is taken depends on the search, so only its own can complete an answer.
+    all.ceiling = all.ceiling.min(ceiling.max(f64::MIN));
     Ok(())
 }
 
-fn best_of(control: &Control, many: &Routes, few: [&Routes; 2], count: usize) -> Result<Routes> {
+/// The best score in `other` at whose rank `all` has a different one.
+fn best_lacking(control: &Control, all: &Routes, other: &Routes) -> Result<f64> {
+    let [all, other] = [all, other].map(|routes| {
+        let mut scores = control.tabulate(routes.len(), |route| routes.get(route).score)?;
+        sort_by(control, &mut scores, &|a, b| b.total_cmp(a)).map(|()| scores)
+    });
+    let (all, other) = (all?, other?);
+    let rank = (0..other.len()).find(|&rank| all.get(rank) != Some(&other[rank]));
+    Ok(rank.map_or(f64::NEG_INFINITY, |rank| other[rank]))
+}
+
+fn best_of(control: &Control, many: &Routes, few: &Routes, count: usize) -> Result<Routes> {
     let by_rows = |a: &Found, b: &Found| (a.nodes, a.rows).cmp(&(b.nodes, b.rows));
-    let (mut own, mut all, mut last) = (control.buf(), control.buf(), None);
-    own.extend(few.iter().flat_map(|routes| routes.iter()))?;
+    let (mut own, mut all) = (control.buf(), control.buf());
+    own.extend(few.iter())?;
     sort_by(control, &mut own, &by_rows)?;
-    own.retain(|route| last.replace(*route).is_none_or(|last| by_rows(&last, route).is_ne()));
-    let least = own.iter().map(|route| route.score).fold(f64::INFINITY, f64::min);
+    let least = extent(own.iter().map(|route| route.score)).1;
     let is_new = |route: &Found| {
         route.score < least || own.binary_search_by(|other| by_rows(other, route)).is_err()
     };
@@ -91,7 +114,7 @@ mod tests {
         {
             let mut all = outcome(control, &[first, 8.0, 7.0, 5.0, 4.0], 99.0);
             let find = |count| Ok(outcome(control, &best[..count], f64::NEG_INFINITY));
-            prove(control, &mut all, (5, can_mix), find).unwrap();
+            prove(control, &mut all, Places { count: 5, can_mix }, find).unwrap();
             assert_eq!(all.ceiling, ceiling);
         }
     }

@@ -185,7 +185,7 @@ impl Expression {
     /// With a list of its columns for each row that is named as a whole.
     pub(super) fn without_whole_rows(self, columns: &[Column]) -> Self {
         // SAFETY: these only fill in nodes, each as its tag asks.
-        Self(self.replacing(&mut |_, var| unsafe {
+        Self(self.replacing(&mut |role, var| unsafe {
             if var.varattno != 0 {
                 return Self(std::ptr::from_ref(var).cast_mut().cast()).copy();
             }
@@ -204,8 +204,26 @@ impl Expression {
                 list_of(columns.iter().map(|column| pg_sys::makeString(to_c(&column.name))));
             (row.row_typeid, row.location) = (var.vartype, var.location);
             row.row_format = pg_sys::CoercionForm::COERCE_IMPLICIT_CAST;
-            std::ptr::from_mut(row).cast()
+            let row = Self(std::ptr::from_mut(row).cast());
+            if role == Role::Previous { row.or_null(var.vartype).0 } else { row.0 }
         }))
+    }
+
+    /// For a row: NULL itself where all its columns are, as before a route's first row.
+    fn or_null(self, type_: pg_sys::Oid) -> Self {
+        // SAFETY: these only fill in nodes, each as its tag asks.
+        unsafe {
+            let test = new_node::<pg_sys::NullTest>(NodeTag::T_NullTest);
+            (test.arg, test.argisrow, test.location) = (self.copy().cast(), true, -1);
+            test.nulltesttype = pg_sys::NullTestType::IS_NULL;
+            let when = new_node::<pg_sys::CaseWhen>(NodeTag::T_CaseWhen);
+            (when.expr, when.location) = (std::ptr::from_mut(test).cast(), -1);
+            when.result = pg_sys::makeNullConst(type_, -1, pg_sys::InvalidOid).cast();
+            let case = new_node::<pg_sys::CaseExpr>(NodeTag::T_CaseExpr);
+            (case.casetype, case.defresult, case.location) = (type_, self.0.cast(), -1);
+            case.args = list_of([std::ptr::from_mut(when)]);
+            Self(std::ptr::from_mut(case).cast())
+        }
     }
 
     /// As SQL about one row of `input`, which has these columns.

@@ -166,7 +166,7 @@ impl Messages<'_> {
         let costs = reverse.forward.map(|forward| (forward, reverse.column));
         let stand_ins: Vec<_> = costs.into_iter().chain(twins).collect();
         let hint = text![
-            "To read both directions, call ",
+            "best_routes reads such a table as it is. To read both directions here, call ",
             self.setting.query_function,
             " with directed => true and: ",
             half([source, target], weight, reverse.forward, &[]),

@@ -171,7 +171,8 @@ impl Around {
             let Some(bound) = Ball::bound(self.balls.iter().map(|ball| &ball.1)) else {
                 return Ok(Some(Extent::All));
             };
-            if request.threshold.is_some_and(|least| sign * least >= sign * bound) {
+            // Routes that have not been read may tie with the bound.
+            if request.threshold.is_some_and(|least| sign * least > sign * bound) {
                 if self.is_proven(control, caller)? {
                     return Ok(Some(Extent::All));
                 }

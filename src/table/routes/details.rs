@@ -74,7 +74,9 @@ impl Sink for DetailedRows<'_> {
         let (reverse, start, arrival) =
             (next(columns.opposite), next(columns.start), next(columns.arrival));
         let (cost, id) = (next(columns.cost), next(columns.id));
-        let cost = cost.map_or(0.0, |cost| costs::read(cost, edge.ends, function));
+        let cost = cost
+            .filter(|_| !columns.cost_is_weight)
+            .map_or(0.0, |cost| costs::read(cost, edge.ends, function));
         let mut row = RouteRow { ends: keys, weight: edge.weight, cost, ..RouteRow::default() };
         if let (Some(times), Some(start)) = (times, start) {
             [row.start, row.arrival] =
@@ -102,12 +104,14 @@ impl Sink for DetailedRows<'_> {
         });
         let [forth, back] =
             [row.weight, back].map(|way| if way < 0.0 { CLOSED } else { way + 0.0 });
+        let [cost, cost_back] =
+            if self.details.columns.cost_is_weight { [forth, back] } else { [cost; 2] };
         if forth != CLOSED {
-            self.add(control, RouteRow { opposite: back, ..row }, start, id)?;
+            self.add(control, RouteRow { opposite: back, cost, ..row }, start, id)?;
         }
         if back != CLOSED && !(self.details.is_undirected && back == forth) {
             let twin = RouteRow { ends: [keys[1], keys[0]], weight: back, opposite: -forth, ..row };
-            self.add(control, twin, start, id)?;
+            self.add(control, RouteRow { cost: cost_back, ..twin }, start, id)?;
         }
         Ok(forth.min(back) != CLOSED)
     }

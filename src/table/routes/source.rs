@@ -75,6 +75,7 @@ impl RouteSource {
                 cost: cost.is_some(),
                 extra: extras.is_some(),
                 opposite: reverse.is_some(),
+                cost_is_weight: reverse.is_some() && cost == weight,
             },
             row_ids: id.map(|id| RowIds::new(control, &input.columns[id])),
             times: time.map(|time| Times::new(control, input, time, arrival, function)),

@@ -21,7 +21,9 @@ pub struct Deadline {
     end: Cell<Option<Instant>>,
     /// An earlier one, for the part of the call that is now running.
     share: Cell<Option<Instant>>,
-    /// The same as an amount of work, which gives the same outcome on every run.
+    /// What that part must leave of the time to the deadline.
+    spared: Cell<Duration>,
+    /// An end as an amount of work, which gives the same outcome on every run.
     most_work: Cell<Option<u64>>,
     /// When overtime began, which is late if freeing a large search took long.
     overtime: Cell<Option<Instant>>,
@@ -48,6 +50,7 @@ impl Control<'_> {
     /// When the part that is now running must end.
     pub fn end_of_share(&self) -> Option<Instant> {
         let aside = TIME_PER_NODE * u32::try_from(self.held()).unwrap_or(u32::MAX);
+        let aside = aside.saturating_add(self.deadline.spared.get());
         let end = self.deadline().map(|end| end.checked_sub(aside).unwrap_or(self.started));
         end.into_iter().chain(self.deadline.share.get()).min()
     }
@@ -71,10 +74,18 @@ impl Control<'_> {
         with(share, until.into_iter().chain(share.get()).min(), part)
     }
 
+    /// Runs `part` so that `time` is left after it, however many routes it comes to hold.
+    pub fn sparing<T>(&self, time: Duration, part: impl FnOnce() -> T) -> T {
+        let until = self.deadline.share.get().and_then(|end| end.checked_sub(time));
+        let spared = &self.deadline.spared;
+        with(spared, spared.get() + time, || self.with_share(until, part))
+    }
+
     /// Runs `part` with the call's own deadline only.
     pub fn without_share<T>(&self, part: impl FnOnce() -> T) -> T {
+        let Deadline { most_work, share, spared, .. } = &self.deadline;
         let result =
-            with(&self.deadline.most_work, None, || with(&self.deadline.share, None, part));
+            with(most_work, None, || with(share, None, || with(spared, Duration::ZERO, part)));
         self.most_work().inspect(|&limit| self.heed(limit));
         result
     }

@@ -25,6 +25,8 @@ pub struct Progress {
     /// Where each row is a search of its own: the rows above that at hand, and the proven ones.
     pub(crate) above: [usize; 2],
     pub(crate) has_groups: bool,
+    /// Whether the search at hand knows less than has been reported.
+    pub(crate) is_aside: bool,
 }
 
 /// What a call has done with temporary files.
@@ -53,6 +55,15 @@ impl Control<'_> {
         let mut progress = self.progress.get();
         change(&mut progress);
         self.progress.set(progress);
+    }
+
+    /// Runs a search that is to leave the rows and the bound as they have been reported.
+    pub(crate) fn without_progress<T>(&self, part: impl FnOnce() -> T) -> T {
+        let was_aside = self.progress().is_aside;
+        self.update(|own| own.is_aside = true);
+        let result = part();
+        self.update(|own| own.is_aside = was_aside);
+        result
     }
 
     pub(crate) fn set_groups(&self, done: usize, all: usize) {

@@ -94,7 +94,14 @@ impl<'a> Ranked<'a> {
             whole_arcs: control.buf(),
             cutoff: self.granularity.cutoff(search),
         };
-        for node in starts.iter().filter_map(|&node| terrain.network.own_node(node)) {
+        // All its walks come back to it, and it would take a whole search to find that of each.
+        let is_only_end =
+            |&node: &Node| terrain.rules.request.ends == Some(&[terrain.rules.view.key(node)]);
+        for node in starts
+            .iter()
+            .filter(|node| !is_only_end(node))
+            .filter_map(|&node| terrain.network.own_node(node))
+        {
             listing.prefixes.push(Prefix {
                 parent: NONE,
                 arc_or_node: node,
@@ -151,6 +158,13 @@ impl Listing<'_> {
     ) -> Result<bool> {
         let (control, rules, bound) = (search.control, self.terrain.rules, branch.bound.0);
         let first_node = self.recall(control, branch.prefix, labels)?;
+        if rules.request.distinct_ends() == [true, false] {
+            let kind = [self.terrain.network.whole_node(first_node)];
+            self.cutoff = self.cutoff.max(search.cutoff_of_kind(&kind));
+            if bound <= self.cutoff {
+                return Ok(true);
+            }
+        }
         if branch.arc == NONE {
             return rules.offer(search, &self.whole_arcs);
         }
