@@ -103,6 +103,7 @@ class Comparison:
         target = Target(
             claim=self.claim, measured=measured, wanted=wanted, met=met, undecided=undecided
         )
+        target["worst"] = f"{worst.label}: {times}, or {worst.ratio} {self.unit}"
         rows = [
             [case.label, *case.times, case.ratio, result]
             for case, result in zip(self.cases, results, strict=True)

@@ -7,7 +7,7 @@ places of sections for which no results are given stay as they are.
 import re
 from pathlib import Path
 
-from bench.report import Table, table_markdown, targets_table
+from bench.report import Table, table_markdown
 from bench.results import Result
 
 MARKER = re.compile(r"<!-- generated: ([\w-]+) (\w+) -->")
@@ -45,15 +45,12 @@ def _setting(page: str, results: dict[str, Result]) -> str:
 def _tables(result: Result, part: str) -> list[Table]:
     report, form = result["report"], f"{result['form']} form"
     if part == "targets":
-        header = [f"Case ({form})", "At the worst", "At most", "Result"]
-        rows = [
-            [claim, measured, wanted.removeprefix("at most "), result]
-            for claim, measured, wanted, result in targets_table(report["targets"])["rows"]
-        ]
+        header = [f"Question ({form})", "Its worst case"]
+        rows = [[each["claim"], each.get("worst", each["measured"])] for each in report["targets"]]
         return [Table(caption="", header=header, rows=rows)]
     tables = report.get("losses", []) if part == "losses" else [report["tables"][int(part)]]
     return [
-        table | {"caption": f"{table['caption'].removesuffix('.')} ({form}).".lstrip()}
+        table | {"caption": f"{table['caption'].removesuffix('.')} ({form})."}
         for table in tables
         if table["rows"]
     ]

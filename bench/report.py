@@ -16,6 +16,8 @@ class Target(TypedDict):
     met: bool
     # Not known to be met, or missed: the calls that would tell were stopped.
     undecided: NotRequired[bool]
+    # Of several cases the worst, in words that stand without the target.
+    worst: NotRequired[str]
 
 
 class Table(TypedDict):

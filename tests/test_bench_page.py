@@ -24,7 +24,7 @@ def test_a_section_is_written_with_its_form_and_the_others_stand(tmp_path):
     write_page(page, {"new": result, "elsewhere": result})
     text = " ".join(page.read_text().split())
     assert "- `old`: full form, on Monday. - `new`: quick form, on Friday. <!--" in text
-    assert "| Case (quick form) |" in text
-    assert "| Roads | 0.5 | 0.1 | **missed** |" in text
+    assert "| Question (quick form) |" in text
+    assert "| Roads | 0.5 |" in text
     assert "old figures" in text
     assert "stale" not in text

@@ -53,8 +53,8 @@ GROWTH, MOST_GROWTH = 10, 13
 def known_answers(run: RouteRun) -> Iterator[Comparison]:
     known = Comparison(run.run, "Conditions with a known answer", 0.1)
     questions = [each for each in run.referee.expected_best if each.condition]
-    for number, question in enumerate(questions, start=1):
-        known.time(f"no. {number}, {question.table}", partial(run.best, question))
+    for question in questions:
+        known.time(f"{question.table}, `{question.condition}`", partial(run.best, question))
     yield known
 
 

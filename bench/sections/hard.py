@@ -30,7 +30,7 @@ SEARCHES = {
     "One large hub": (0.02, [Question(HUB, 16)]),
     "condmat, lightest, l = 20 to 30": (0.1, [Question(LIGHT_CONDMAT, l) for l in (20, 25, 30)]),
     # Version 0.1.0 took 632 ms, with a yardstick of 10.2 s.
-    "Few distinct weights, against what 0.1.0 took": (0.062, [Question(GRAPHS["openflights"], 30)]),
+    "Few distinct weights": (0.062, [Question(GRAPHS["openflights"], 30)]),
     "Long paths: usairports 80, eat 70, openflights 60": (
         1,
         [

@@ -81,7 +81,9 @@ def roads(run: RouteRun) -> Iterator[Comparison | Report]:
 
     for known in run.referee.expected_best:
         if known.table in ROADS:
-            few.time(f"{known.table}, known, k = {known.k}", partial(run.best, known))
+            few.time(
+                f"{known.table} with its parallel rows, k = {known.k}", partial(run.best, known)
+            )
     for label, distance, journey in _journeys(run):
         ours = {
             k: (many if k == 1000 else few).time(
@@ -204,7 +206,7 @@ def timetable(run: RouteRun) -> Iterator[Comparison]:
             journeys.time(f"{label}, {ranking}", partial(run.best, question))
         # The referee refuses any row, as none can be that quick.
         too_short = replace(timed, aggregate="arrival", max_span=f"{best['duration'] - 1} seconds")
-        journeys.time(f"{label}, none", partial(run.best, too_short))
+        journeys.time(f"{label}, too short a span", partial(run.best, too_short))
     yield journeys
 
 

@@ -30,7 +30,7 @@ WANTED = 2
 # Without a technique a query is stopped at this many times its usual time.
 MOST_SLOWDOWN = 10
 # Slower queries would make the section long, and chance alone doubles the time of quicker ones.
-SLOWEST_YARDSTICKS, LEAST_LOSS_SECONDS = 0.3, 0.003
+SLOWEST_YARDSTICKS, LEAST_LOSS_SECONDS = 0.45, 0.003
 LARGE_ROWS = 1_000_000
 SHORT_SEARCHES = [
     Question(HUB, 8),
@@ -110,6 +110,8 @@ def _path_questions(run: Run) -> list[Question]:
         questions += [Question(GRAPHS["lastfm_dice"], 20), Question(GRAPHS["hospital"], 40)]
         questions += [Question(UNISWAP, 16, start_node="4193"), Question(GRAPHS["yeast"], 100)]
         questions += [Question(GRAPHS["road_bay"], 40, aggregate="bottleneck")]
+        questions += [Question(GRID, 40), Question(GRAPHS["usairports"], 50)]
+        questions += [Question(family(run.db, "cliques", "near_tied"), 16)]
         questions += [Question(GRAPHS["eat"], 45), Question(GRAPHS["condmat"], 5)]
     return questions
 
@@ -146,7 +148,7 @@ def _askers(run: Run) -> dict[str, Ask]:
         return outcome
 
     askers: dict[str, Ask] = {str(q): partial(ask_for_paths, q) for q in _path_questions(run)}
-    cramped = Question(large_graph(run.db, "exponential", rows), 4)
+    cramped = Question(large_graph(run.db, "pareto", rows), 4)
     askers[f"{cramped}, in {little_memory}"] = partial(ask_in_little_memory, cramped)
     if routes_folder():
         askers |= {f"`{q}`": partial(ask_for_routes, q) for q in ROUTES}
@@ -211,5 +213,5 @@ def measure(run: Run) -> Report:
     header += ["Times as long without", "Times the work"]
     return Report(
         targets=[target(f"Techniques that nowhere gain a factor of {WANTED}", idle, "at most", 0)],
-        tables=[Table(caption="", header=header, rows=rows)],
+        tables=[Table(caption="The query that shows each one's worth", header=header, rows=rows)],
     )
