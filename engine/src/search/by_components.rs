@@ -29,7 +29,7 @@ impl Decomposer {
     }
 
     /// Solves those components of the edges that `has` accepts which are narrow enough for `work`.
-    /// Returns the edges of the others and how many those are, if it had room.
+    /// Returns the edges of the others and how many those are, if it has tried.
     pub fn solve(
         &mut self,
         search: &mut Search,
@@ -37,6 +37,10 @@ impl Decomposer {
         has: impl Fn(Edge) -> bool,
         work: u64,
     ) -> Result<Option<(Bits, usize)>> {
+        // They know nothing of given ends, and can then show only that there is no path.
+        if rules.root().is_some() && search.top_score().is_some() {
+            return Ok(None);
+        }
         let (control, began) = (search.control, search.control.work());
         let solve_all = || {
             let parts = Parts::new(control, graph, rules, search.length(), has)?;

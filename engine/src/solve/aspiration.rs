@@ -58,9 +58,8 @@ fn find_by_stages(
         found.ceiling = if is_full { found.ceiling } else { found.ceiling.max(guess) };
         found.counters.add(best.counters);
         if !is_complete {
-            take_in(control, &mut found, places, &best)?;
-        }
-        if is_full || !is_complete {
+            return take_in(control, &mut found, places, best).map(|()| found);
+        } else if is_full {
             return Ok(found);
         }
         best = found;
@@ -72,7 +71,7 @@ fn find_by_stages(
     };
     found.counters.add(counters);
     if let Some(best) = best.filter(|_| !found.is_complete()) {
-        take_in(control, &mut found, places, &best)?;
+        take_in(control, &mut found, places, best)?;
     }
     Ok(found)
 }

@@ -65,6 +65,12 @@ impl<'a> Findings<'a> {
         self.groups.iter().all(Group::is_complete)
     }
 
+    /// How many routes they have, and the score of the worst.
+    pub fn whole_extent(&self) -> (usize, f64) {
+        let routes = self.groups.iter().flat_map(|group| group.routes.clone());
+        extent(routes.map(|route| self.routes.get(route).score))
+    }
+
     /// The best routes of all these groups, in the fewer groups of `request`.
     pub fn merged(self, request: Request<'a>) -> Result<Self> {
         let control = self.control;
@@ -138,8 +144,7 @@ impl<'a> Findings<'a> {
             false => {
                 let count = self.request.paths.count;
                 let places = Places { count, can_mix: self.request.distinct_on.is_none() };
-                let has_proofs =
-                    count > 1 && self.request.per.is_none() && !control.is_limited_in_work();
+                let has_proofs = count > 1 && self.request.per.is_none();
                 let end = control.end_of_share().filter(|_| has_proofs);
                 let spared = end.map_or(Duration::ZERO, |end| {
                     end.saturating_duration_since(Instant::now()) / tuning::PROOF_SHARE

@@ -21,6 +21,7 @@ pub fn solve<'a>(
         return search(&prepared);
     };
     let (network, count) = (prepared.network(), request.paths.count);
+    let mut together = None;
     if request.distinct_ends()[1] {
         // Each last node takes bounds of its own.
         let ends = request.ends.map_or(network.node_count(), <[_]>::len) as u64;
@@ -29,14 +30,16 @@ pub fn solve<'a>(
         let work = (ends * layers).saturating_mul(each);
         let firsts = if request.distinct_ends()[0] { prepared.starts.len() as u64 } else { 1 };
         let may_fill = count as u64 <= firsts * ends || request.threshold.is_some();
-        let together = may_fill
+        together = may_fill
             .then(|| control.within_work(work, || search(&prepared)))
             .transpose()?
             .flatten();
         let is_late = control.poll().is_err();
-        if let Some(found) = together.filter(|found| is_late || found.0.is_complete()) {
+        if let Some(found) = together.take_if(|found| is_late || found.0.is_complete()) {
             return Ok(found);
         }
+        // Its drafts are of use only if time runs out.
+        together.take_if(|_| control.deadline().is_none());
     } else if method.lists_best_first()
         || prepared.starts.len() / tuning::STARTS_PER_DISTINCT_ROW >= count
     {
@@ -48,7 +51,10 @@ pub fn solve<'a>(
     (prepared.asked.per, prepared.asked.distinct_on) = (per, distinct_on);
     prepared.asked.paths.count = paths.count;
     let (findings, method) = search(&prepared)?;
-    Ok((findings.merged(asked)?, method))
+    let merged = findings.merged(asked)?;
+    let is_better =
+        |drafts: &Findings| !merged.is_complete() && drafts.whole_extent() > merged.whole_extent();
+    Ok(together.filter(|found| is_better(&found.0)).unwrap_or((merged, method)))
 }
 
 /// A request whose groups hold the answer's rows. Only first nodes are left to tell kinds apart.

@@ -7,6 +7,7 @@ use super::finder::{Outcome, extent};
 use crate::model::routes::{Found, Routes};
 use crate::runtime::{Control, Result, if_it_fits, sort_by};
 use crate::tuning;
+use std::mem::swap;
 
 /// How many routes an answer is to have, and whether those of several searches can be mixed in it.
 /// They cannot where some stand for others that are alike.
@@ -30,13 +31,13 @@ pub fn prove(
         let is_last = !found.is_complete() || found.routes.len() < wanted;
         let found = found.of_the_best(wanted);
         if is_last {
-            take_in(control, all, places, &found)?;
+            take_in(control, all, places, found)?;
             break;
         }
         control.update(|progress| progress.proven = progress.proven.max(wanted));
         (top, wanted) = (Some(found), wanted.saturating_mul(tuning::PROOF_GROWTH));
     }
-    top.map_or(Ok(()), |top| take_in(control, all, places, &top))
+    top.map_or(Ok(()), |top| take_in(control, all, places, top))
 }
 
 /// Adds what another search has found. Its ceiling must bound all the routes that it lacks.
@@ -44,21 +45,21 @@ pub fn take_in(
     control: &Control,
     all: &mut Outcome,
     places: Places,
-    other: &Outcome,
+    mut other: Outcome,
 ) -> Result<()> {
     let mix =
         || control.without_deadline(|| best_of(control, &all.routes, &other.routes, places.count));
-    let mut ceiling = other.ceiling;
-    match if_it_fits(places.can_mix.then(mix).transpose())?.flatten() {
-        Some(routes) => all.routes = routes,
-        None => {
-            let lacking =
-                control.without_deadline(|| best_lacking(control, &all.routes, &other.routes));
-            ceiling = ceiling.max(if_it_fits(lacking)?.unwrap_or(f64::INFINITY));
-        }
+    if let Some(routes) = if_it_fits(places.can_mix.then(mix).transpose())?.flatten() {
+        (all.routes, all.ceiling) = (routes, all.ceiling.min(other.ceiling));
+        return Ok(());
     }
-    // Which of several ties is taken depends on the search, so only its own can complete an answer.
-    all.ceiling = all.ceiling.min(ceiling.max(f64::MIN));
+    if other.routes.len() > all.routes.len() {
+        swap(&mut all.routes, &mut other.routes);
+        swap(&mut all.ceiling, &mut other.ceiling);
+    }
+    let lacking = control.without_deadline(|| best_lacking(control, &all.routes, &other.routes));
+    let lacking = if_it_fits(lacking)?.unwrap_or(f64::INFINITY);
+    all.ceiling = all.ceiling.min(other.ceiling.max(lacking));
     Ok(())
 }
 
@@ -117,5 +118,14 @@ mod tests {
             prove(control, &mut all, Places { count: 5, can_mix }, find).unwrap();
             assert_eq!(all.ceiling, ceiling);
         }
+    }
+
+    #[test]
+    fn of_routes_that_cannot_be_mixed_the_more_are_kept() {
+        let control = &Control::new(&Quiet, 1 << 20);
+        let (mut all, earlier) =
+            (outcome(control, &[6.0], 99.0), outcome(control, &[9.0, 8.0], 8.0));
+        take_in(control, &mut all, Places { count: 5, can_mix: false }, earlier).unwrap();
+        assert_eq!((all.routes.len(), all.ceiling), (2, 8.0));
     }
 }

@@ -101,10 +101,6 @@ impl Control<'_> {
         }
     }
 
-    pub(crate) fn is_limited_in_work(&self) -> bool {
-        self.most_work().is_some()
-    }
-
     fn heed(&self, limit: u64) {
         self.next_poll.set(self.next_poll.get().min(limit.saturating_add(1)));
     }
