@@ -138,7 +138,7 @@ pub struct Tuning {
     pub most_fixed_lengths: usize,
     /// Labels get stronger tables after this much work for each arc, a part of what those cost.
     pub label_work_per_arc: u64,
-    /// Work for the bounded search before the plain one, however small the tree: a millisecond.
+    /// Work for the bounded search before the plain one, however small the tree: a few milliseconds.
     pub least_head_start: u64,
     /// The rows within reach are copied if they are at most one in this many.
     pub reach_share: usize,
@@ -169,7 +169,7 @@ impl Tuning {
         largest_first_route_core: usize::MAX,
         most_fixed_lengths: 12,
         label_work_per_arc: 4,
-        least_head_start: 1 << 18,
+        least_head_start: 1 << 20,
         reach_share: 8,
         most_arcs_with_pairs: 1 << 14,
         many_rows: 1 << 13,

@@ -97,7 +97,7 @@ pub const QUESTIONS: &[Question] = &[
     Question(Random(10), Uniform, 10_000, 3, &[Routes, Directed, Times, Start, Count(3)]),
     Question(Random(4), Uniform, 2000, 5, &[Count(100_000)]),
     Question(Random(15), Wild, 80, 5, &[Routes, DistinctStarts, Count(50)]),
-    Question(PowerLaw, Wild, 1000, 3, &[Routes, Directed, Times, Cycle]),
+    Question(PowerLaw, Wild, 5000, 3, &[Routes, Directed, Times, Cycle]),
     Question(Chain, Uniform, 20_000, 8, &[Routes, MaxShared(3)]),
     Question(Grid, Uniform, 2000, 32, &[]),
     Question(Cliques, Uniform, 600, 16, &[]),
