@@ -257,7 +257,9 @@ impl Problem {
                 turns.own_bound = turns.own_bound.min(self.root.bound);
             }
             search.control.tick((self.root.work() - before) as usize)?;
-            if verdict == Verdict::Unfinished && self.root.work() - began > patience {
+            // Before its first bound it has no reduced costs.
+            let has_bound = verdict == Verdict::Unfinished && self.root.bound.is_finite();
+            if has_bound && self.root.work() - began > patience {
                 patience *= 2;
                 let Some(Survey { ranked, .. }) = self.survey(search, turns)? else {
                     return Ok(Verdict::Hopeless);
