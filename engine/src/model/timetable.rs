@@ -150,7 +150,7 @@ fn sorted_legs(
         });
         legs.map(|leg| (leg, leg.ends(rows))).filter(|(_, [tail, head])| tail != head)
     };
-    let mut places = Places::new(control, nodes)?;
+    let mut places = CountingSort::new(control, nodes)?;
     for block in control.blocks(count) {
         legs_of(block?).for_each(|(_, [tail, _])| places.count(tail));
     }
@@ -193,7 +193,7 @@ fn list_entries(
     firsts: &mut [[u32; 2]],
 ) -> Result<Buf<Entry>> {
     let nodes = firsts.len() - 1;
-    let mut places = Places::new(control, nodes)?;
+    let mut places = CountingSort::new(control, nodes)?;
     for block in control.blocks(exits.len()) {
         exits[block?].iter().for_each(|exit| places.count(exit.head));
     }
@@ -259,10 +259,10 @@ fn narrow_windows(
     Ok(())
 }
 
-/// Those of a counting sort by node.
-struct Places(Buf<u32>);
+/// Hands out the places of items that are sorted by node.
+struct CountingSort(Buf<u32>);
 
-impl Places {
+impl CountingSort {
     fn new(control: &Control, nodes: usize) -> Result<Self> {
         control.filled(nodes + 2, 0).map(Self)
     }

@@ -144,7 +144,9 @@ impl Problem {
             if has_cores { tuning::FIRST_CORE * search.length() } else { self.graph.edge_count() };
         loop {
             let granularity = Granularity::new(search, self.graph.scores())?;
-            let Some(Survey { priced, bounds, ranked }) = self.survey(search, turns)? else {
+            let Some(Survey { priced, bounds, ranked }) =
+                self.survey(search, granularity, turns)?
+            else {
                 return Ok(true);
             };
             let kept = |search: &Search| {
@@ -190,9 +192,13 @@ impl Problem {
 
     /// Bounds the edges by their reduced costs, and looks for paths among the best. `None` if that has
     /// solved the problem.
-    fn survey(&self, search: &mut Search, turns: &mut Turns) -> Result<Option<Survey>> {
+    fn survey(
+        &self,
+        search: &mut Search,
+        granularity: Granularity,
+        turns: &mut Turns,
+    ) -> Result<Option<Survey>> {
         let (Self { graph, rules, root }, control) = (self, search.control);
-        let granularity = Granularity::new(search, graph.scores())?;
         let priced = root.walks(search, graph, rules)?;
         beam::run(search, graph, rules, tuning::REDUCED_COST_BEAM_WIDTH, Some(&priced))?;
         let bounds = priced.bound_edges(control, graph, granularity.cutoff(search))?;
@@ -261,7 +267,7 @@ impl Problem {
             let has_bound = verdict == Verdict::Unfinished && self.root.bound.is_finite();
             if has_bound && self.root.work() - began > patience {
                 patience *= 2;
-                let Some(Survey { ranked, .. }) = self.survey(search, turns)? else {
+                let Some(Survey { ranked, .. }) = self.survey(search, granularity, turns)? else {
                     return Ok(Verdict::Hopeless);
                 };
                 let kept = ranked.partition_point(|&bound| bound > granularity.cutoff(search));
