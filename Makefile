@@ -97,6 +97,8 @@ lint:
 	cargo fmt --all --check
 	scripts/cargo.sh clippy --workspace --all-targets -- -D warnings
 	$(PYTHON) -m scripts.check_imports src engine/src analysis/src
+	@# A search must ask the rules what they bear, and not the request which it has.
+	! grep -rnw options engine/src --exclude-dir=rules --exclude=request.rs
 	shellcheck --external-sources $$(find scripts examples -name '*.sh') .ci/run
 	$(PYTHON) -m ruff check
 	$(PYTHON) -m ruff format --check

@@ -29,7 +29,7 @@ mod solve;
 
 pub use model::answer::{Answer, Method, Route};
 pub use model::query::{Aggregate, Algorithm, Query};
-pub use model::request::{Distinct, Per, Request, UNLIMITED};
+pub use model::request::{Distinct, Per, Request, RuleOptions, UNLIMITED};
 pub use model::route_rows::{RouteColumns, RouteRow, RouteRows};
 pub use model::rows::{Key, KeyOrder, Reading, Row, Side};
 pub use model::rule::{OfPair, Relaxation, Resource, Rule, Shortcuts};

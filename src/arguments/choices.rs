@@ -2,8 +2,8 @@
 
 use crate::pg::call::Call;
 use crate::pg::jsonb::Object;
-use crate::pg::report::{Code, Report};
-use crate::pg::text::{Text, abbreviate};
+use crate::pg::report::refuse;
+use crate::pg::text::abbreviate;
 use crate::pg::types::Value;
 use crate::text;
 use hpp_engine::{Aggregate, Algorithm, Distinct, Per};
@@ -71,8 +71,4 @@ pub fn algorithm_in_options(call: &Call) -> Option<Algorithm> {
     }
     let given = options.text_at(Value::text(b"algorithm"))?.print();
     Some(named("algorithm in options", &given, &ROUTE_ALGORITHMS))
-}
-
-pub fn refuse(message: impl Into<Text>, hint: impl Into<Text>) -> ! {
-    Report::new(Code::ERRCODE_INVALID_PARAMETER_VALUE, message).hint(hint).raise()
 }

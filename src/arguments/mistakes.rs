@@ -1,8 +1,8 @@
 //! Arguments that make no sense together, or probably ask the wrong question.
 
-use super::choices::refuse;
 use crate::once::remark;
 use crate::pg::call::Call;
+use crate::pg::report::refuse;
 use crate::table::{Function, GAP_ARGUMENTS};
 use crate::text;
 use hpp_engine::{Aggregate, Request};
@@ -24,13 +24,13 @@ pub fn check(call: &Call, function: Function, request: &Request) {
             "A cycle ends where it starts. Pass the nodes as start_nodes.",
         );
     }
-    if request.budget.is_some_and(f64::is_nan) {
+    if request.options.budget.is_some_and(f64::is_nan) {
         refuse("budget is NaN", "Pass the most that a route may cost.");
     }
     if request.threshold.is_some_and(f64::is_nan) {
         refuse("threshold is NaN", "Pass the worst weight that a route may have, or NULL.");
     }
-    if let Some(share) = request.max_overlap {
+    if let Some(share) = request.options.max_overlap {
         if !(0.0..=1.0).contains(&share) {
             refuse(format!("max_overlap is out of range: {share}"), "Pass a share, from 0 to 1.");
         }

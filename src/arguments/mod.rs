@@ -10,7 +10,7 @@ use crate::pg::types::Value;
 use crate::settings;
 use crate::table::{COLUMN_ARGUMENTS, Function, GAP_ARGUMENTS, RouteChoice};
 use choices::{AGGREGATES, ALGORITHMS, DISTINCTIONS, GROUPS, algorithm_in_options};
-use hpp_engine::{Query, Request, UNLIMITED};
+use hpp_engine::{Query, Request, RuleOptions, UNLIMITED};
 use std::time::Instant;
 
 const MOST_EDGES: i32 = 1000;
@@ -96,9 +96,11 @@ fn read_request(call: &Call, function: Function) -> Option<Request<'static>> {
         per: choose(call, "per", &GROUPS[..if is_general { 4 } else { 3 }]),
         distinct_on: choose(call, "distinct_on", &DISTINCTIONS),
         threshold: number("threshold"),
-        max_shared: in_range("max_shared", 0..=i32::MAX, "the most nodes that routes share"),
-        max_overlap: number("max_overlap"),
-        budget: number("budget"),
+        options: RuleOptions {
+            max_shared: in_range("max_shared", 0..=i32::MAX, "the most nodes that routes share"),
+            max_overlap: number("max_overlap"),
+            budget: number("budget"),
+        },
         ..Request::new(paths)
     })
 }

@@ -4,8 +4,8 @@ use super::picture_text::{picture_value, read_utf8};
 use crate::pg::aggregate::{State, shared_by_groups};
 use crate::pg::call::Call;
 use crate::pg::jsonb::Object;
-use crate::pg::report::{Code, Report};
-use crate::pg::text::{Text, abbreviate};
+use crate::pg::report::refuse;
+use crate::pg::text::abbreviate;
 use crate::pg::types::Value;
 use crate::session::{Session, fail};
 use crate::text;
@@ -130,8 +130,4 @@ impl Names {
 
 fn or_fail<P: Picture, T>(outcome: Result<T>) -> T {
     outcome.unwrap_or_else(|stop| fail(stop, &format!("draw fewer {}s", P::NOUN)))
-}
-
-fn refuse(message: Text, hint: &str) -> ! {
-    Report::new(Code::ERRCODE_INVALID_PARAMETER_VALUE, message).hint(hint).raise()
 }

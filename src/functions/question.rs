@@ -68,10 +68,9 @@ impl Question {
         self.with_keys(control, |key| to.adopt(control, &from, key, false).map(Some))
     }
 
-    /// The sets with several nodes, where it matters how many of them are in an edge: `max_shared`
-    /// does not count a node that is the only one.
+    /// The sets with several nodes, where it matters how many of them are in an edge.
     pub fn sets_to_count(&self, request: &Request) -> impl Iterator<Item = &[Key]> {
-        let matters = request.max_shared.is_some();
+        let matters = request.depends_on_unused_ends();
         self.sets.iter().flatten().map(|set| &set[..]).filter(move |set| matters && set.len() > 1)
     }
 

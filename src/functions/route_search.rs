@@ -247,7 +247,7 @@ fn solve(
     table: &mut RouteTable,
     request: &Request,
 ) -> Result<Answer> {
-    source.details.check(request);
+    source.details.check(request.options);
     let row_ids = source.details.row_ids.as_ref();
     let orders = Orders {
         nodes: &|a, b| source.reader.nodes.borrow().order(a, b),

@@ -84,21 +84,22 @@ fn open(
     let condition = condition.map(|sql| {
         Condition::parse(&sql, &mut parameters, &input, columns, request.paths.directed)
     });
-    // Under `max_shared` it matters which of a set's nodes are in any row at all.
+
     let has_sets = arguments
         .ends
         .iter()
         .flatten()
         .any(|nodes| nodes.type_().element().is_some() || nodes.type_().is_text());
-    let period = condition.as_ref().filter(|_| request.max_shared.is_none() || !has_sets).and_then(
-        |condition| {
+    let period = condition
+        .as_ref()
+        .filter(|_| !has_sets || !request.depends_on_unused_ends())
+        .and_then(|condition| {
             condition.filter(&mut input);
             [Side::Target, Side::Source].into_iter().find_map(|side| {
                 condition.narrow_by_end(&mut input, side, |input, test| {
                     Period::keep(input, columns, arguments.gaps, request.paths.length, (side, test))
                 })
             })
-        },
-    );
+        });
     (input, condition, period)
 }

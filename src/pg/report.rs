@@ -15,6 +15,11 @@ pub fn is_of_class(code: Code, class: Code) -> bool {
     (code as i32 ^ class as i32) & 0xFFF == 0
 }
 
+/// Raises the error for an argument, or a row, that has a value which it may not.
+pub fn refuse(message: impl Into<Vec<u8>>, hint: impl Into<Vec<u8>>) -> ! {
+    Report::new(Code::ERRCODE_INVALID_PARAMETER_VALUE, message).hint(hint).raise()
+}
+
 #[must_use]
 pub struct Report {
     code: Code,

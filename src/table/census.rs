@@ -1,6 +1,6 @@
 //! Which of a call's given nodes are in an edge, noted as the rows go by.
 
-use hpp_engine::runtime::sort_by;
+use hpp_engine::runtime::sort_distinct;
 use hpp_engine::{Buf, Control, Key, Result, RouteRows, Stop};
 use std::cell::Cell;
 
@@ -15,10 +15,9 @@ impl Census {
     /// Without room for the nodes, it lacks none.
     pub fn new(control: &Control, given: impl IntoIterator<Item = Key>) -> Self {
         let list = || -> Result<_> {
-            let (mut keys, mut last) = (control.buf(), None);
+            let mut keys = control.buf();
             keys.extend(given)?;
-            sort_by(control, &mut keys, &Ord::cmp)?;
-            keys.retain(|&key| last.replace(key) != Some(key));
+            sort_distinct(control, &mut keys)?;
             let marks = control.filled(keys.len(), Cell::new(false))?;
             Ok(Self { unmet: Cell::new(keys.len()), nodes: Some((keys, marks)) })
         };

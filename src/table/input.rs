@@ -1,7 +1,7 @@
 //! What rows are read from: a relation, or a user's query.
 
 use crate::pg::catalog::{Column, Relation, may_select};
-use crate::pg::report::{Code, Report};
+use crate::pg::report::{Code, Report, refuse};
 use crate::pg::spi::{Refusal, check_query};
 use crate::pg::text::{Text, abbreviate, quote_identifier};
 use crate::text;
@@ -71,12 +71,8 @@ impl Input {
                 Refusal::NotAQuery => "is not a query".into(),
                 Refusal::Writes => "writes or locks rows".into(),
             };
-            Report::new(
-                Code::ERRCODE_INVALID_PARAMETER_VALUE,
-                text![argument, " ", problem, ": \"", abbreviate(sql, 200), "\""],
-            )
-            .hint("Pass one read-only SELECT, TABLE or VALUES statement.")
-            .raise()
+            let message = text![argument, " ", problem, ": \"", abbreviate(sql, 200), "\""];
+            refuse(message, "Pass one read-only SELECT, TABLE or VALUES statement.")
         });
         let names: Vec<_> = (0..columns.len()).map(|position| format!("c{position}")).collect();
         let names =

@@ -8,7 +8,7 @@ use super::sink::{Edge, Sink};
 use super::weights;
 use crate::pg::backend::with_settings;
 use crate::pg::catalog::{is_deterministic, qualified_type};
-use crate::pg::report::{Code, Report, is_of_class};
+use crate::pg::report::{Code, is_of_class, refuse};
 use crate::pg::spi::Statement;
 use crate::pg::subtransaction;
 use crate::pg::text::Text;
@@ -150,10 +150,8 @@ impl Reader {
     pub fn all_rows(&self) -> Statement {
         let statement = Statement::prepare(&self.select, None);
         if statement.locks_rows() {
-            let message = text![self.description, " locks rows"];
-            Report::new(Code::ERRCODE_INVALID_PARAMETER_VALUE, message)
-                .hint("Pass a view without FOR UPDATE or FOR SHARE.")
-                .raise();
+            let hint = "Pass a view without FOR UPDATE or FOR SHARE.";
+            refuse(text![self.description, " locks rows"], hint);
         }
         statement
     }

@@ -287,6 +287,10 @@ impl EdgeSource for TableSource {
         }
     }
 
+    fn pools_allowances(&self) -> bool {
+        self.searches > 1
+    }
+
     fn expect_many_searches(&mut self, are_many: bool) {
         self.expects_many_searches = are_many;
         self.scanned.iter_mut().for_each(|rows| rows.expect_many_searches(are_many));

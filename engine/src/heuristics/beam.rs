@@ -199,7 +199,7 @@ impl Beam<'_> {
         {
             search.control.tick(2)?;
             search.counters.edge_reads += 1;
-            if self.tree.is_marked(arc.to) || !self.rules.allows_with(arc.to, side, remaining) {
+            if self.tree.marked.get(arc.to) || !self.rules.allows_with(arc.to, side, remaining) {
                 continue;
             }
             let score = search.scoring.join(score, self.graph.score(arc.edge));

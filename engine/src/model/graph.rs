@@ -4,7 +4,7 @@
 
 use crate::model::rows::{Key, Row, Side};
 use crate::model::score::Scoring;
-use crate::runtime::{Buf, Control, Numbering, Result, Stop, sort_by};
+use crate::runtime::{Buf, Control, CountingSort, Numbering, Result, Stop, sort_by};
 
 pub type Node = u32;
 pub type Edge = u32;
@@ -26,45 +26,39 @@ pub struct Arc {
 
 /// Each node's arcs, best first.
 pub struct Adjacency {
-    offsets: Buf<u32>,
+    places: CountingSort,
     arcs: Buf<Arc>,
 }
 
 impl Adjacency {
     /// Lists each edge at its ends on `sides`.
     fn new(control: &Control, nodes: usize, ends: &[[Node; 2]], sides: &[Side]) -> Result<Self> {
-        let mut offsets = control.filled(nodes + 1, 0u32)?;
-        let mut arcs = control.filled(ends.len() * sides.len(), Arc { to: NONE, edge: NONE })?;
+        let mut places = CountingSort::new(control, nodes)?;
         for block in control.blocks(ends.len()) {
             for pair in &ends[block?] {
-                sides.iter().for_each(|&side| offsets[pair[side as usize] as usize] += 1);
+                sides.iter().for_each(|&side| places.count(pair[side as usize]));
             }
         }
-        for block in control.blocks(nodes) {
-            block?.for_each(|node| offsets[node + 1] += offsets[node]);
-        }
-        // Filling from the back leaves each offset at its node's first arc.
+        let mut arcs = control.filled(places.begin(control)?, Arc { to: NONE, edge: NONE })?;
         for block in control.blocks(ends.len()) {
-            for edge in block?.map(|from_back| ends.len() - 1 - from_back) {
+            for edge in block? {
                 for &side in sides {
-                    let offset = &mut offsets[ends[edge][side as usize] as usize];
-                    *offset -= 1;
-                    let to = ends[edge][side.opposite() as usize];
-                    arcs[*offset as usize] = Arc { to, edge: edge as Edge };
+                    let [from, to] = [side, side.opposite()].map(|side| ends[edge][side as usize]);
+                    arcs[places.take(from)] = Arc { to, edge: edge as Edge };
                 }
             }
         }
-        Ok(Self { offsets, arcs })
+        Ok(Self { places, arcs })
     }
 
     /// How many arcs the first `nodes` nodes have.
     pub fn arcs_of_first(&self, nodes: usize) -> usize {
-        self.offsets[nodes] as usize
+        self.places.taken(nodes as Node).start
     }
 
     #[inline]
     pub fn of(&self, node: Node) -> &[Arc] {
-        &self.arcs[self.offsets[node as usize] as usize..self.offsets[node as usize + 1] as usize]
+        &self.arcs[self.places.taken(node)]
     }
 }
 

@@ -1,4 +1,4 @@
-//! What a route can use up: its budget, and the nodes that it may share with each route above it.
+//! What a route can use up: one resource, and the nodes that it may share with each route above it.
 
 use super::graph::{Edge, Graph, Node};
 use super::rows::Key;
@@ -78,14 +78,14 @@ pub type Cost<'a> = &'a dyn Fn([Key; 2]) -> f64;
 #[derive(Clone, Copy)]
 pub struct Limits<'a> {
     /// What a running sum of costs may reach.
-    pub budget: Option<(f64, Cost<'a>)>,
+    pub resource: Option<(f64, Cost<'a>)>,
     pub overlaps: &'a Overlaps,
 }
 
 /// Those limits, by the edges and the nodes of one graph.
 pub struct GraphLimits {
-    pub budget: f64,
-    /// Empty without a budget.
+    pub most_cost: f64,
+    /// Empty without a resource.
     pub costs: Buf<f64>,
     least_cost: f64,
     /// Only of the routes that have too many nodes in the graph.
@@ -101,7 +101,7 @@ impl GraphLimits {
     pub fn new(control: &Control, limits: Limits, graph: &Graph) -> Result<Option<Self>> {
         let (mut costs, mut least_cost) = (control.buf(), f64::MAX);
         for edge in 0..graph.edge_count() as Edge {
-            let Some((_, cost)) = limits.budget else { break };
+            let Some((_, cost)) = limits.resource else { break };
             control.tick(16)?;
             costs.push(cost(graph.ends(edge).map(|node| graph.key(node))))?;
             least_cost = least_cost.min(costs[edge as usize]);
@@ -122,9 +122,9 @@ impl GraphLimits {
             overlaps.push(control, nodes.of(route))?;
             numbers.push(route as u32)?;
         }
-        let budget = limits.budget.map_or(f64::INFINITY, |budget| budget.0);
+        let most_cost = limits.resource.map_or(f64::INFINITY, |resource| resource.0);
         let do_limit = !costs.is_empty() || overlaps.route_count() > 0;
-        Ok(do_limit.then_some(Self { budget, costs, least_cost, overlaps, numbers, masks }))
+        Ok(do_limit.then_some(Self { most_cost, costs, least_cost, overlaps, numbers, masks }))
     }
 
     /// Whether a path may have `newest` as well as `nodes`, which may hold it, for all it shares.
@@ -156,7 +156,7 @@ impl GraphLimits {
     ) -> bool {
         let cost = || edges.iter().map(|&edge| self.costs[edge as usize]).sum::<f64>();
         *work += if self.costs.is_empty() { 1 } else { edges.len() as u64 / 2 };
-        (self.costs.is_empty() || cost() + missing as f64 * self.least_cost <= self.budget)
+        (self.costs.is_empty() || cost() + missing as f64 * self.least_cost <= self.most_cost)
             && self.may_share(newest, nodes, work)
     }
 }

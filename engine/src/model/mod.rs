@@ -5,6 +5,7 @@ pub mod best;
 pub mod best_routes;
 pub mod granularity;
 pub mod graph;
+pub mod instance;
 pub mod limits;
 pub mod network;
 pub mod partials;

@@ -4,7 +4,7 @@ use crate::model::graph::{Arc, Edge, Graph, NONE, Node};
 use crate::model::rows::Side;
 use crate::model::rules::Rules;
 use crate::model::search::Search;
-use crate::runtime::{Buf, Control, Result, Stop, mix};
+use crate::runtime::{Buf, Control, Result, Stamps, Stop, mix};
 use std::collections::VecDeque;
 
 /// A set of nodes hashes to the exclusive or of these.
@@ -44,9 +44,8 @@ impl Partial {
 
 pub struct Partials {
     partials: Buf<Partial>,
-    /// The nodes that hold `stamp` are those of the marked path.
-    stamps: Buf<u32>,
-    stamp: u32,
+    /// The nodes of the path that was last marked.
+    pub marked: Stamps,
     nodes: VecDeque<Node>,
     edges: VecDeque<Edge>,
     lineage: Vec<Partial>,
@@ -54,9 +53,9 @@ pub struct Partials {
 
 impl Partials {
     pub fn new(control: &Control, graph: &Graph) -> Result<Self> {
-        let stamps = control.filled(graph.node_count(), 0)?;
+        let marked = Stamps::new(control, graph.node_count())?;
         let (nodes, edges) = (VecDeque::new(), VecDeque::new());
-        Ok(Self { partials: control.buf(), stamps, stamp: 0, nodes, edges, lineage: Vec::new() })
+        Ok(Self { partials: control.buf(), marked, nodes, edges, lineage: Vec::new() })
     }
 
     pub fn len(&self) -> u32 {
@@ -99,25 +98,9 @@ impl Partials {
         Self::ancestors(&self.partials, id).map(Partial::newest_node)
     }
 
-    /// Makes `id` the path that `is_marked` speaks of.
     pub fn mark(&mut self, id: u32) {
-        if self.stamp == u32::MAX {
-            self.stamps.fill(0);
-            self.stamp = 0;
-        }
-        self.stamp += 1;
-        for partial in Self::ancestors(&self.partials, id) {
-            self.stamps[partial.newest_node() as usize] = self.stamp;
-        }
-    }
-
-    pub fn mark_also(&mut self, node: Node) {
-        self.stamps[node as usize] = self.stamp;
-    }
-
-    #[inline]
-    pub fn is_marked(&self, node: Node) -> bool {
-        self.stamps[node as usize] == self.stamp
+        self.marked.clear();
+        Self::ancestors(&self.partials, id).for_each(|each| self.marked.set(each.newest_node()));
     }
 
     /// Offers a path of the full length.

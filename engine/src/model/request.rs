@@ -28,6 +28,16 @@ pub enum Distinct {
 /// As a length or a count: no limit.
 pub const UNLIMITED: usize = i32::MAX as usize;
 
+/// Searches know these only by what their rules say. `make lint` sees to that.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct RuleOptions {
+    pub max_shared: Option<usize>,
+    /// For sums of weights that are not negative.
+    pub max_overlap: Option<f64>,
+    /// For rows that have costs.
+    pub budget: Option<f64>,
+}
+
 #[derive(Debug, Clone, Copy)]
 pub struct Request<'a> {
     /// Its `length` is the most edges. Its `start` and `end` are not used. Its `disjoint` is a
@@ -45,11 +55,7 @@ pub struct Request<'a> {
     pub distinct_on: Option<Distinct>,
     /// Only routes of this weight or better.
     pub threshold: Option<f64>,
-    pub max_shared: Option<usize>,
-    /// For sums of weights that are not negative.
-    pub max_overlap: Option<f64>,
-    /// For rows that have costs.
-    pub budget: Option<f64>,
+    pub options: RuleOptions,
     /// The caller's own.
     pub rules: &'a [&'a dyn Rule],
     /// Whether the caller can search fewer rows at a time. A search that has no room for its
@@ -70,9 +76,7 @@ impl<'a> Request<'a> {
             per: None,
             distinct_on: None,
             threshold: None,
-            max_shared: None,
-            max_overlap: None,
-            budget: None,
+            options: RuleOptions::default(),
             rules: &[],
             can_spill: false,
         }
@@ -114,12 +118,22 @@ impl<'a> Request<'a> {
         }
         let fixed = self.fixed_ends().into_iter().filter(|&is_fixed| is_fixed).count();
         let counted_nodes = self.paths.length + usize::from(!self.cycle) - fixed;
-        let max_shared = match self.paths.disjoint {
-            true => Some(0),
-            false => self.max_shared.filter(|&most| most < counted_nodes && self.paths.count > 1),
-        };
-        let max_overlap = self.max_overlap.filter(|&share| share < 1.0 && self.paths.count > 1);
-        Self { max_shared, max_overlap, ..self }
+        let (options, has_rows_above) = (&mut self.options, self.paths.count > 1);
+        options.max_shared.take_if(|most| *most >= counted_nodes || !has_rows_above);
+        options.max_shared = self.paths.disjoint.then_some(0).or(options.max_shared);
+        options.max_overlap.take_if(|share| *share >= 1.0 || !has_rows_above);
+        self
+    }
+
+    /// With no rule but its ends and times.
+    pub(crate) fn without_rules(self) -> Self {
+        Self { options: RuleOptions::default(), rules: &[], ..self }
+    }
+
+    /// Whether the answer can change if a set of ends loses a node that is in no route. A node that is
+    /// the only one does not count as shared.
+    pub fn depends_on_unused_ends(&self) -> bool {
+        self.options.max_shared.is_some()
     }
 
     pub fn with_lengths(self, min_length: usize, length: usize) -> Self {
@@ -184,11 +198,6 @@ impl<'a> Request<'a> {
             _ => on,
         });
         Self { starts: self.ends, ends: self.starts, per, distinct_on, ..self }
-    }
-
-    /// Whether each row of a group depends on those above it.
-    pub(crate) fn is_greedy(&self) -> bool {
-        self.max_shared.is_some() || self.max_overlap.is_some()
     }
 
     /// Whether the first node, and the last, is the same in all the routes of a group.

@@ -28,10 +28,16 @@ pub trait Rule: Sync {
     fn bears(&self) -> Shortcuts {
         Shortcuts::NONE
     }
+}
 
-    /// For a rule between the rows of an answer: `route` is now above those to be found.
-    fn take(&mut self, _control: &Control, _route: Steps) -> Result<()> {
-        Ok(())
+/// A rule between the rows of an answer, which are then chosen greedily, one after another.
+pub trait Diversity: Rule {
+    /// `route` is now above those to be found.
+    fn take(&mut self, control: &Control, route: Steps) -> Result<()>;
+
+    /// Whether two routes that it allows may change places, as ties do when they are sorted.
+    fn is_symmetric(&self) -> bool {
+        false
     }
 }
 
@@ -51,7 +57,8 @@ pub struct Shortcuts {
     /// Its relaxation says all, by nodes, overlaps and at most the one resource of the search. A
     /// path's past then matters only as those do, and the search for paths can keep to it.
     pub as_paths: bool,
-    /// It asks only for one given node at either end, so any rows over a valid path will do.
+    /// Its relaxation says all, by one node at either end and by overlaps, so any rows over a valid
+    /// path will do.
     pub any_rows: bool,
 }
 
@@ -77,9 +84,9 @@ pub type OfPair<'a, T> = Box<dyn Fn(Step, Step) -> T + Sync + 'a>;
 #[derive(Default)]
 pub struct Relaxation<'a> {
     /// The nodes that may be first, and last, sorted.
-    pub nodes: [Option<&'a [Key]>; 2],
+    pub(crate) nodes: [Option<&'a [Key]>; 2],
     /// A limit on the time from the first start.
-    pub span: Option<Timing>,
+    pub(crate) span: Option<Timing>,
     /// Tests that every step passes, that the first does, and that the last does.
     pub steps: Vec<OfStep<'a, bool>>,
     pub firsts: Vec<OfStep<'a, bool>>,
@@ -91,7 +98,7 @@ pub struct Relaxation<'a> {
     /// Tests of the first step and the last.
     pub closings: Vec<OfPair<'a, bool>>,
     pub resources: Vec<Resource<'a>>,
-    pub overlaps: Option<&'a Overlaps>,
+    pub(crate) overlaps: Option<&'a Overlaps>,
 }
 
 /// Something that a route's steps add up. This only prunes: `accepts` must have the last word.

@@ -16,7 +16,7 @@ pub struct Rules {
     margins: Option<Buf<[u16; 2]>>,
     /// The given first and last node.
     pub ends: [Option<Node>; 2],
-    /// On the budget, a route's own rules have the last word.
+    /// On a resource, a route's own rules have the last word.
     pub limits: Option<GraphLimits>,
 }
 

@@ -9,7 +9,7 @@ use super::route_rows::RouteRows;
 use super::rows::Reading;
 use super::score::Scoring;
 use super::time::{Clock, Time, Timing};
-use crate::runtime::{Buf, Control, Result, sort_by};
+use crate::runtime::{Buf, Control, CountingSort, Result, sort_by};
 use std::cmp::Ordering;
 use std::ops::Range;
 
@@ -169,7 +169,7 @@ fn sorted_legs(
     let order =
         |a: &Leaving, b: &Leaving| a.rank.cmp(&b.rank).then_with(|| plan.order(rows, *a, *b));
     let (mut firsts, mut kept) = (Buf::with_capacity(control.budget(), nodes + 1)?, 0);
-    for own in (0..nodes).map(|node| places.taken(node)) {
+    for own in (0..nodes as Node).map(|node| places.taken(node)) {
         firsts.push_reserved([kept as u32, 0]);
         // Of equal rows the first stands for all, at both its ends.
         sort_by(control, &mut all[own.clone()], &|a, b| order(a, b).then(a.leg.0.cmp(&b.leg.0)))?;
@@ -212,7 +212,7 @@ fn list_entries(
         }
     }
     for block in control.blocks(nodes) {
-        block?.for_each(|node| firsts[node + 1][1] = places.taken(node).end as u32);
+        block?.for_each(|node| firsts[node + 1][1] = places.taken(node as Node).end as u32);
     }
     Ok(entries)
 }
@@ -257,38 +257,4 @@ fn narrow_windows(
         }
     }
     Ok(())
-}
-
-/// Hands out the places of items that are sorted by node.
-struct CountingSort(Buf<u32>);
-
-impl CountingSort {
-    fn new(control: &Control, nodes: usize) -> Result<Self> {
-        control.filled(nodes + 2, 0).map(Self)
-    }
-
-    #[inline]
-    fn count(&mut self, node: Node) {
-        self.0[node as usize + 2] += 1;
-    }
-
-    /// Ends the counting, and returns how many there are.
-    fn begin(&mut self, control: &Control) -> Result<usize> {
-        for block in control.blocks(self.0.len() - 2) {
-            block?.for_each(|node| self.0[node + 2] += self.0[node + 1]);
-        }
-        Ok(self.0[self.0.len() - 1] as usize)
-    }
-
-    #[inline]
-    fn take(&mut self, node: Node) -> usize {
-        self.0[node as usize + 1] += 1;
-        self.0[node as usize + 1] as usize - 1
-    }
-
-    /// Once all have been.
-    #[inline]
-    fn taken(&self, node: usize) -> Range<usize> {
-        self.0[node] as usize..self.0[node + 1] as usize
-    }
 }

@@ -8,6 +8,7 @@ use super::sieve;
 use crate::model::rows::Row;
 use crate::model::search::Search;
 use crate::runtime::Result;
+use crate::sources::EdgeSource;
 use crate::tuning;
 
 /// Each method takes all the rows, if they are in memory.
@@ -58,10 +59,10 @@ impl Quota {
     }
 
     /// Whether more has been gathered than indexes would have given, so that a guess may end it.
-    /// `disjoint` may spend on one search what indexes allow for all of its rows.
-    pub fn has_outdone_indexes(&self, search: &Search, all: Option<&[Row]>) -> bool {
+    pub fn has_outdone_indexes(&self, search: &Search, source: &dyn EdgeSource) -> bool {
         let most = |all: &[Row]| search.query.tuning.small_table + all.len() / tuning::INDEX_SHARE;
-        !search.query.disjoint && all.is_some_and(|all| self.links > 2 * most(all))
+        !source.pools_allowances()
+            && source.in_memory().is_some_and(|all| self.links > 2 * most(all))
     }
 
     /// The most links that all sweeps together may gather.

@@ -59,7 +59,7 @@ impl Sweep {
             let room = spare_links(quota, source.in_memory())?;
             // A step that fails costs more than all those before it.
             let likely_links = fresh * links_per_node * (self.steps - steps.len()).min(2);
-            if likely_links / 2 > room && quota.has_outdone_indexes(search, source.in_memory()) {
+            if likely_links / 2 > room && quota.has_outdone_indexes(search, source) {
                 quota.links += room;
                 return Ok(false);
             }

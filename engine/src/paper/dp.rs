@@ -28,7 +28,7 @@ pub fn run(search: &mut Search, graph: &Graph, rules: &Rules) -> Result<()> {
                 for &arc in graph.growing(side).of(ends[side as usize]) {
                     control.tick(1)?;
                     search.counters.edge_reads += 1;
-                    if tree.is_marked(arc.to) || !rules.allows_with(arc.to, side, remaining) {
+                    if tree.marked.get(arc.to) || !rules.allows_with(arc.to, side, remaining) {
                         continue;
                     }
                     let longer = tree.extension(
@@ -73,7 +73,7 @@ fn keep_best_of_each_state(
         for &(set, partial) in group {
             search.control.tick(if may_drop { search.length() } else { 1 })?;
             // Equal hashes do not prove equal sets.
-            if may_drop && tree.nodes_of(partial.parent()).all(|node| tree.is_marked(node)) {
+            if may_drop && tree.nodes_of(partial.parent()).all(|node| tree.marked.get(node)) {
                 if kept < search.query.count {
                     (kept, last_score) = (kept + 1, partial.score);
                 } else if partial.score + rounding <= last_score {

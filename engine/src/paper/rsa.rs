@@ -130,7 +130,7 @@ impl Rsa<'_, '_> {
             best.opposite_edge,
         )?;
         let id = self.tree.push(self.tree.extension(best.parent, side, arc, best.score.0))?;
-        self.tree.mark_also(arc.to);
+        self.tree.marked.set(arc.to);
         self.queue_after(id, level + 1, side, best.opposite_edge)?;
         if best.opposite_edge != NONE {
             self.queue_after(id, level + 1, side.opposite(), arc.edge)?;
@@ -198,7 +198,7 @@ impl Rsa<'_, '_> {
             if !self.is_promising(score, level) {
                 break;
             }
-            if self.tree.is_marked(arc.to) || !self.rules.allows_with(arc.to, side, missing) {
+            if self.tree.marked.get(arc.to) || !self.rules.allows_with(arc.to, side, missing) {
                 continue;
             }
             if missing == 0 {

@@ -13,7 +13,7 @@ pub struct Budget(f64);
 
 impl Budget {
     pub fn of(request: &Request) -> Option<Self> {
-        request.budget.filter(|&budget| budget < f64::INFINITY).map(Self)
+        request.options.budget.filter(|&budget| budget < f64::INFINITY).map(Self)
     }
 
     /// It stays finite.

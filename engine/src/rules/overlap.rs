@@ -2,7 +2,7 @@
 
 use crate::model::limits::Overlaps;
 use crate::model::request::Request;
-use crate::model::rule::{Relaxation, Rule, Shortcuts};
+use crate::model::rule::{Diversity, Relaxation, Rule, Shortcuts};
 use crate::model::steps::Steps;
 use crate::runtime::{Control, Result};
 
@@ -17,7 +17,7 @@ pub struct Overlap {
 impl Overlap {
     pub fn of(control: &Control, request: &Request) -> Option<Self> {
         let [first, last] = request.fixed_ends();
-        request.max_shared.map(|most| Self {
+        request.options.max_shared.map(|most| Self {
             above: Overlaps::new(control, most),
             skips: [first, last || request.cycle],
             is_of_paths: request.paths.disjoint
@@ -35,11 +35,17 @@ impl Rule for Overlap {
     }
 
     fn relax<'a>(&'a self, relaxation: &mut Relaxation<'a>) {
-        relaxation.overlaps = Some(&self.above).filter(|above| above.route_count() > 0);
+        relaxation.overlaps = Some(&self.above);
     }
 
     fn bears(&self) -> Shortcuts {
         Shortcuts { any_rows: self.is_of_paths, ..Shortcuts::ALL }
+    }
+}
+
+impl Diversity for Overlap {
+    fn is_symmetric(&self) -> bool {
+        true
     }
 
     fn take(&mut self, control: &Control, route: Steps) -> Result<()> {

@@ -24,13 +24,13 @@ pub struct RouteRules<'a> {
     pub view: View<'a>,
     pub relaxation: Relaxation<'a>,
     pub bears: Shortcuts,
-    set: &'a RuleSet<'a>,
+    pub set: &'a RuleSet<'a>,
 }
 
 impl<'a> RouteRules<'a> {
     pub fn new(set: &'a RuleSet<'a>, view: View<'a>) -> Self {
-        let mut relaxation = Relaxation::default();
-        set.iter().for_each(|rule| rule.relax(&mut relaxation));
+        let mut relaxation = set.relaxation();
+        relaxation.overlaps.take_if(|above| above.route_count() == 0);
         Self { request: set.request, view, relaxation, bears: set.bears(), set }
     }
 

@@ -6,33 +6,21 @@ use super::{budget::Budget, ends::Ends, gaps::Gaps, overlap::Overlap, span::Span
 use crate::model::best_routes::hash_of;
 use crate::model::graph::NONE;
 use crate::model::request::Request;
-use crate::model::rule::{Rule, Shortcuts};
+use crate::model::rule::{Diversity, Relaxation, Rule, Shortcuts};
 use crate::model::steps::View;
 use crate::runtime::{Buf, Control, Lists, Result};
 
-type Owned<'a> = Box<dyn Rule + 'a>;
-
-/// Those that come before the caller's own rules, and after.
-fn built_in<'a>(control: &Control, request: &Request<'a>) -> [Vec<Owned<'a>>; 2] {
-    fn boxed<'a>(rule: Option<impl Rule + 'a>) -> Option<Owned<'a>> {
-        Some(Box::new(rule?))
-    }
-    let rules = [
-        boxed(Ends::of(request)),
-        boxed(Gaps::of(request)),
-        boxed(Span::of(request)),
-        boxed(Budget::of(request)),
-        boxed(Overlap::of(control, request)),
-        boxed(OneOfAKind::of(request)),
-    ];
-    // It gains a resource with each row, and the others must keep their places.
-    let last = boxed(SharedWeight::of(control, request));
-    [rules.into_iter().flatten().collect(), last.into_iter().collect()]
+/// The rules that these make of a request, of those that it has.
+macro_rules! boxed {
+    ($($rule:expr),*) => {
+        [$($rule.map(|rule| Box::new(rule) as _)),*].into_iter().flatten().collect()
+    };
 }
 
 pub struct RuleSet<'a> {
     pub request: Request<'a>,
-    built_in: [Vec<Owned<'a>>; 2],
+    built_in: Vec<Box<dyn Rule + 'a>>,
+    between_rows: Vec<Box<dyn Diversity>>,
     /// The likenesses of the routes above, each followed by `NONE`, and their places by their hash.
     taken: Buf<u32>,
     places: Lists,
@@ -40,14 +28,39 @@ pub struct RuleSet<'a> {
 
 impl<'a> RuleSet<'a> {
     pub fn new(control: &Control, request: Request<'a>) -> Self {
-        let built_in = built_in(control, &request);
-        Self { request, built_in, taken: control.buf(), places: Lists::new(control) }
+        let built_in = boxed![
+            Ends::of(&request),
+            Gaps::of(&request),
+            Span::of(&request),
+            Budget::of(&request),
+            OneOfAKind::of(&request)
+        ];
+        let between_rows =
+            boxed![Overlap::of(control, &request), SharedWeight::of(control, &request)];
+        Self { request, built_in, between_rows, taken: control.buf(), places: Lists::new(control) }
     }
 
+    /// Those between rows come last: they may gain resources, and the others must keep their places.
     pub fn iter(&self) -> impl Iterator<Item = &dyn Rule> {
+        let built_in = self.built_in.iter().map(|rule| &**rule as &dyn Rule);
         let own = self.request.rules.iter().map(|&rule| rule as &dyn Rule);
-        let built_in = |at: usize| self.built_in[at].iter().map(|rule| &**rule as &dyn Rule);
-        built_in(0).chain(own).chain(built_in(1))
+        built_in.chain(own).chain(self.between_rows.iter().map(|rule| &**rule as &dyn Rule))
+    }
+
+    pub fn relaxation(&self) -> Relaxation<'_> {
+        let mut relaxation = Relaxation::default();
+        self.iter().for_each(|rule| rule.relax(&mut relaxation));
+        relaxation
+    }
+
+    /// Whether each row of a group depends on those above it.
+    pub fn is_greedy(&self) -> bool {
+        !self.between_rows.is_empty()
+    }
+
+    /// Whether tied rows may be put in another order than that in which they were chosen.
+    pub fn is_symmetric(&self) -> bool {
+        self.between_rows.iter().all(|rule| rule.is_symmetric())
     }
 
     /// The shortcuts that every rule bears.
@@ -57,10 +70,7 @@ impl<'a> RuleSet<'a> {
 
     /// Makes a route, in the reading in which it is offered, one of those above.
     pub fn take(&mut self, control: &Control, view: View, arcs: &[u32]) -> Result<()> {
-        self.built_in
-            .iter_mut()
-            .flatten()
-            .try_for_each(|rule| rule.take(control, view.steps(arcs)))?;
+        self.between_rows.iter_mut().try_for_each(|rule| rule.take(control, view.steps(arcs)))?;
         let mut own = Vec::new();
         likeness(&self.request, view.steps(arcs), &mut own);
         self.places.push(control, hash_of(&own), self.taken.len() as u32)?;

@@ -2,7 +2,7 @@
 //! An edge is a pair of nodes here, and weighs what it does in the route above.
 
 use crate::model::request::Request;
-use crate::model::rule::{Relaxation, Resource, Rule, Shortcuts};
+use crate::model::rule::{Diversity, Relaxation, Resource, Rule, Shortcuts};
 use crate::model::steps::{Step, Steps};
 use crate::model::weight::{OVERFLOW_GUARD, SAFE_MAGNITUDE, exact_sum};
 use crate::runtime::{Buf, Control, Lists, Result};
@@ -24,7 +24,7 @@ pub struct SharedWeight {
 
 impl SharedWeight {
     pub fn of(control: &Control, request: &Request) -> Option<Self> {
-        request.max_overlap.map(|share| Self {
+        request.options.max_overlap.map(|share| Self {
             share,
             is_directed: request.paths.directed,
             most_uses: if request.cycle && !request.paths.directed && request.min_length == 2 {
@@ -84,7 +84,9 @@ impl Rule for SharedWeight {
     fn bears(&self) -> Shortcuts {
         Shortcuts { mirroring: true, rotation: true, ..Shortcuts::NONE }
     }
+}
 
+impl Diversity for SharedWeight {
     fn take(&mut self, control: &Control, route: Steps) -> Result<()> {
         let is_huge = route.iter().any(|step| step.weight() > SAFE_MAGNITUDE);
         let weight = |step: Step| step.weight() / if is_huge { OVERFLOW_GUARD } else { 1.0 };

@@ -1,6 +1,6 @@
 //! An in-place sort that can be cancelled, and a search in what is sorted.
 
-use super::{Control, Result, mix};
+use super::{Buf, Control, Result, mix};
 use std::cmp::Ordering;
 use std::ops::Range;
 
@@ -32,6 +32,20 @@ pub fn sort_by<T: Copy>(
     }
     items.sort_unstable_by(compare);
     control.tick(items.len() * 16)
+}
+
+/// Also drops repeats.
+pub fn sort_distinct<T: Copy + Ord>(control: &Control, items: &mut Buf<T>) -> Result<()> {
+    sort_by(control, items, &Ord::cmp)?;
+    let mut kept = 0;
+    for block in control.blocks(items.len()) {
+        for index in block? {
+            items[kept] = items[index];
+            kept += usize::from(kept == 0 || items[kept - 1] != items[kept]);
+        }
+    }
+    items.truncate(kept);
+    Ok(())
 }
 
 fn move_to_front<T>(

@@ -55,13 +55,13 @@ pub fn run(
         let mut list = control.buf();
         list.extend(nodes.map(|node| network.whole_node(node))).map(|()| list)
     };
-    if rules.request.cycle || rules.request.starts.is_some() {
+    if rules.request.cycle || rules.relaxation.nodes[0].is_some() {
         query.start =
             Some(join(BEFORE_FIRST, whole(&mut roles.starts.iter().map(|start| start.0))?)?);
     }
     if rules.request.cycle {
         query.end = Some(RETURN);
-    } else if rules.request.ends.is_some() {
+    } else if rules.relaxation.nodes[1].is_some() {
         let mut ends = (0..network.node_count() as Node).filter(|&node| roles.of(node).may_end);
         query.end = Some(join(AFTER_LAST, whole(&mut ends)?)?);
     }
@@ -78,7 +78,7 @@ pub fn run(
     };
     let none_above = Overlaps::new(control, usize::MAX);
     let limits = Limits {
-        budget: rules
+        resource: rules
             .resources()
             .first()
             .filter(|resource| !resource.has_gains)

@@ -2,8 +2,8 @@
 
 use crate::bounds::components::Components;
 use crate::decomposition::Decomposition;
-use crate::model::granularity::Granularity;
 use crate::model::graph::{Edge, Graph, Node};
+use crate::model::instance::Instance;
 use crate::model::rules::Rules;
 use crate::model::search::Search;
 use crate::runtime::{Bits, Buf, Control, Result, if_it_fits, sort_by};
@@ -33,7 +33,7 @@ impl Decomposer {
     pub fn solve(
         &mut self,
         search: &mut Search,
-        (graph, rules, granularity): (&Graph, &Rules, Granularity),
+        Instance { graph, rules, granularity }: Instance,
         has: impl Fn(Edge) -> bool,
         work: u64,
     ) -> Result<Option<(Bits, usize)>> {

@@ -17,6 +17,7 @@ use crate::bounds::walks::Walks;
 use crate::heuristics::beam;
 use crate::model::granularity::Granularity;
 use crate::model::graph::{Edge, Graph, NONE};
+use crate::model::instance::Instance;
 use crate::model::rules::Rules;
 use crate::model::search::Search;
 use crate::runtime::{Buf, Result};
@@ -204,7 +205,8 @@ impl Problem {
         let bounds = priced.bound_edges(control, graph, granularity.cutoff(search))?;
         let ranked = ranked(control, &bounds)?;
         search.lower_ceiling(ranked[0]);
-        let decomposer = &mut turns.rounds.decomposer;
+        let (decomposer, instance) =
+            (&mut turns.rounds.decomposer, Instance { graph, rules, granularity });
         let mut size = tuning::FIRST_NARROW_CORE * search.length();
         while search.query.tuning.uses(Technique::Decomposition) {
             let least = ranked
@@ -213,9 +215,7 @@ impl Problem {
                 .max(granularity.cutoff(search));
             let (work, is_in_core) =
                 (decomposer.allowance(control), |edge: Edge| bounds[edge as usize] > least);
-            let Some((_, 0)) =
-                decomposer.solve(search, (graph, rules, granularity), is_in_core, work)?
-            else {
+            let Some((_, 0)) = decomposer.solve(search, instance, is_in_core, work)? else {
                 break;
             };
             if least <= granularity.cutoff(search) {

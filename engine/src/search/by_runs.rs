@@ -1,9 +1,7 @@
 //! When runs are worth listing, and for how long.
 
 use crate::bounds::runs::Runs;
-use crate::model::granularity::Granularity;
-use crate::model::graph::Graph;
-use crate::model::rules::Rules;
+use crate::model::instance::Instance;
 use crate::model::search::Search;
 use crate::runtime::{Result, if_it_fits};
 use crate::tuning::{self, Technique};
@@ -20,7 +18,7 @@ impl RunTurns {
     pub fn take_if_due(
         &mut self,
         search: &mut Search,
-        (graph, rules, granularity): (&Graph, &Rules, Granularity),
+        instance @ Instance { graph, granularity, .. }: Instance,
         [effort, walk_work]: [u64; 2],
     ) -> Result<Option<Runs>> {
         let (control, edges) = (search.control, graph.edge_count());
@@ -36,9 +34,9 @@ impl RunTurns {
         let work = (effort / tuning::RUN_SHARE).max(tuning::RUN_WORK_PER_EDGE * edges as u64);
         let find = || loop {
             let cutoff = granularity.cutoff(search);
-            let runs = Runs::find(search, (graph, rules, granularity), work, may_aim)?;
+            let runs = Runs::find(search, instance, work, may_aim)?;
             may_aim = false;
-            if runs.is_some() || !Runs::are_outdated(search, (graph, granularity), cutoff) {
+            if runs.is_some() || !Runs::are_outdated(search, instance, cutoff) {
                 return Ok(runs);
             }
         };

@@ -67,10 +67,10 @@ impl<'a> Known<'a> {
         table: &'a mut Transpositions,
         work: u64,
     ) -> Result<Option<Self>> {
-        // What a budget allows depends on more of a partial path than its nodes.
-        let has_budget =
+        // What a resource allows depends on more of a partial path than its nodes.
+        let has_resource =
             routes.rules.limits.as_ref().is_some_and(|limits| !limits.costs.is_empty());
-        if !search.query.tuning.uses(Technique::Transpositions) || has_budget {
+        if !search.query.tuning.uses(Technique::Transpositions) || has_resource {
             return Ok(None);
         }
         let marks = mark_nodes(search.control, routes.graph, routes.rules)?;

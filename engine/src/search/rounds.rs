@@ -14,6 +14,7 @@ use crate::heuristics::beam;
 use crate::heuristics::local_search::{LocalSearch, LocalTurns};
 use crate::model::granularity::Granularity;
 use crate::model::graph::{Edge, Graph};
+use crate::model::instance::Instance;
 use crate::model::rules::Rules;
 use crate::model::score::Bar;
 use crate::model::search::Search;
@@ -77,6 +78,11 @@ struct Graphs<'a> {
 impl Graphs<'_> {
     fn present(&self) -> (&Graph, &Rules) {
         self.shrunk.as_ref().map_or(self.original, |shrunk| (&shrunk.0, &shrunk.1))
+    }
+
+    fn instance(&self, stage: &Stage) -> Instance<'_> {
+        let (graph, rules) = self.present();
+        Instance { graph, rules, granularity: stage.granularity }
     }
 }
 
@@ -224,10 +230,11 @@ impl<'a> Rounds<'a> {
         if self.stage.walks.is_some() {
             return Ok(());
         }
-        let ((graph, rules), works) =
-            (self.graphs.present(), [self.effort, self.walk_work(search)]);
-        let problem = (graph, rules, self.stage.granularity);
-        let Some(runs) = self.run_turns.take_if_due(search, problem, works)? else { return Ok(()) };
+        let (instance, works) =
+            (self.graphs.instance(&self.stage), [self.effort, self.walk_work(search)]);
+        let Some(runs) = self.run_turns.take_if_due(search, instance, works)? else {
+            return Ok(());
+        };
         let bounds = self.bounds_by(search, &runs)?;
         self.tighten(search, bounds)?;
         self.eliminate(search).inspect_err(|_| self.run_turns.note_gain())
@@ -235,18 +242,14 @@ impl<'a> Rounds<'a> {
 
     /// Drops the components that a decomposition solves, once it is allowed `each` work for each edge.
     pub fn solve_narrow_components(&mut self, search: &mut Search, each: u64) -> Step {
-        let (graph, rules) = self.graphs.present();
+        let instance @ Instance { graph, .. } = self.graphs.instance(&self.stage);
         let work = self
             .decomposer
             .allowance(search.control)
             .max(self.effort.saturating_mul(tuning::DECOMPOSITION_SHARE));
         if work >= each * graph.edge_count() as u64
-            && let Some((unsolved, count)) = self.decomposer.solve(
-                search,
-                (graph, rules, self.stage.granularity),
-                |_| true,
-                work,
-            )?
+            && let Some((unsolved, count)) =
+                self.decomposer.solve(search, instance, |_| true, work)?
         {
             self.shrink_if(count < graph.edge_count(), search, |edge| unsolved.get(edge))?;
         }

@@ -11,9 +11,11 @@ use crate::model::query::Query;
 use crate::model::request::Request;
 use crate::model::routes::{Found, Routes};
 use crate::model::rows::Key;
+use crate::model::rule::Relaxation;
 use crate::model::score::Scoring;
 use crate::model::search::{Counters, Search};
 use crate::narrow;
+use crate::rules::RuleSet;
 use crate::runtime::{Control, Numbering, Result, Stop};
 use crate::sources::{EdgeSource, Edges};
 
@@ -23,8 +25,11 @@ pub fn solve(findings: &mut Findings, edges: &mut Edges<dyn EdgeSource>) -> Resu
     let mut groups = control.without_deadline(|| control.filled(count, Group::UNSEARCHED))?;
     take_turns(control, count, |group| {
         let (request, banned) = (request_of(group), Numbering::new(control));
-        let above = Overlaps::new(control, request.max_shared.unwrap_or(0));
-        let mut finder = PathFinder { control, edges, request, scoring, ties, banned, above };
+        let set = RuleSet::new(control, request);
+        let Relaxation { nodes, overlaps, .. } = set.relaxation();
+        let ends = nodes.map(|set| set.map(|set| set[0]));
+        let above = Overlaps::new(control, overlaps.map_or(0, |above| above.most));
+        let mut finder = PathFinder { control, edges, request, ends, scoring, ties, banned, above };
         findings.search(&mut groups[group], &mut finder).map(|()| groups[group].is_complete())
     })?;
     findings.groups = groups;
@@ -35,6 +40,7 @@ struct PathFinder<'a> {
     control: &'a Control<'a>,
     edges: &'a mut Edges<dyn EdgeSource>,
     request: Request<'a>,
+    ends: [Option<Key>; 2],
     scoring: Scoring,
     ties: Ties<'a>,
     /// The nodes of the routes above, if a route may share none, and else those routes.
@@ -128,15 +134,14 @@ impl PathFinder<'_> {
         (least, others): (Option<f64>, f64),
         counters: &mut Counters,
     ) -> Result<(Paths, f64)> {
-        let [start, end] =
-            [self.request.starts, self.request.ends].map(|set| set.map(|set| set[0]));
+        let [start, end] = self.ends;
         let query = Query { length, count, start, end, ..self.request.paths };
         let mut best = Best::new(self.control, length, count);
         let mut search =
             Search::new(self.control, query, self.scoring.with_length(length), &mut best);
         search.banned = Some(&self.banned).filter(|banned| !banned.keys().is_empty());
         search.limits = (self.above.route_count() > 0)
-            .then_some(Limits { budget: None, overlaps: &self.above });
+            .then_some(Limits { resource: None, overlaps: &self.above });
         search.reports = Some(others);
         least.into_iter().for_each(|score| search.demand(score));
         let ceiling = match narrow::run(&mut search, self.edges) {

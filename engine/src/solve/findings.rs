@@ -10,6 +10,7 @@ use crate::model::request::Request;
 use crate::model::routes::{Found, Routes};
 use crate::model::score::{Bar, Scoring};
 use crate::model::search::Counters;
+use crate::rules::RuleSet;
 use crate::runtime::{Buf, Control, Result, if_it_fits, sort_by};
 use crate::tuning;
 use std::ops::Range;
@@ -23,6 +24,7 @@ pub struct Findings<'a> {
     pub control: &'a Control<'a>,
     pub request: Request<'a>,
     pub scoring: Scoring,
+    is_greedy: bool,
     pub ties: Ties<'a>,
     /// Of all groups, with some that better ones have replaced.
     pub routes: Routes,
@@ -58,7 +60,9 @@ impl<'a> Findings<'a> {
     ) -> Self {
         control.set_held(0);
         let (routes, groups) = (Routes::new(control), control.buf());
-        Self { control, request, scoring, ties, routes, groups, counters: Counters::default() }
+        let (is_greedy, counters) =
+            (RuleSet::new(control, request).is_greedy(), Counters::default());
+        Self { control, request, scoring, is_greedy, ties, routes, groups, counters }
     }
 
     pub fn is_complete(&self) -> bool {
@@ -123,7 +127,7 @@ impl<'a> Findings<'a> {
     /// What a route must beat to change any of the group's rows.
     pub fn cutoff(&self, group: &Group) -> f64 {
         let (count, worst) = self.extent(group);
-        let is_full = count == self.request.paths.count && !self.request.is_greedy();
+        let is_full = count == self.request.paths.count && !self.is_greedy;
         self.scoring.cutoff(if is_full {
             Bar::Beat(worst)
         } else {
@@ -139,7 +143,7 @@ impl<'a> Findings<'a> {
     /// gives up, it is left with the best so far.
     pub fn search(&mut self, group: &mut Group, finder: &mut dyn Finder) -> Result<()> {
         let control = self.control;
-        let (routes, proven, ceiling) = match self.request.is_greedy() {
+        let (routes, proven, ceiling) = match self.is_greedy {
             true => self.row_by_row(group, finder)?,
             false => {
                 let count = self.request.paths.count;

@@ -71,7 +71,7 @@ fn search_whole(
     let scoring = table.scoring(control, &request.paths)?;
     let is_for_paths =
         |request: &Request| plan(control, request, scoring, || Ok(Some(0))) == Ok(Method::Paths);
-    if let Some(relaxed) = subsets::without_rules(&request).filter(is_for_paths) {
+    if let Some(relaxed) = subsets::about_paths(control, request).filter(is_for_paths) {
         let ([each, more], edges) =
             (tuning::BEST_PATHS_WORK, table.rows().len() * request.paths.length);
         let search = |table: &mut RouteTable, request: Request| {

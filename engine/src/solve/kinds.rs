@@ -7,6 +7,7 @@ use super::findings::Findings;
 use super::prepared::Prepared;
 use crate::model::answer::Method;
 use crate::model::request::{Distinct, Per, Request};
+use crate::rules::RuleSet;
 use crate::runtime::Result;
 use crate::tuning;
 
@@ -17,7 +18,8 @@ pub fn solve<'a>(
     search: impl Fn(&Prepared<'a>) -> Result<(Findings<'a>, Method)>,
 ) -> Result<(Findings<'a>, Method)> {
     let Prepared { control, asked, request, view, .. } = prepared;
-    let Some(grouped) = in_groups(request).filter(|_| method != Method::DepthFirst) else {
+    let may_group = method != Method::DepthFirst && !RuleSet::new(control, request).is_greedy();
+    let Some(grouped) = in_groups(request).filter(|_| may_group) else {
         return search(&prepared);
     };
     let (network, count) = (prepared.network(), request.paths.count);
@@ -60,7 +62,7 @@ pub fn solve<'a>(
 /// A request whose groups hold the answer's rows. Only first nodes are left to tell kinds apart.
 fn in_groups(request: Request) -> Option<Request> {
     let [by_start, by_end] = request.distinct_ends();
-    if request.is_greedy() || request.per == Some(Per::Length) || request.paths.count == 1 {
+    if request.per == Some(Per::Length) || request.paths.count == 1 {
         return None;
     }
     let (per, distinct_on) = match (by_start, by_end) {

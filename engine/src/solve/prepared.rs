@@ -53,7 +53,7 @@ impl<'a> Prepared<'a> {
             .transpose()?;
         let is_long =
             request.paths.length - request.min_length >= request.paths.tuning.most_fixed_lengths;
-        if is_long && scoring.has_gains() && request.starts.or(request.ends).is_some() {
+        if is_long && scoring.has_gains() && rules.relaxation.nodes != [None; 2] {
             // A circle that no route can reach must not make the walks endless.
             part = Some(between_ends(control, &rules, part.as_ref().unwrap_or(whole))?);
         }
@@ -115,7 +115,7 @@ impl<'a> Prepared<'a> {
 fn first_nodes(control: &Control, rules: &RouteRules) -> Result<Buf<Node>> {
     let whole = &rules.view.timetable.network;
     let is_first = |node| !whole.arcs_from(node).is_empty() && rules.may_start(node);
-    let Some((keys, node_of)) = rules.request.starts.zip(rules.view.rows.nodes_of()) else {
+    let Some((keys, node_of)) = rules.relaxation.nodes[0].zip(rules.view.rows.nodes_of()) else {
         return whole.nodes_where(control, is_first);
     };
     let mut nodes = control.buf();

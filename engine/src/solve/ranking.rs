@@ -5,6 +5,7 @@ use super::findings::{Findings, Group};
 use crate::model::answer::{Answer, Method, Place};
 use crate::model::request::Per;
 use crate::model::weight::Weight;
+use crate::rules::RuleSet;
 use crate::runtime::{Buf, Phase, Result, if_it_fits, sort_by};
 use std::cmp::Ordering;
 
@@ -12,13 +13,14 @@ use std::cmp::Ordering;
 pub fn rank(findings: Findings, method: Method) -> Result<Answer> {
     let control = findings.control;
     let mut answer = Answer::none(control);
+    let sorts_ties = RuleSet::new(control, findings.request).is_symmetric();
     let mut place_all = || {
         let mut groups = control.tabulate(findings.groups.len(), |group| group)?;
         sort_by(control, &mut groups, &|&a, &b| order_of_groups(&findings, [a, b]))?;
         // The best score of a route that may have been left out.
         let (mut left_out, mut routes) = (f64::NEG_INFINITY, control.buf());
         for group in groups.iter().map(|&group| &findings.groups[group]) {
-            sort_routes(&findings, group, &mut routes)?;
+            sort_routes(&findings, group, sorts_ties, &mut routes)?;
             answer.places.extend((0..).zip(routes.iter()).map(
                 |(above, &Ranked { weight, route, .. })| Place {
                     route,
@@ -28,7 +30,7 @@ pub fn rank(findings: Findings, method: Method) -> Result<Answer> {
                 },
             ))?;
             answer.complete &= group.is_complete();
-            // Under `max_shared` only the routes that could be another row count as left out.
+            // In a greedy answer only the routes that could be another row count as left out.
             let (count, worst) = findings.extent(group);
             let last =
                 if count == findings.request.paths.count { worst } else { f64::NEG_INFINITY };
@@ -76,8 +78,13 @@ struct Ranked {
     route: u32,
 }
 
-/// Sets `routes` to the group's, best first.
-fn sort_routes(findings: &Findings, group: &Group, routes: &mut Buf<Ranked>) -> Result<()> {
+/// Sets `routes` to the group's, best first. Ties that are not sorted stay as they were chosen.
+fn sort_routes(
+    findings: &Findings,
+    group: &Group,
+    sorts_ties: bool,
+    routes: &mut Buf<Ranked>,
+) -> Result<()> {
     let (control, query) = (findings.control, findings.request.paths);
     let (mut factors, mut nodes) = (Vec::new(), Vec::new());
     let mut prefixes = None;
@@ -106,8 +113,7 @@ fn sort_routes(findings: &Findings, group: &Group, routes: &mut Buf<Ranked>) -> 
         let by_weight =
             if query.lightest { a.weight.cmp(&b.weight) } else { b.weight.cmp(&a.weight) };
         by_weight.then_with(|| {
-            // What two routes share depends on which is above, so they stay as they were chosen.
-            if findings.request.max_overlap.is_some() {
+            if !sorts_ties {
                 return a.route.cmp(&b.route);
             } else if a.prefix != b.prefix {
                 return a.prefix.cmp(&b.prefix);

@@ -11,6 +11,7 @@ use crate::model::query::{Aggregate, Algorithm, Query};
 use crate::model::request::Request;
 use crate::model::score::{Bar, Scoring};
 use crate::narrow::passes::{Outcome, Passes, Tried};
+use crate::rules::RuleSet;
 use crate::runtime::{Control, Result};
 use crate::sources::{Chosen, Spill};
 use crate::tuning;
@@ -48,7 +49,7 @@ pub fn search_spill<T>(
                 query: own,
                 scoring,
                 full_count: own.full_count(),
-                is_greedy: request.is_greedy(),
+                is_greedy: RuleSet::new(control, request).is_greedy(),
                 bytes_per_row,
                 search: &mut |rows| search(rows, [own.min_length, own.paths.length]),
             };

@@ -5,6 +5,7 @@ use crate::model::answer::Answer;
 use crate::model::request::{Distinct, Request};
 use crate::model::route_rows::RouteRows;
 use crate::model::rows::Key;
+use crate::rules::RuleSet;
 use crate::runtime::{Buf, Control, Numbering, Result, sort_distinct};
 use crate::sources::{Filter, RouteTable};
 use crate::tuning::{self, Technique};
@@ -56,23 +57,16 @@ pub fn within_reach(prepared: &Prepared) -> Result<Option<Buf<u32>>> {
     sort_distinct(control, &mut rows).map(|()| Some(rows))
 }
 
-/// The same question without the rules that the search for paths cannot keep to, unless it has none
-/// of them, or has one that few of the best paths will keep to.
-pub fn without_rules<'a>(request: &Request<'a>) -> Option<Request<'a>> {
-    let has_rules = !request.rules.is_empty()
-        || request.budget.is_some()
-        || request.distinct_ends() != [false; 2];
-    let is_wanted = has_rules
-        && !request.is_greedy()
+/// The same question about paths, without the rules that their search cannot keep to. `None` if it has
+/// none of those, or one between rows, which few of the best paths will keep to.
+pub fn about_paths<'a>(control: &Control, request: Request<'a>) -> Option<Request<'a>> {
+    let set = RuleSet::new(control, request);
+    let is_wanted = !set.bears().any_rows
+        && !set.is_greedy()
         && request.per.is_none()
         && request.paths.count <= tuning::MOST_BEST_PATHS
         && request.paths.tuning.uses(Technique::BestPaths);
-    is_wanted.then_some(Request {
-        rules: &[],
-        budget: None,
-        distinct_on: Some(Distinct::Nodes),
-        ..*request
-    })
+    is_wanted.then(|| Request { distinct_on: Some(Distinct::Nodes), ..request.without_rules() })
 }
 
 /// Looks for the answer among the rows of the best paths, which hold every route that is better than

@@ -1,11 +1,11 @@
 //! Rows listed by node, so that a lookup need not pass over them all.
 
 use crate::model::rows::{Key, Row, Side};
-use crate::runtime::{Buf, Control, Numbering, Result, sort_by};
+use crate::runtime::{Buf, Control, CountingSort, Numbering, Result, sort_by};
 
 /// The positions of some items, grouped by a number that each has.
 pub struct Groups {
-    offsets: Buf<u32>,
+    places: CountingSort,
     positions: Buf<u32>,
 }
 
@@ -17,31 +17,21 @@ impl Groups {
         items: usize,
         numbers: impl Fn(usize) -> I,
     ) -> Result<Self> {
-        let mut offsets = control.filled(groups + 1, 0u32)?;
+        let mut places = CountingSort::new(control, groups)?;
         for block in control.blocks(items) {
-            block?.flat_map(&numbers).for_each(|group| offsets[group as usize] += 1);
+            block?.flat_map(&numbers).for_each(|group| places.count(group));
         }
-        for block in control.blocks(groups) {
-            block?.for_each(|group| offsets[group + 1] += offsets[group]);
-        }
-        let mut positions = control.filled(offsets[groups] as usize, 0)?;
+        let mut positions = control.filled(places.begin(control)?, 0)?;
         for block in control.blocks(items) {
             for item in block? {
-                for group in numbers(item) {
-                    offsets[group as usize] -= 1;
-                    positions[offsets[group as usize] as usize] = item as u32;
-                }
+                numbers(item).for_each(|group| positions[places.take(group)] = item as u32);
             }
         }
-        Ok(Self { offsets, positions })
-    }
-
-    fn range(&self, group: u32) -> std::ops::Range<usize> {
-        self.offsets[group as usize] as usize..self.offsets[group as usize + 1] as usize
+        Ok(Self { places, positions })
     }
 
     pub fn of(&self, group: u32) -> &[u32] {
-        &self.positions[self.range(group)]
+        &self.positions[self.places.taken(group)]
     }
 }
 
@@ -49,7 +39,7 @@ impl Groups {
 pub struct RowsByNode {
     side: Option<Side>,
     nodes: Numbering,
-    offsets: Buf<u32>,
+    places: CountingSort,
     rows: Buf<Row>,
 }
 
@@ -67,9 +57,9 @@ impl RowsByNode {
         let groups = Groups::new(control, nodes.keys().len(), all.len(), of_row)?;
         let mut rows = control.tabulate(numbers.len(), |at| all[groups.positions[at] as usize])?;
         for node in 0..nodes.keys().len() as u32 {
-            sort_by(control, &mut rows[groups.range(node)], &Row::order)?;
+            sort_by(control, &mut rows[groups.places.taken(node)], &Row::order)?;
         }
-        Ok(Self { side, nodes, offsets: groups.offsets, rows })
+        Ok(Self { side, nodes, places: groups.places, rows })
     }
 
     /// As [`super::EdgeSource::rows_at`].
@@ -83,8 +73,8 @@ impl RowsByNode {
         let mut done = Numbering::new(control);
         for &key in nodes {
             control.tick(8)?;
-            let Some(node) = self.nodes.get(key).map(|node| node as usize) else { continue };
-            let rows = &self.rows[self.offsets[node] as usize..self.offsets[node + 1] as usize];
+            let Some(node) = self.nodes.get(key) else { continue };
+            let rows = &self.rows[self.places.taken(node)];
             for &row in rows.iter().take_while(|row| row.signed_weight >= least_signed_weight) {
                 // A row between two of the nodes is listed at both.
                 if self.side.is_some() || done.get(row.ends[0] ^ row.ends[1] ^ key).is_none() {

@@ -29,6 +29,11 @@ pub trait EdgeSource {
         visit: &mut dyn FnMut(Row) -> Result<()>,
     ) -> Result<()>;
 
+    /// Whether one search may take from indexes what they allow for several.
+    fn pools_allowances(&self) -> bool {
+        false
+    }
+
     /// Says whether many searches are to come, so that it pays to spend memory on them.
     fn expect_many_searches(&mut self, are_many: bool);
 

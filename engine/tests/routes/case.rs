@@ -81,8 +81,8 @@ impl Case {
             epoch: 0,
         });
         query.per = [Per::Start, Per::End, Per::Length].get(rng.usize(..8)).copied();
-        query.max_shared = one_in(rng, 4).then(|| rng.usize(..=paths.length + 1));
-        query.budget = columns.cost.then(|| rng.usize(..6 * paths.length) as f64 / 10.0);
+        query.options.max_shared = one_in(rng, 4).then(|| rng.usize(..=paths.length + 1));
+        query.options.budget = columns.cost.then(|| rng.usize(..6 * paths.length) as f64 / 10.0);
         let (starts, ends) =
             (draw_nodes(rng, nodes), draw_nodes(rng, nodes).filter(|_| !query.cycle));
         let (kind, reach) = (rng.u32(..14), if rng.bool() { nodes } else { nodes.min(5) });
@@ -145,9 +145,9 @@ impl Case {
             && query.paths.aggregate == Aggregate::Sum
             && one_in(rng, 3)
         {
-            query.max_overlap = Some(f64::from(rng.u32(..=4)) / 4.0);
+            query.options.max_overlap = Some(f64::from(rng.u32(..=4)) / 4.0);
         }
-        if query.max_shared.is_some() || query.max_overlap.is_some() {
+        if query.options.max_shared.is_some() || query.options.max_overlap.is_some() {
             query.paths.count = query.paths.count.min(10);
         }
         if one_in(rng, 6) {

@@ -133,6 +133,7 @@ impl<'a> Oracle<'a> {
             .sum();
         self.case
             .query
+            .options
             .max_overlap
             .is_none_or(|share| shared <= share * weights().sum::<f64>() * (1.0 + 5e-13))
     }
@@ -187,7 +188,7 @@ impl<'a> Oracle<'a> {
                         && timing.max_gap.is_none_or(|most| gap <= number(most))
                 })
         });
-        is_in_time && query.budget.is_none_or(|budget| spent(rows) <= budget + 1e-9)
+        is_in_time && query.options.budget.is_none_or(|budget| spent(rows) <= budget + 1e-9)
     }
 
     fn may_follow(&self, above: &[Found], (nodes, rows): &Way) -> bool {
@@ -204,7 +205,7 @@ impl<'a> Oracle<'a> {
             nodes.iter().filter(|&&node| !ends.contains(&(true, node))).collect();
         above.iter().all(|other| {
             let shared = counted.iter().filter(|node| other.nodes.contains(node)).count();
-            query.max_shared.is_none_or(|most| shared <= most)
+            query.options.max_shared.is_none_or(|most| shared <= most)
                 && (sorted(&other.rows) != sorted(rows)
                     || self.reading_of(&other.nodes) != self.reading_of(nodes))
                 && !self.are_alike(&other.nodes, nodes)
@@ -217,8 +218,8 @@ impl<'a> Oracle<'a> {
         let routes =
             self.groups.get(&group).filter(|_| above.len() < self.case.query.paths.count)?;
         let query = &self.case.query;
-        match query.max_shared.is_some()
-            || query.max_overlap.is_some()
+        match query.options.max_shared.is_some()
+            || query.options.max_overlap.is_some()
             || query.distinct_on.is_some()
         {
             false => routes.get(above.len()).map(|route| route.0),
@@ -290,7 +291,7 @@ impl<'a> Oracle<'a> {
                     };
                     let is_tied = a.weight == row.weight
                         && a.weight.is_normal()
-                        && self.case.query.max_overlap.is_none();
+                        && self.case.query.options.max_overlap.is_none();
                     assert!(is_below, "{context}");
                     assert!(
                         !is_tied || sort_key(&(a.nodes.clone(), a.rows.clone())) <= sort_key(&way),

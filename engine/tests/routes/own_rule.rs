@@ -125,7 +125,7 @@ fn shortest_case(seed: u64) -> Case {
     let paths = Query { aggregate: Aggregate::Sum, directed: seed.is_multiple_of(8), ..paths };
     case.query = Request { min_length: 1, per: case.query.per, ..Request::new(paths) };
     case.query.per = case.query.per.filter(|&per| per != Per::Length);
-    case.query.max_overlap = (seed % 8 == 1).then_some(0.7);
+    case.query.options.max_overlap = (seed % 8 == 1).then_some(0.7);
     case.rows.truncate(20);
     case.rows.iter_mut().for_each(|row| row.weight = row.weight.abs());
     let mut draw = |most: usize| {

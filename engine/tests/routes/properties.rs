@@ -57,9 +57,8 @@ fn a_hundred_rows_share_few_nodes() {
     for seed in seeds(12) {
         let mut case = Case::draw(seed, 90, 5, 3);
         let paths = Query { length: 3, count: 100, ..case.query.paths };
-        let max_shared = Some(1 + seed as usize % 2);
-        (case.query, case.starts, case.ends) =
-            (Request { max_shared, ..Request::new(paths) }, None, None);
+        (case.query, case.starts, case.ends) = (Request::new(paths), None, None);
+        case.query.options.max_shared = Some(1 + seed as usize % 2);
         let oracle = Oracle::new(&case);
         for tuning in &tunings()[..2] {
             let rows = case.with(Algorithm::Auto, *tuning).run();

@@ -116,6 +116,6 @@ fn a_dead_end_is_soon_known_to_be_on_no_route() {
 fn no_finite_budget_covers_an_infinite_cost() {
     let row = |weight, cost| RouteRow { ends: [1, 2], weight, cost, ..RouteRow::default() };
     let mut case = directed(vec![row(2.0, f64::INFINITY), row(1.0, 1.0)], 1);
-    (case.columns.cost, case.query.budget) = (true, Some(f64::MAX));
+    (case.columns.cost, case.query.options.budget) = (true, Some(f64::MAX));
     assert_eq!(only_weight(&case), 1.0);
 }

@@ -10,6 +10,7 @@ use super::walks::{BOTH_SIDES, Tables, Walks};
 use crate::model::best::Best;
 use crate::model::granularity::Granularity;
 use crate::model::graph::{Edge, Graph, Node};
+use crate::model::instance::Instance;
 use crate::model::query::Query;
 use crate::model::rows::Side;
 use crate::model::rules::Rules;
@@ -170,9 +171,9 @@ fn runs_keep_the_promise() {
         check(|case @ &Case { search, graph, rules, cutoff }| {
             let mut all = Best::new(search.control, search.length(), usize::MAX);
             let mut search = Search::new(search.control, search.query, search.scoring, &mut all);
-            let problem = (graph, rules, Granularity::NONE);
+            let instance = Instance { graph, rules, granularity: Granularity::NONE };
             let runs =
-                search.with_aim(cutoff, |search| Runs::find(search, problem, work, false))?;
+                search.with_aim(cutoff, |search| Runs::find(search, instance, work, false))?;
             runs.map_or(Ok(None), |runs| case.bounds_by(&runs))
         });
     }

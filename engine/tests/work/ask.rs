@@ -20,7 +20,7 @@ pub fn ask(control: &Control, question: Question, tuning: Tuning) -> Result<()> 
         hpp_engine::search(control, Table::Pairs(&mut Edges::new(rows)), &query, orders)
     };
     let found = if options.contains(&With::Routes) {
-        let (start, cost) = (query.timing.is_some(), query.budget.is_some());
+        let (start, cost) = (query.timing.is_some(), query.options.budget.is_some());
         let mut rows = RouteRows::new(control, RouteColumns { start, cost, ..Default::default() });
         for &Leg { ends, weight, time, cost } in &legs {
             let row =
@@ -71,14 +71,14 @@ fn query_of(length: usize, options: &[With], tuning: Tuning) -> Request<'static>
             With::End => query.ends = Some(&[2444]),
             With::AnyLength => query = query.with_lengths(length, UNLIMITED),
             With::Via => query.rules = &[&Enters(7070)],
-            With::MaxOverlap => query.max_overlap = Some(0.5),
+            With::MaxOverlap => query.options.max_overlap = Some(0.5),
             With::DistinctStarts => query.distinct_on = Some(Distinct::Start),
             With::Disjoint => query.paths.disjoint = true,
             With::Cycle => query.cycle = true,
             With::Times => query.timing = Some(in_time),
             With::Span(span) => query.timing = Some(Timing { max_span: Some(span), ..in_time }),
-            With::Budget(budget) => query.budget = Some(budget),
-            With::MaxShared(nodes) => query.max_shared = Some(nodes),
+            With::Budget(budget) => query.options.budget = Some(budget),
+            With::MaxShared(nodes) => query.options.max_shared = Some(nodes),
             With::PerStart => query.per = Some(Per::Start),
             With::Spill | With::Routes => {}
         }

@@ -4,12 +4,12 @@ use super::costs;
 use super::extras::Extras;
 use super::row_ids::RowIds;
 use super::times::Times;
-use crate::pg::report::{Code, Report};
+use crate::pg::report::refuse;
 use crate::pg::types::Value;
 use crate::table::sink::{Edge, Sink};
 use crate::table::weights;
 use hpp_engine::{
-    Control, Fields, Key, Request, Result, RouteColumns, RouteRow, RouteRows, Row, Time,
+    Control, Fields, Key, Result, RouteColumns, RouteRow, RouteRows, Row, RuleOptions, Time,
 };
 
 const CLOSED: f64 = f64::INFINITY;
@@ -42,19 +42,14 @@ impl Details {
         }
     }
 
-    /// Refuses a request that the rows so far rule out.
-    pub fn check(&self, request: &Request) {
-        let (problem, hint) = if self.met_infinite_cost && request.budget == Some(f64::INFINITY) {
-            ("budget and a cost are both infinite", "Pass a finite budget, or none.")
-        } else if self.met_negative_weight && request.max_overlap.is_some() {
-            (
-                "max_overlap cannot be used with a negative weight",
-                "Leave out those rows, or use max_shared.",
-            )
-        } else {
-            return;
-        };
-        Report::new(Code::ERRCODE_INVALID_PARAMETER_VALUE, problem).hint(hint).raise()
+    /// Refuses options that the rows so far rule out.
+    pub fn check(&self, options: RuleOptions) {
+        if self.met_infinite_cost && options.budget == Some(f64::INFINITY) {
+            refuse("budget and a cost are both infinite", "Pass a finite budget, or none.");
+        } else if self.met_negative_weight && options.max_overlap.is_some() {
+            let hint = "Leave out those rows, or use max_shared.";
+            refuse("max_overlap cannot be used with a negative weight", hint);
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::times::{MOST_DIGITS, Times, Unit};
 use crate::pg::decimal::Decimal;
-use crate::pg::report::{Code, Report};
+use crate::pg::report::refuse;
 use crate::pg::text::{Text, abbreviate};
 use crate::pg::times::MICROSECONDS_PER_DAY;
 use crate::pg::types::{Type, Value};
@@ -118,8 +118,4 @@ fn length(argument: &str, gap: Value, times: &Times) -> Decimal {
 
 fn quoted(gap: Value) -> Text {
     text!["\"", abbreviate(&gap.print(), 200), "\""]
-}
-
-fn refuse(message: Text, hint: &str) -> ! {
-    Report::new(Code::ERRCODE_INVALID_PARAMETER_VALUE, message).hint(hint).raise()
 }

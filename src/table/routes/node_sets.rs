@@ -6,7 +6,7 @@ use crate::pg::text::abbreviate;
 use crate::pg::types::{Type, Value};
 use crate::table::ids::NodeIds;
 use crate::text;
-use hpp_engine::runtime::sort_by;
+use hpp_engine::runtime::sort_distinct;
 use hpp_engine::{Buf, Control, Key, Result};
 
 /// Reading an id from text takes about this much.
@@ -29,9 +29,7 @@ pub fn node_set(
         Some(array) => array.try_for_each_element(add),
         None => add(value),
     })?;
-    sort_by(control, &mut keys, &Ord::cmp)?;
-    let mut last = None;
-    keys.retain(|&key| last.replace(key) != Some(key));
+    sort_distinct(control, &mut keys)?;
     keys.shrink_to_fit();
     Ok(keys)
 }

@@ -98,14 +98,14 @@ impl Relaxation {
     fn add_limits(&mut self, control: &Control, graph: &Graph, limits: &GraphLimits) -> Result<()> {
         let (columns, length) = (self.reduced.len(), self.length as f64);
         let dearest = limits.costs.iter().fold(0.0, |dearest: f64, &cost| dearest.max(cost));
-        if dearest.min(limits.budget).is_normal() {
+        if dearest.min(limits.most_cost).is_normal() {
             // An edge that is over the budget by itself may as well cost twice that.
-            let unit = dearest.min(2.0 * limits.budget);
+            let unit = dearest.min(2.0 * limits.most_cost);
             let share =
                 |column| limits.costs.get(column).map_or(0.0, |cost: &f64| (cost / unit).min(1.0));
             self.simplex.add_dense_row(
                 control.tabulate(columns, share)?,
-                (limits.budget / unit).min(length),
+                (limits.most_cost / unit).min(length),
             );
         }
         for route in 0..limits.overlaps.route_count().min(tuning::RELAXATION_OVERLAPS) {

@@ -15,9 +15,9 @@ mod zone;
 use super::Bound;
 use super::components::Components;
 use crate::decomposition::Decomposition;
-use crate::model::granularity::Granularity;
+
 use crate::model::graph::{Edge, Graph, Node};
-use crate::model::rules::Rules;
+use crate::model::instance::Instance;
 use crate::model::score::UNDERFLOW_MARGIN;
 use crate::model::search::Search;
 use crate::runtime::{Buf, Control, Result};
@@ -36,7 +36,7 @@ impl Runs {
     /// for paths at the lowest level that is not.
     pub fn find(
         search: &mut Search,
-        (graph, rules, granularity): (&Graph, &Rules, Granularity),
+        instance @ Instance { graph, rules, granularity }: Instance,
         work: u64,
         may_aim: bool,
     ) -> Result<Option<Self>> {
@@ -73,8 +73,7 @@ impl Runs {
                 )?,
                 false => crowded,
             };
-            if (is_first && share > 0.0) || Self::are_outdated(search, (graph, granularity), cutoff)
-            {
+            if (is_first && share > 0.0) || Self::are_outdated(search, instance, cutoff) {
                 break;
             }
             let losses = open.map(|open| gains.losses_from(control, graph, &open, cutoff - base));
@@ -88,13 +87,9 @@ impl Runs {
     }
 
     /// Whether the cutoff has risen so far above `old` that runs for the new one would be much fewer.
-    pub fn are_outdated(
-        search: &Search,
-        (graph, granularity): (&Graph, Granularity),
-        old: f64,
-    ) -> bool {
-        let gap = graph.score(0) * search.length() as f64 - old;
-        granularity.cutoff(search) > old + gap.max(0.0) * tuning::RUN_RESTART
+    pub fn are_outdated(search: &Search, instance: Instance, old: f64) -> bool {
+        let gap = instance.graph.score(0) * search.length() as f64 - old;
+        instance.granularity.cutoff(search) > old + gap.max(0.0) * tuning::RUN_RESTART
     }
 
     /// Raises the bounds to hold for one level's paths: all, or those that come with `losses`.

@@ -37,7 +37,7 @@ impl<'a> Drafts<'a> {
     ) -> Result<Option<Self>> {
         let (control, count) = (search.control, search.query.count);
         let arcs = count.saturating_mul(search.length());
-        if arcs > tuning::MOST_DRAFT_ARCS || rules.request.is_greedy() {
+        if arcs > tuning::MOST_DRAFT_ARCS || rules.set.is_greedy() {
             return Ok(None);
         }
         let tree = Forward::new(bounded, search, rules, u64::MAX);

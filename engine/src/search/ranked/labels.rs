@@ -8,10 +8,10 @@
 use super::guide::Guide;
 use super::task::{Task, Verdict};
 use crate::bounds::distances::Terrain;
-use crate::model::graph::{NONE, Node};
+use crate::model::graph::NONE;
 use crate::model::network::Network;
 use crate::model::search::Search;
-use crate::runtime::{Buf, Control, Heap, Result, if_it_fits};
+use crate::runtime::{Buf, Control, Heap, Result, Stamps, if_it_fits};
 use crate::tuning;
 use ordered_float::OrderedFloat;
 
@@ -48,9 +48,8 @@ pub struct Labels {
     /// For each node, or each entry, the last label to be expanded there.
     latest: Buf<u32>,
     places_in_use: Buf<u32>,
-    /// The nodes that hold `stamp` are barred.
-    stamps: Buf<u32>,
-    stamp: u32,
+    /// The nodes that walks may not enter.
+    pub barred: Stamps,
 }
 
 /// How one pass of A* ends.
@@ -68,27 +67,8 @@ impl Labels {
             queue: Heap::new(control.budget()),
             latest: control.buf(),
             places_in_use: control.buf(),
-            stamps: control.filled(network.node_count(), 0)?,
-            stamp: 0,
+            barred: Stamps::new(control, network.node_count())?,
         })
-    }
-
-    pub fn bar_none(&mut self) {
-        if self.stamp == u32::MAX {
-            self.stamps.fill(0);
-            self.stamp = 0;
-        }
-        self.stamp += 1;
-    }
-
-    #[inline]
-    pub fn bar(&mut self, node: Node) {
-        self.stamps[node as usize] = self.stamp;
-    }
-
-    #[inline]
-    pub fn is_barred(&self, node: Node) -> bool {
-        self.stamps[node as usize] == self.stamp
     }
 
     pub fn best_walk(
@@ -103,7 +83,7 @@ impl Labels {
         loop {
             if !has_tried_via && let Some(via) = guide.via()? {
                 has_tried_via = true;
-                let verdict = via.best_route(search, &task, &|node| self.is_barred(node));
+                let verdict = via.best_route(search, &task, &|node| self.barred.get(node));
                 if let Some(verdict) = if_it_fits(verdict)?.flatten() {
                     return Ok(verdict);
                 }
@@ -274,7 +254,7 @@ impl Labels {
                     rules.request.cycle && !rules.view.rows.are_one(first.row(), step(arc).row())
                 }
                 false => {
-                    !(self.is_barred(head)
+                    !(self.barred.get(head)
                         || is_by_entry && head == entry.tail
                         || rules
                             .is_left_to(network.whole_node(head), network.whole_node(first_node)))

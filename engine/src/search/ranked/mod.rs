@@ -95,8 +95,9 @@ impl<'a> Ranked<'a> {
             cutoff: self.granularity.cutoff(search),
         };
         // All its walks come back to it, and it would take a whole search to find that of each.
-        let is_only_end =
-            |&node: &Node| terrain.rules.request.ends == Some(&[terrain.rules.view.key(node)]);
+        let is_only_end = |&node: &Node| {
+            terrain.rules.relaxation.nodes[1] == Some(&[terrain.rules.view.key(node)])
+        };
         for node in starts
             .iter()
             .filter(|node| !is_only_end(node))
@@ -170,7 +171,7 @@ impl Listing<'_> {
         }
         if branch.delays == 0 {
             let is_open =
-                |head| !labels.is_barred(head) || (rules.request.cycle && head == first_node);
+                |head| !labels.barred.get(head) || (rules.request.cycle && head == first_node);
             self.queue_next(search, branch.prefix, [branch.beside, branch.arc], bound, &is_open)?;
         }
         let Some(prefix) = self.extend(search, branch.prefix, branch.arc, first_node, labels)?
@@ -206,18 +207,18 @@ impl Listing<'_> {
     fn recall(&mut self, control: &Control, mut prefix: u32, labels: &mut Labels) -> Result<Node> {
         let network = self.terrain.network;
         self.arcs.clear();
-        labels.bar_none();
+        labels.barred.clear();
         while self.prefixes[prefix as usize].parent != NONE {
             let Prefix { parent, arc_or_node: arc, .. } = self.prefixes[prefix as usize];
             self.arcs.push(arc)?;
-            labels.bar(network.head(arc));
+            labels.barred.set(network.head(arc));
             prefix = parent;
         }
         self.arcs.reverse();
         self.whole_arcs.clear();
         self.whole_arcs.extend(self.arcs.iter().map(|&arc| network.whole_arc(arc)))?;
         let first_node = self.prefixes[prefix as usize].arc_or_node;
-        labels.bar(first_node);
+        labels.barred.set(first_node);
         control.tick(32 + 3 * self.arcs.len()).map(|()| first_node)
     }
 
@@ -237,7 +238,7 @@ impl Listing<'_> {
         let is_allowed = if head == first_node {
             rules.request.cycle
         } else {
-            !labels.is_barred(head)
+            !labels.barred.get(head)
                 && !rules.is_left_to(network.whole_node(head), network.whole_node(first_node))
         };
         let is_allowed = is_allowed
@@ -247,7 +248,7 @@ impl Listing<'_> {
         if !is_allowed {
             return Ok(None);
         }
-        labels.bar(head);
+        labels.barred.set(head);
         let score = self.score_by(search, parent, arc);
         self.prefixes.push(Prefix { parent, arc_or_node: arc, score })?;
         Ok(Some(self.prefixes.len() as u32 - 1))
@@ -299,7 +300,7 @@ impl Listing<'_> {
             if terrain.roles.of(terrain.network.head(last)).may_be_passed
                 && self.arcs.len() < search.length()
             {
-                let is_open = |head| !labels.is_barred(head) || (is_cycle && head == first_node);
+                let is_open = |head| !labels.barred.get(head) || (is_cycle && head == first_node);
                 self.queue_next(search, prefix, [next, NONE], most, &is_open)?;
             }
             let longer = if next == NONE {

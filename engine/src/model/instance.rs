@@ -1,0 +1,12 @@
+//! A graph, with what a search has worked out about its paths.
+
+use super::granularity::Granularity;
+use super::graph::Graph;
+use super::rules::Rules;
+
+#[derive(Clone, Copy)]
+pub struct Instance<'a> {
+    pub graph: &'a Graph,
+    pub rules: &'a Rules,
+    pub granularity: Granularity,
+}
