@@ -43,11 +43,11 @@ else
 	@$(PYTHON) -m harness.own_file
 endif
 
-# Each suite keeps less than one core busy, as it often waits. Its output appears when it ends.
+# A suite's output appears when it ends.
 test:
-	@$(MAKE) --no-print-directory --jobs=3 --output-sync=target --keep-going test-suites
+	@$(MAKE) --no-print-directory --jobs=2 --output-sync=target --keep-going test-suites
 
-test-suites: test-engine test-sql $(addprefix test-pg,$(OTHER_SERVERS))
+test-suites: test-sql test-engine $(addprefix test-pg,$(OTHER_SERVERS))
 	@$(if $(OTHER_SERVERS),,echo "Not tested on PostgreSQL 16 to 18, which takes micromamba.")
 
 test-packages:
@@ -59,12 +59,13 @@ test-packages:
 test-tools: test-packages | $(filter lint,$(MAKECMDGOALS))
 	scripts/build.sh
 
-test-engine:
+# Clippy can use every core, and the build after it cannot.
+test-engine: | $(filter lint,$(MAKECMDGOALS))
 	@scripts/provision.sh build
 	cargo test --locked -p hpp-engine -p hpp-analysis
 
 test-sql: test-tools
-	$(PYTHON) -m pytest $(PYTEST_ARGS)
+	$(PYTHON) -m pytest --numprocesses=2 --dist=loadfile $(PYTEST_ARGS)
 
 test-pg16 test-pg17 test-pg18: test-pg%: test-tools | target/for-pg%
 	@scripts/fetch-server.sh $* target/servers/$*

@@ -17,6 +17,8 @@ from harness.installation import Installation
 
 SUPERUSER = "postgres"
 START_SECONDS = 60
+RAM_DISK = Path("/dev/shm")
+RAM_DISK_ROOM = 8 << 30
 
 
 class Cluster:
@@ -24,7 +26,8 @@ class Cluster:
 
     It listens on a socket in a private directory, where every role is trusted. With `loopback` it
     also listens on 127.0.0.1, for those who know `password`. With `primary` it is a streaming
-    standby of that cluster. `launcher` goes before the server's command line.
+    standby of that cluster. `launcher` goes before the server's command line. With `in_memory` its
+    files are in RAM, if the system has room there.
     """
 
     def __init__(
@@ -35,9 +38,11 @@ class Cluster:
         loopback: bool = False,
         primary: "Cluster | None" = None,
         launcher: Sequence[str] = (),
+        in_memory: bool = False,
     ) -> None:
         self.installation = installation
-        self.directory = Path(tempfile.mkdtemp(prefix="hpp-cluster-"))
+        parent = _ram_disk() if in_memory else None
+        self.directory = Path(tempfile.mkdtemp(prefix="hpp-cluster-", dir=parent))
         self.port = _free_port()
         self.password: str = primary.password if primary else secrets.token_hex()
         self.settings = {
@@ -187,6 +192,11 @@ class Cluster:
 def _unprivileged_owner() -> pwd.struct_passwd | None:
     """PostgreSQL refuses to run as root."""
     return pwd.getpwnam("nobody") if os.geteuid() == 0 else None
+
+
+def _ram_disk() -> Path | None:
+    has_room = os.access(RAM_DISK, os.W_OK) and shutil.disk_usage(RAM_DISK).free >= RAM_DISK_ROOM
+    return RAM_DISK if has_room else None
 
 
 def _free_port() -> int:

@@ -60,7 +60,7 @@ want_for() {
         want_program git
         want_program unzip
         want_program graphviz dot
-        want_program chromium
+        command -v chromium >/dev/null || want_program chromium-headless-shell
         want_program nodejs node
         want node-pg has_node_pg_or_npm
         if is_debians_server; then

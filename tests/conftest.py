@@ -29,7 +29,8 @@ def installation():
 
 @pytest.fixture(scope="session")
 def shared_cluster(installation):
-    with Cluster(installation, {"autovacuum": "off", "full_page_writes": "off"}) as cluster:
+    settings = {"autovacuum": "off", "full_page_writes": "off"}
+    with Cluster(installation, settings, in_memory=True) as cluster:
         cluster.create_database("with_hpp")
         cluster.create_database("graphs")
         yield cluster
@@ -49,7 +50,7 @@ def database(cluster):
     """The name of a new database with hpp in it."""
     name = f"test_{next(database_numbers)}"
     with client.connect(cluster) as admin:
-        admin.execute(f"CREATE DATABASE {name} TEMPLATE with_hpp")
+        admin.execute(f"CREATE DATABASE {name} TEMPLATE with_hpp STRATEGY file_copy")
         yield name
         admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
 

@@ -3,12 +3,12 @@
 After `make test`, run `.venv/bin/python -m docs.images.pages` in the repository's root.
 """
 
-import shutil
 from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
 from harness import ROOT, client
+from harness.chromium import chromium_path
 from harness.cluster import Cluster
 from harness.demo import EXAMPLES
 from harness.installation import private_installation
@@ -31,7 +31,7 @@ def readme_trail(cluster: Cluster) -> str:
 
 def save_screenshot(html: str, name: str, width: int, height: int) -> None:
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        browser = playwright.chromium.launch(executable_path=chromium_path())
         page = browser.new_page(
             viewport={"width": width, "height": height}, device_scale_factor=1.5
         )

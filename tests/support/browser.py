@@ -1,9 +1,9 @@
 """Opens pages in Chromium, and reads what they draw."""
 
-import shutil
-
 import pytest
 from playwright.sync_api import sync_playwright
+
+from harness.chromium import chromium_path
 
 DESKTOP = {"width": 1440, "height": 900}
 LAPTOP = {"width": 1280, "height": 720}
@@ -14,7 +14,7 @@ PHONE = {"width": 360, "height": 740}
 @pytest.fixture(scope="module")
 def browser():
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        yield playwright.chromium.launch(executable_path=chromium_path())
 
 
 @pytest.fixture
