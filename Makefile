@@ -47,7 +47,8 @@ endif
 test:
 	@$(MAKE) --no-print-directory --jobs=2 --output-sync=target --keep-going test-suites
 
-test-suites: test-sql test-engine $(addprefix test-pg,$(OTHER_SERVERS))
+# The last of them can use two cores alone.
+test-suites: test-engine $(addprefix test-pg,$(OTHER_SERVERS)) test-sql
 	@$(if $(OTHER_SERVERS),,echo "Not tested on PostgreSQL 16 to 18, which takes micromamba.")
 
 test-packages:

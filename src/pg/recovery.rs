@@ -24,7 +24,7 @@ unsafe extern "C" {
 }
 
 /// `subtransaction` begins one, and ends it on every way out.
-pub(super) fn with_conflicts_held<T>(subtransaction: impl FnOnce() -> T) -> T {
+pub(super) fn with_conflicts_held(subtransaction: Box<dyn FnOnce() -> bool + '_>) -> bool {
     // SAFETY: both only read the backend's state.
     if unsafe { !pg_sys::RecoveryInProgress() || pg_sys::IsSubTransaction() } {
         return subtransaction();

@@ -26,6 +26,63 @@ pub unsafe fn run_plain(
     sql: *const c_char,
     visit: &mut impl FnMut(&[Option<Value>]) -> bool,
 ) -> bool {
+    let (scratch, mut row) = (Scratch::new(), Vec::new());
+    // SAFETY: the caller's promise, and each page is pinned and of the picker's table.
+    unsafe {
+        // The row of a path stays in registers, which saves about a twentieth of a scan.
+        for_each_page(statement, sql, &mut |page| match page.width {
+            3 => page.visit_rows(&scratch, [None; 3], visit),
+            width => {
+                row.resize(width, None);
+                page.visit_rows(&scratch, &mut row, visit)
+            }
+        })
+    }
+}
+
+/// The visible rows of a page, and how to pick `width` columns from them.
+struct Page<'a> {
+    contents: pg_sys::Page,
+    visible: &'a [pg_sys::OffsetNumber],
+    picker: &'a mut Picker,
+    width: usize,
+}
+
+impl Page<'_> {
+    /// # Safety
+    /// The page is pinned.
+    unsafe fn visit_rows(
+        self,
+        scratch: &Scratch,
+        mut row: impl AsMut<[Option<Value>]>,
+        visit: &mut impl FnMut(&[Option<Value>]) -> bool,
+    ) -> bool {
+        for &line in self.visible {
+            // SAFETY: the pin keeps the rows in place, and they have the picker's columns.
+            unsafe {
+                let item = pg_sys::PageGetItemId(self.contents, line);
+                self.picker.pick(pg_sys::PageGetItem(self.contents, item).cast(), row.as_mut());
+            }
+            if !scratch.run(
+                #[inline(always)]
+                || visit(row.as_mut()),
+            ) {
+                return false;
+            }
+        }
+        true
+    }
+}
+
+/// The part of `run_plain` that is compiled once, and not for each reader.
+///
+/// # Safety
+/// As for `run_plain`.
+unsafe fn for_each_page(
+    statement: *mut pg_sys::PlannedStmt,
+    sql: *const c_char,
+    visit: &mut dyn FnMut(Page) -> bool,
+) -> bool {
     // SAFETY: the caller's promise. The nodes' states mirror the plan, which `is_plain` has
     // checked, and last until the executor ends. After an error the abort cleans up.
     unsafe {
@@ -52,13 +109,7 @@ pub unsafe fn run_plain(
         for node in leaf_states((*query).planstate) {
             let table = (*node.cast::<pg_sys::ScanState>()).ss_currentRelation;
             let columns = picks((*node).plan).expect("the plan is plain");
-            let (snapshot, count) = ((*state).es_snapshot, &mut (*state).es_processed);
-            // The row of a path stays in registers, which saves about a twentieth of a scan.
-            let goes_on = match columns.len() {
-                3 => scan(table, snapshot, (columns, [None; 3]), count, visit),
-                width => scan(table, snapshot, (columns, vec![None; width]), count, visit),
-            };
-            if !goes_on {
+            if !scan(table, (*state).es_snapshot, &columns, &mut (*state).es_processed, visit) {
                 break;
             }
         }
@@ -152,19 +203,19 @@ unsafe fn leaf_states(root: *mut PlanState) -> Vec<*mut PlanState> {
 unsafe fn scan(
     table: pg_sys::Relation,
     snapshot: pg_sys::Snapshot,
-    (columns, mut row): (Picks, impl AsMut<[Option<Value>]>),
+    columns: &Picks,
     count: &mut u64,
-    visit: &mut impl FnMut(&[Option<Value>]) -> bool,
+    visit: &mut dyn FnMut(Page) -> bool,
 ) -> bool {
     let as_the_executor = ScanOptions::SO_TYPE_SEQSCAN
         | ScanOptions::SO_ALLOW_STRAT
         | ScanOptions::SO_ALLOW_SYNC
         | ScanOptions::SO_ALLOW_PAGEMODE;
-    let (scratch, mut goes_on) = (Scratch::new(), true);
+    let mut goes_on = true;
     // SAFETY: the caller's promise. In page mode the scan lists a page's visible rows when it
     // fetches the first, and its pin keeps them in place until it is asked for one past the last.
     unsafe {
-        let mut picker = Picker::new((*table).rd_att, &columns);
+        let mut picker = Picker::new((*table).rd_att, columns);
         let scan =
             pg_sys::heap_beginscan(table, snapshot, 0, null_mut(), null_mut(), as_the_executor);
         assert!((*scan).rs_flags & ScanOptions::SO_ALLOW_PAGEMODE != 0);
@@ -172,19 +223,9 @@ unsafe fn scan(
         {
             let cursor = &mut *scan.cast::<pg_sys::HeapScanDescData>();
             assert!(cursor.rs_cindex == 0, "the scan is at the start of a page");
-            let page = pg_sys::BufferGetPage(cursor.rs_cbuf);
+            let contents = pg_sys::BufferGetPage(cursor.rs_cbuf);
             let visible = &cursor.rs_vistuples[..cursor.rs_ntuples as usize];
-            let row_at = |line| pg_sys::PageGetItem(page, pg_sys::PageGetItemId(page, line));
-            for &line in visible {
-                picker.pick(row_at(line).cast(), row.as_mut());
-                if !scratch.run(
-                    #[inline(always)]
-                    || visit(row.as_mut()),
-                ) {
-                    goes_on = false;
-                    break;
-                }
-            }
+            goes_on = visit(Page { contents, visible, picker: &mut picker, width: columns.len() });
             *count += visible.len() as u64;
             count_as_read(table, visible.len() - 1);
             cursor.rs_cindex = cursor.rs_ntuples - 1;

@@ -169,13 +169,15 @@ impl Statement {
             scratch: Scratch::new(),
             visit,
         };
-        let mut options = pg_sys::SPIExecuteOptions {
-            read_only: true,
-            dest: (&raw mut receiver).cast(),
-            ..Default::default()
-        };
-        // SAFETY: the list has room for one parameter. The receiver starts with PostgreSQL's
-        // struct, and outlives the execution.
+        // SAFETY: the receiver starts with PostgreSQL's struct, and outlives the execution.
+        unsafe { self.execute(argument, (&raw mut receiver).cast()) }
+    }
+
+    /// # Safety
+    /// `dest` is a receiver.
+    unsafe fn execute(&self, argument: Option<Value>, dest: *mut DestReceiver) {
+        let mut options = pg_sys::SPIExecuteOptions { read_only: true, dest, ..Default::default() };
+        // SAFETY: the caller's promise, and the list has room for one parameter.
         let outcome = unsafe {
             if let Some(argument) = argument {
                 options.params = pg_sys::makeParamList(1);

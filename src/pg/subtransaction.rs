@@ -14,11 +14,15 @@ pub fn is_possible() -> bool {
 }
 
 /// Runs `work`. An error that `is_expected` gives `None`, and any other is raised.
-pub fn attempt<T>(work: impl FnOnce() -> T, is_expected: impl FnOnce(Code) -> bool) -> Option<T> {
-    with_conflicts_held(|| run(work, is_expected))
+pub fn attempt<T>(work: impl FnOnce() -> T, is_expected: impl Fn(Code) -> bool) -> Option<T> {
+    let mut result = None;
+    // Each call of PostgreSQL inlines a guard of kilobytes, so those are kept out of generic code.
+    let work = Box::new(|| result = Some(work()));
+    let is_done = with_conflicts_held(Box::new(|| run(work, &is_expected)));
+    result.filter(|_| is_done)
 }
 
-fn run<T>(work: impl FnOnce() -> T, is_expected: impl FnOnce(Code) -> bool) -> Option<T> {
+fn run(work: Box<dyn FnOnce() + '_>, is_expected: &dyn Fn(Code) -> bool) -> bool {
     // SAFETY: these are the steps of a PL/pgSQL block with a handler. The subtransaction is ended
     // on every way out, and the caller's memory context and resource owner outlive it.
     unsafe {
@@ -30,20 +34,16 @@ fn run<T>(work: impl FnOnce() -> T, is_expected: impl FnOnce(Code) -> bool) -> O
         pg_sys::BeginInternalSubTransaction(std::ptr::null());
         pg_sys::CurrentMemoryContext = memory;
         let outcome = catch_unwind(AssertUnwindSafe(|| {
-            let result = work();
+            work();
             pg_sys::ReleaseCurrentSubTransaction();
-            result
         }));
-        let panic = match outcome {
-            Ok(result) => return Some(result),
-            Err(panic) => panic,
-        };
+        let Err(panic) = outcome else { return true };
         pg_sys::CurrentMemoryContext = memory;
         pg_sys::RollbackAndReleaseCurrentSubTransaction();
         match panic.downcast_ref() {
             Some(CaughtError::PostgresError(error)) if is_expected(error.sql_error_code()) => {
                 pg_sys::FlushErrorState();
-                None
+                false
             }
             _ => resume_unwind(panic),
         }

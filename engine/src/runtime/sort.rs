@@ -17,7 +17,9 @@ pub fn sort_by<T: Copy>(
     while items.len() > UNINTERRUPTED {
         let mut sample: [T; PIVOT_SAMPLE] =
             std::array::from_fn(|i| items[mix((items.len() + i) as u64) as usize % items.len()]);
-        let pivot = *sample.select_nth_unstable_by(PIVOT_SAMPLE / 2, compare).1;
+        // A selection would be compiled once more for every order, and is no quicker on so few.
+        sample.sort_unstable_by(compare);
+        let pivot = sample[PIVOT_SAMPLE / 2];
         let below = move_to_front(control, items, |item| compare(item, &pivot).is_lt())?;
         let (low, mut high) = items.split_at_mut(below);
         if below < high.len() / 8 {
