@@ -30,12 +30,14 @@ impl RunTurns {
             return Ok(None);
         }
         let is_first = self.last_cutoff.replace(cutoff).is_none();
-        let mut may_aim = is_first && search.query.tuning.uses(Technique::Aspiration);
+        let may_aim = is_first && search.query.tuning.uses(Technique::Aspiration);
         let work = (effort / tuning::RUN_SHARE).max(tuning::RUN_WORK_PER_EDGE * edges as u64);
         let find = || loop {
             let cutoff = granularity.cutoff(search);
-            let runs = Runs::find(search, instance, work, may_aim)?;
-            may_aim = false;
+            let runs = Runs::find(search, instance, work)?;
+            if may_aim && runs.is_none() && !Runs::are_outdated(search, instance, cutoff) {
+                Runs::aim(search, instance, work)?;
+            }
             if runs.is_some() || !Runs::are_outdated(search, instance, cutoff) {
                 return Ok(runs);
             }

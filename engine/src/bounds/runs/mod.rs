@@ -15,7 +15,6 @@ mod zone;
 use super::Bound;
 use super::components::Components;
 use crate::decomposition::Decomposition;
-
 use crate::model::graph::{Edge, Graph, Node};
 use crate::model::instance::Instance;
 use crate::model::score::UNDERFLOW_MARGIN;
@@ -32,50 +31,21 @@ pub struct Runs {
 
 impl Runs {
     /// Each level takes a few times `work`, and offers the best paths of its decompositions. `None` if
-    /// those have outdated it, or much of the graph is crowded. If it `may_aim`, it has then looked
-    /// for paths at the lowest level that is not.
-    pub fn find(
-        search: &mut Search,
-        instance @ Instance { graph, rules, granularity }: Instance,
-        work: u64,
-        may_aim: bool,
-    ) -> Result<Option<Self>> {
-        let (control, length, top) = (search.control, search.length(), graph.score(0));
+    /// those have outdated it, or much of the graph is crowded.
+    pub fn find(search: &mut Search, instance: Instance, work: u64) -> Result<Option<Self>> {
+        let (control, length, graph) = (search.control, search.length(), instance.graph);
         Technique::Runs.record(control);
-        let (cutoff, mut lister) =
-            (granularity.cutoff(search), Lister::new(control, graph, length)?);
+        let cutoff = instance.granularity.cutoff(search);
         let mut runs = Self { length, bounds: control.buf() };
         // The nodes whose paths the levels so far have left to this one.
         let mut open: Option<Buf<Node>> = None;
         for share in tuning::RUN_LEVELS {
-            let level = top - (top - cutoff / length as f64) * (1.0 - share);
-            let size = graph.node_count() as f64 * length as f64 * level.abs().max(top.abs());
-            // The score of a path that gains nothing, with room for rounding.
-            let base = level * length as f64 + 8.0 * size * f64::EPSILON + UNDERFLOW_MARGIN;
-            if !base.is_finite() {
+            let Some((gains, still_open)) =
+                gains_at(search, instance, cutoff, share, work, open.is_none())?
+            else {
                 break;
-            }
-            let (mut gains, is_first) = (Gains::new(control, graph, level)?, open.is_none());
-            let Some(crowded) = lister.list_all(&mut gains, work)? else {
-                if may_aim && is_first { continue } else { break }
             };
-            let has_zones = search.query.tuning.uses(Technique::Decomposition);
-            let offer =
-                &mut |paths: Decomposition| paths.offer_paths(search, rules, granularity).map(drop);
-            let zone_work = work.saturating_mul(tuning::ZONE_SHARE);
-            let still_open = match has_zones {
-                true => zone::close_all(
-                    &mut lister,
-                    &mut gains,
-                    &crowded,
-                    (zone_work, is_first),
-                    offer,
-                )?,
-                false => crowded,
-            };
-            if (is_first && share > 0.0) || Self::are_outdated(search, instance, cutoff) {
-                break;
-            }
+            let base = base(graph, length, gains.level);
             let losses = open.map(|open| gains.losses_from(control, graph, &open, cutoff - base));
             runs.cover(control, graph, (&gains, base), losses.transpose()?.as_deref())?;
             if still_open.is_empty() {
@@ -84,6 +54,17 @@ impl Runs {
             open = Some(still_open);
         }
         Ok(None)
+    }
+
+    /// Looks for paths that outdate the cutoff, at ever lower levels, which have ever more runs.
+    pub fn aim(search: &mut Search, instance: Instance, work: u64) -> Result<()> {
+        let cutoff = instance.granularity.cutoff(search);
+        for &share in tuning::RUN_LEVELS.iter().rev().filter(|&&share| 0.0 < share && share < 1.0) {
+            if gains_at(search, instance, cutoff, share, work, true)?.is_none() {
+                break;
+            }
+        }
+        Ok(())
     }
 
     /// Whether the cutoff has risen so far above `old` that runs for the new one would be much fewer.
@@ -114,6 +95,39 @@ impl Runs {
         }
         Ok(())
     }
+}
+
+/// The score of a path that gains nothing, with room for rounding.
+fn base(graph: &Graph, length: usize, level: f64) -> f64 {
+    let size = graph.node_count() as f64 * length as f64 * level.abs().max(graph.score(0).abs());
+    level * length as f64 + 8.0 * size * f64::EPSILON + UNDERFLOW_MARGIN
+}
+
+/// The gains at one of `RUN_LEVELS`, and the nodes that stay open. `None` if much of the graph is
+/// crowded, or the paths of its zones have outdated `cutoff`.
+fn gains_at(
+    search: &mut Search,
+    instance @ Instance { graph, rules, granularity }: Instance,
+    cutoff: f64,
+    share: f64,
+    work: u64,
+    may_thin: bool,
+) -> Result<Option<(Gains, Buf<Node>)>> {
+    let (control, length, top) = (search.control, search.length(), graph.score(0));
+    let level = top - (top - cutoff / length as f64) * (1.0 - share);
+    if !base(graph, length, level).is_finite() {
+        return Ok(None);
+    }
+    let (mut lister, mut gains) =
+        (Lister::new(control, graph, length)?, Gains::new(control, graph, level)?);
+    let Some(mut open) = lister.list_all(&mut gains, work)? else { return Ok(None) };
+    if search.query.tuning.uses(Technique::Decomposition) {
+        let offer =
+            &mut |paths: Decomposition| paths.offer_paths(search, rules, granularity).map(drop);
+        let work = work.saturating_mul(tuning::ZONE_SHARE);
+        open = zone::close_all(&mut lister, &mut gains, &open, (work, may_thin), offer)?;
+    }
+    Ok((!Runs::are_outdated(search, instance, cutoff)).then_some((gains, open)))
 }
 
 impl Bound for Runs {
