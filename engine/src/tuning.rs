@@ -146,6 +146,8 @@ pub struct Tuning {
     pub most_arcs_with_pairs: usize,
     /// From this many rows on, taking them in is most of a search, and their order is worth keys.
     pub many_rows: usize,
+    /// A batch of drafts that takes less is done before another thread would be awake.
+    pub work_worth_threads: u64,
 }
 
 impl Tuning {
@@ -173,6 +175,7 @@ impl Tuning {
         reach_share: 8,
         most_arcs_with_pairs: 1 << 14,
         many_rows: 1 << 13,
+        work_worth_threads: 1 << 16,
     };
 
     /// With values under which techniques run even where they cost more than they can save.
@@ -194,6 +197,7 @@ impl Tuning {
             reach_share: 1,
             most_arcs_with_pairs: 16,
             many_rows: 4,
+            work_worth_threads: 0,
             ..self
         }
     }
@@ -344,6 +348,8 @@ pub const MOST_COMPONENTS: usize = 32;
 /// A step of bisection gets this much work for each edge of its graph and each of a path, on top of
 /// twice the hard effort. If that does not settle it, it is taken to have failed.
 pub const BISECTION_WORK: u64 = 32;
+/// Its graphs are barely connected, so RSA may soon list all paths. It gets this many times its work.
+pub const BISECTION_RSA_SHARE: u64 = 8;
 
 // Runs
 

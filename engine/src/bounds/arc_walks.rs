@@ -201,6 +201,27 @@ impl<'a> ArcWalks<'a> {
         self.join(self.join(so_far, self.arc_values()[arc as usize]), self.after(edges, arc))
     }
 
+    /// Like `find_map`, but it may pass over the arcs whose `bound` is not above `least`.
+    #[inline(always)]
+    pub fn find_above<T>(
+        &self,
+        least: f64,
+        (so_far, edges): (f64, usize),
+        mut arcs: Range<u32>,
+        mut find: impl FnMut(u32) -> Option<T>,
+    ) -> Option<T> {
+        if self.shift > 0 || !self.values.is_additive {
+            return arcs.find_map(find);
+        }
+        let places = arcs.start as usize..arcs.end as usize;
+        let afters = &self.layers[self.length - 1 - edges][places.clone()];
+        let walks = self.arc_values()[places].iter().zip(afters);
+        walks
+            .zip(arcs)
+            .filter(|&((own, after), _)| so_far + own + after > least)
+            .find_map(|(_, arc)| find(arc))
+    }
+
     /// The best walk that can follow `arc`, where that has `edges` before it.
     #[inline(always)]
     fn after(&self, edges: usize, arc: u32) -> f64 {

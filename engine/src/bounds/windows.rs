@@ -22,7 +22,7 @@ fn runs(entries: &[Entry]) -> impl Iterator<Item = (Range<usize>, u32)> {
 }
 
 /// Raises each entry's walk to the best that `onward` adds for the arcs of its window.
-#[inline]
+#[inline(always)]
 pub fn slide(
     entries: &[Entry],
     walks: &mut [f64],

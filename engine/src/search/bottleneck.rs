@@ -74,7 +74,8 @@ fn offer_any_paths(search: &mut Search, graph: &Graph, prefix: usize, solve: Sol
     let control = search.control;
     let mut level = graph.subgraph(control, prefix, |_| true)?;
     level.level_scores(control)?;
-    let query = Query { aggregate: Aggregate::Sum, ..search.query };
+    let mut query = Query { aggregate: Aggregate::Sum, ..search.query };
+    query.tuning.rsa_work *= tuning::BISECTION_RSA_SHARE;
     let (banned, limits) = (search.banned, search.limits);
     let mut any = AnyPaths { search, least: graph.scores()[prefix - 1], has_one: false };
     let mut inner = Search::new(control, query, Scoring::new(&query, 1.0, 1.0), &mut any);

@@ -172,8 +172,7 @@ fn runs_keep_the_promise() {
             let mut all = Best::new(search.control, search.length(), usize::MAX);
             let mut search = Search::new(search.control, search.query, search.scoring, &mut all);
             let instance = Instance { graph, rules, granularity: Granularity::NONE };
-            let runs =
-                search.with_aim(cutoff, |search| Runs::find(search, instance, work))?;
+            let runs = search.with_aim(cutoff, |search| Runs::find(search, instance, work))?;
             runs.map_or(Ok(None), |runs| case.bounds_by(&runs))
         });
     }

@@ -15,6 +15,8 @@ pub struct Drafts<'a> {
     tree: Forward<'a>,
     work: u64,
     drafts: Vec<Draft>,
+    /// What the last batch took in all.
+    last_work: u64,
 }
 
 struct Draft {
@@ -52,18 +54,22 @@ impl<'a> Drafts<'a> {
             })
         };
         let drafts = (0..starts.min(tuning::DRAFTS_AT_ONCE)).map(draft).collect::<Result<_>>()?;
-        Ok(Some(Self { tree, work, drafts }))
+        Ok(Some(Self { tree, work, drafts, last_work: 0 }))
     }
 
     /// Gives one turn to each of a batch of starts, given by their places in the roles' list and their cutoffs so far.
     pub fn run(&mut self, search: &Search, starts: &[Option<(u32, f64)>]) -> Result<()> {
-        let tree = &self.tree;
-        search.control.for_each(self.drafts.iter_mut().zip(starts), |(draft, start)| {
+        let (tree, batch) = (&self.tree, self.drafts.iter_mut().zip(starts));
+        let take_turn = |(draft, start): (&mut Draft, &Option<(u32, f64)>)| {
             draft.work = 0;
             start.inspect(|&start| draft.search(tree, start));
-        });
-        let drafts = self.drafts.iter().take(starts.len());
-        search.control.tick(drafts.map(|draft| draft.work as usize).sum())
+        };
+        match self.last_work >= search.query.tuning.work_worth_threads {
+            true => search.control.for_each(batch, take_turn),
+            false => batch.for_each(take_turn),
+        }
+        self.last_work = self.drafts.iter().take(starts.len()).map(|draft| draft.work).sum();
+        search.control.tick(self.last_work as usize)
     }
 
     /// Offers the finds for one of the batch. Returns whether that was all, or `None` if the usual

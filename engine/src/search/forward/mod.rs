@@ -301,14 +301,14 @@ impl<'a> Forward<'a> {
     fn step(&self, lane: &mut Lane, cutoff: f64, finds: &mut Finds) -> u64 {
         let (edges, least) = (lane.arcs.len(), self.floor(cutoff));
         let frame = &mut lane.stack[edges];
+        if frame.top <= least {
+            frame.finish();
+        }
         let (first, sums) = (frame.next, frame.sums);
         let end = frame.window.end.min(first.saturating_add(MOST_ARCS));
         let (request, network) = (&self.rules.request, self.bounded.network);
         let to_close = if request.cycle { request.paths.length - 1 - edges } else { usize::MAX };
-        let found = (first..end).find_map(|arc| {
-            if to_close < 2 && !lane.closers.allow(network.head(arc), to_close) {
-                return None;
-            }
+        let mut look_at = |arc| {
             let bound = self.bound(sums, edges, arc);
             if bound <= least || bound >= frame.band.end {
                 return None;
@@ -318,7 +318,15 @@ impl<'a> Forward<'a> {
                 return None;
             }
             Some((arc, bound))
-        });
+        };
+        // Most arcs fail one cheap test, which gets a loop of its own.
+        let found = match self.bounded.by_scores.filter(|_| self.by_costs.is_none()) {
+            _ if to_close < 2 => (first..end)
+                .filter(|&arc| lane.closers.allow(network.head(arc), to_close))
+                .find_map(look_at),
+            Some(walks) => walks.find_above(least, (sums.score, edges), first..end, look_at),
+            None => (first..end).find_map(&mut look_at),
+        };
         frame.next = found.map_or(end, |(arc, _)| arc + 1);
         let mut work = u64::from(frame.next - first) + 6;
         match found {
