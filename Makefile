@@ -68,14 +68,13 @@ test-engine: | $(filter lint,$(MAKECMDGOALS))
 test-sql: test-tools
 	$(PYTHON) -m pytest --numprocesses=2 --dist=loadfile $(PYTEST_ARGS)
 
-test-pg16 test-pg17 test-pg18: test-pg%: test-tools | target/for-pg%
+test-pg16 test-pg17 test-pg18: test-pg%: test-tools
 	@scripts/fetch-server.sh $* target/servers/$*
+	@# A build directory for each server, which starts with the dependencies that all share.
+	@[ -e target/for-pg$* ] || { mkdir target/for-pg$* && \
+	    cp --archive $(or $(CARGO_TARGET_DIR),target)/release target/for-pg$*; }
 	PG_CONFIG=$(CURDIR)/target/servers/$*/bin/pg_config CARGO_TARGET_DIR=target/for-pg$* \
 	    HPP_QUICK_BUILD=1 HPP_GRAPHS= $(PYTHON) -m pytest $(TESTS_ON_OTHER_SERVERS) $(PYTEST_ARGS)
-
-# A build directory for each server, which starts with the dependencies that all share.
-target/for-pg16 target/for-pg17 target/for-pg18: | test-tools
-	@mkdir $@ && cp --archive $(or $(CARGO_TARGET_DIR),target)/release $@
 
 # The tool takes longer to compile than hpp does, so `make test` uses it only if it is there.
 test-cargo-pgrx: test-tools
@@ -95,9 +94,9 @@ bench:
 
 lint:
 	@scripts/provision.sh build lint
-	@scripts/venv.sh requirements/lint.txt
 	cargo fmt --all --check
 	scripts/cargo.sh clippy --workspace --all-targets -- -D warnings
+	@scripts/venv.sh requirements/lint.txt
 	$(PYTHON) -m scripts.check_imports src engine/src analysis/src
 	@# A search must ask the rules what they bear, and not the request which it has.
 	! grep -rnw options engine/src --exclude-dir=rules --exclude=request.rs

@@ -12,7 +12,7 @@ for file; do
     stamp=.venv/installed-$(cat "$file" requirements/*.txt | sha256sum | cut -c1-16)
     if [[ ! -e $stamp ]]; then
         echo "Installing $file into .venv"
-        .venv/bin/pip install --quiet --disable-pip-version-check --requirement "$file"
+        .venv/bin/pip install --quiet --no-compile --disable-pip-version-check --requirement "$file"
         touch "$stamp"
     fi
 done
