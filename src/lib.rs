@@ -6,6 +6,7 @@
 #![deny(unsafe_code)]
 
 mod arguments;
+mod cache;
 mod condition;
 mod functions;
 mod once;
@@ -14,7 +15,6 @@ mod pg;
 mod progress;
 mod session;
 mod settings;
-mod shelf;
 mod table;
 
 pgrx::pg_module_magic!();

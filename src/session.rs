@@ -2,14 +2,14 @@
 
 use crate::pg::report::{Code, Report};
 use crate::pg::{backend, heap};
-use crate::{progress, settings, shelf, text};
+use crate::{cache, progress, settings, text};
 use hpp_engine::runtime::{Budget, Reservation};
 use hpp_engine::{Control, Host, Progress, Stop};
 use std::cell::RefCell;
 use std::ops::Deref;
 
 /// The readings that other calls have left may keep one part in this many of the memory.
-const SHELF_SHARE: usize = 8;
+const CACHE_SHARE: usize = 8;
 /// Ample for a thread's stack and its first allocations.
 const THREAD_BYTES: usize = 2 << 20;
 
@@ -43,8 +43,8 @@ impl Host for Backend {
 /// it is dropped last.
 pub struct Session {
     control: Control<'static>,
-    /// The charge for the readings on the shelf, if there are any.
-    shelf: RefCell<Option<Reservation>>,
+    /// The charge for the readings in the cache, if there are any.
+    cache: RefCell<Option<Reservation>>,
 }
 
 impl Session {
@@ -68,19 +68,19 @@ impl Session {
 
     fn of(control: Control<'static>) -> Self {
         let mut charge = control.budget().reservation();
-        let bytes = shelf::clear_down_to(control.budget().available() / SHELF_SHARE);
+        let bytes = cache::clear_down_to(control.budget().available() / CACHE_SHARE);
         let is_charged = bytes > 0 && charge.resize(bytes).is_ok();
-        Self { control, shelf: RefCell::new(is_charged.then_some(charge)) }
+        Self { control, cache: RefCell::new(is_charged.then_some(charge)) }
     }
 
-    pub fn has_shelf(&self) -> bool {
-        self.shelf.borrow().is_some()
+    pub fn has_cached_readings(&self) -> bool {
+        self.cache.borrow().is_some()
     }
 
     /// Gives this call the memory of other calls' readings. Returns whether they had any.
-    pub fn clear_shelf(&self) -> bool {
-        shelf::clear_down_to(0);
-        self.shelf.take().is_some()
+    pub fn clear_cache(&self) -> bool {
+        cache::clear_down_to(0);
+        self.cache.take().is_some()
     }
 }
 

@@ -167,9 +167,9 @@ def _times_table(rows: int, large: dict[str, Timings], tenth: dict[str, Timings]
 
 
 def _summary(rows: int, large: dict[str, Timings], spilling: Spilling) -> Table:
-    cramped = spilling.large[0]
+    spilled = spilling.large[0]
     header = ["Weights", "Scan", "No index", "Indexes"]
-    header += [f"In {figure(cramped.max_memory / 2**20)} MB, l to {spilling.large[-1].l}"]
+    header += [f"In {figure(spilled.max_memory / 2**20)} MB, l to {spilling.large[-1].l}"]
     header += [f"{huge.rows:,} rows in 1 GB, l = {huge.l}" for _, huge in spilling.huge[:1]]
     return Table(
         caption=f"{rows:,} random rows of mean degree 10, k = 10,"

@@ -78,14 +78,14 @@ class Spilling:
         return Spilled(shape, rows, l, max_memory, scan, outcome, memory)
 
     def report(self) -> Report:
-        cramped = f"No index, {figure(self.large[0].max_memory / 2**20)} MB, l up to {max(LENGTHS)}"
+        heading = f"No index, {figure(self.large[0].max_memory / 2**20)} MB, l up to {max(LENGTHS)}"
         scans = worst([each.scans for each in self.large])
         gains = [
             each.memory.gained / each.max_memory if each.memory else None for each in self.large
         ]
         targets = [
-            target(f"{cramped}: scans, at the worst", scans, "at most", 5),
-            target(f"{cramped}: memory gained over the limit", worst(gains), "at most", 1.2),
+            target(f"{heading}: scans, at the worst", scans, "at most", 5),
+            target(f"{heading}: memory gained over the limit", worst(gains), "at most", 1.2),
         ]
         if self.huge:
             huge = f"{self.run.form.huge_rows:,} rows, l = {HUGE_L}"

@@ -1,6 +1,6 @@
 //! The searches behind hpp. Nothing here knows of PostgreSQL.
 //!
-//! [`search`] takes a [`Request`] and a [`Table`], and gives an [`Answer`].
+//! [`search`] takes a [`Request`] and a [`EdgeTable`], and gives an [`Answer`].
 //! Each module below uses only those above it.
 
 // Tools that know nothing of paths.
@@ -31,7 +31,7 @@ pub use model::answer::{Answer, Method, Route};
 pub use model::query::{Aggregate, Algorithm, Query};
 pub use model::request::{Distinct, Per, Request, RuleOptions, UNLIMITED};
 pub use model::route_rows::{RouteColumns, RouteRow, RouteRows};
-pub use model::rows::{Key, KeyOrder, Reading, Row, Side};
+pub use model::rows::{Key, KeyOrder, Row, Sense, Side};
 pub use model::rule::{OfPair, Relaxation, Resource, Rule, Shortcuts};
 pub use model::search::Counters;
 pub use model::steps::{Step, Steps};
@@ -40,6 +40,6 @@ pub use model::weight::{Weight, exact_sum};
 pub use narrow::ball::Ball;
 pub use narrow::reach::Reach;
 pub use runtime::{Buf, Control, Host, Phase, Progress, Result, Spilling, Stop, Store};
-pub use solve::{Orders, Table, may_spill, search, search_spill};
+pub use solve::{EdgeTable, Orders, may_spill, search, search_spill};
 pub use sources::{Chosen, EdgeSource, Edges, Fields, Filter, MemoryRows, RouteTable, Spill};
 pub use tuning::{INDEX_SHARE, Technique, Tuning};

@@ -7,7 +7,8 @@ use crate::pg::temp_file::TempFiles;
 use crate::session::{fail, fail_after_narrowing};
 use crate::table::{Census, NodeIds, TableSource, load, return_memory};
 use hpp_engine::{
-    Answer, Chosen, Control, EdgeSource, Edges, Key, Orders, Query, Request, Result, Stop, Table,
+    Answer, Chosen, Control, EdgeSource, EdgeTable, Edges, Key, Orders, Query, Request, Result,
+    Stop,
 };
 use std::cmp::Ordering;
 
@@ -39,7 +40,7 @@ impl PairSearch<'_> {
     pub fn run(mut self, request: &Request) -> Result<Answer> {
         let (control, query) = (self.session, &request.paths);
         let mut outcome = self.search_in_memory(query, !control.can_make_room());
-        if control.has_cramped_search(outcome.is_err()) {
+        if control.may_have_lacked_memory(outcome.is_err()) {
             drop(outcome);
             self.edges.begin_call(false);
             outcome = self.search_in_memory(query, true);
@@ -75,7 +76,7 @@ impl PairSearch<'_> {
             Err(Stop::TimeUp) => return Ok(Answer::unfinished(control)),
             spill => spill?,
         };
-        control.clear_shelf();
+        control.clear_cache();
         return_memory(control);
         let ids = &mut *ids.borrow_mut();
         let [start, end] = [query.start, query.end].map(|end| end.map(|key| ids.apart(key).0));
@@ -89,7 +90,7 @@ impl PairSearch<'_> {
                 end.map(|key| own_ids.adopt(control, ids, key, false)).transpose()
             };
             let query = Query { start: adopt(query.start)?, end: adopt(query.end)?, ..*query };
-            let mut edges = Edges::new(load(control, rows, query.reading(), &mut own_ids)?);
+            let mut edges = Edges::new(load(control, rows, query.sense(), &mut own_ids)?);
             let answer = solve(control, &mut edges, &query, &|a, b| own_ids.order(a, b));
             // PostgreSQL's files are used next.
             control.join_threads();
@@ -120,7 +121,7 @@ fn solve(
     nodes: &dyn Fn(Key, Key) -> Ordering,
 ) -> Result<Answer> {
     let orders = Orders { nodes, ids: &|a, b| a.cmp(&b) };
-    hpp_engine::search(control, Table::Pairs(edges), &Request::of_paths(query), orders)
+    hpp_engine::search(control, EdgeTable::Pairs(edges), &Request::of_paths(query), orders)
 }
 
 fn with_keys_of(

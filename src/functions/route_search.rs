@@ -14,8 +14,8 @@ use crate::table::{
 };
 use hpp_engine::runtime::if_it_fits;
 use hpp_engine::{
-    Algorithm, Answer, Chosen, Control, Orders, Request, Result, RouteRows, RouteTable, Spill,
-    Stop, Table,
+    Algorithm, Answer, Chosen, Control, EdgeTable, Orders, Request, Result, RouteRows, RouteTable,
+    Spill, Stop,
 };
 
 /// Calls that share a reading pass over it this many times, and over so many rows more, just to
@@ -152,7 +152,7 @@ impl RouteSearch<'_> {
         overflow: &mut Overflow,
     ) -> Result<(Answer, Option<Part>)> {
         let (control, query) = (self.session, self.request.paths);
-        let sign = query.reading().sign();
+        let sign = query.sense().sign();
         overflow.files = hpp_engine::may_spill(&query).then(TempFiles::of_this_call);
         let RowReading { source, table, .. } = &mut *self.reading;
         let whole = match table {
@@ -175,7 +175,7 @@ impl RouteSearch<'_> {
         let request = present.as_ref().unwrap_or(question).request(source, request);
         whole.begin_call(control.expects_more());
         let mut outcome = solve(control, self.condition, source, whole, &request);
-        if control.has_cramped_search(outcome.is_err()) {
+        if control.may_have_lacked_memory(outcome.is_err()) {
             drop(outcome);
             whole.begin_call(false);
             outcome = solve(control, self.condition, source, whole, &request);
@@ -200,7 +200,7 @@ impl RouteSearch<'_> {
         overflow: &Overflow,
     ) -> Result<(Answer, Option<Part>)> {
         let (control, source, query) = (self.session, &self.reading.source, self.request.paths);
-        control.clear_shelf();
+        control.clear_cache();
         return_memory(control);
         let present = question.sets_to_count(&self.request).next();
         let present =
@@ -212,7 +212,7 @@ impl RouteSearch<'_> {
             return_memory(control);
             let mut own = source.another(control);
             let question = question.for_rows_of(control, source, &own)?;
-            let mut table = RouteTable::new(own.load(control, rows, query.reading().sign())?);
+            let mut table = RouteTable::new(own.load(control, rows, query.sense().sign())?);
             let request =
                 Request { can_spill: true, ..self.request }.with_lengths(min_length, length);
             let request = question.request(&own, request);
@@ -258,13 +258,13 @@ fn solve(
             condition.with_rules(control, (extras, table), request, |table, rules| {
                 hpp_engine::search(
                     control,
-                    Table::Rows(table),
+                    EdgeTable::Rows(table),
                     &Request { rules, ..*request },
                     orders,
                 )
             })
         }
-        None => hpp_engine::search(control, Table::Rows(table), request, orders),
+        None => hpp_engine::search(control, EdgeTable::Rows(table), request, orders),
     };
     // PostgreSQL is called next.
     control.join_threads();

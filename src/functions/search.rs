@@ -43,14 +43,14 @@ fn search(call: &Call, function: Function) -> Option<Value> {
     };
     // A table of pairs is sorted and indexed for one way of searching it.
     let way = (function == Function::HeavyPaths)
-        .then(|| (query.reading(), query.aggregate, query.algorithm, query.disjoint));
-    let manner = (
+        .then(|| (query.sense(), query.aggregate, query.algorithm, query.disjoint));
+    let read_options = (
         &arguments.columns,
         query.aggregate == Aggregate::Product,
         way,
         condition.as_ref().map(Condition::columns),
     );
-    let session = Sharing::new(call, &input, &manner, deadline);
+    let session = Sharing::new(call, &input, &read_options, deadline);
     let mut searcher = Searcher::open(&session, &input, &arguments, condition.as_ref(), recorder);
     let (mut answer, part) = searcher.search(query.length);
     period.into_iter().for_each(Period::check);

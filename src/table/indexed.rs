@@ -6,10 +6,10 @@ use super::allowance::{Allowance, LOOKUP_BATCH};
 use super::reader::{Reader, if_types_match};
 use crate::pg::spi::Statement;
 use hpp_engine::runtime::{Numbering, sort_by};
-use hpp_engine::{Buf, Control, EdgeSource, Key, MemoryRows, Reading, Result, Row, Side};
+use hpp_engine::{Buf, Control, EdgeSource, Key, MemoryRows, Result, Row, Sense, Side};
 
 pub struct Indexed {
-    reading: Reading,
+    sense: Sense,
     pub allowance: Allowance,
     /// The table's first rows in the engine's order.
     best: Buf<Row>,
@@ -28,21 +28,21 @@ impl Indexed {
     /// `None` if the table is better scanned whatever its indexes.
     pub fn new(
         control: &Control,
-        reading: Reading,
+        sense: Sense,
         reader: &Reader,
         scan: &Statement,
         searches: usize,
     ) -> Option<Self> {
         let mut allowance = Allowance::new(scan, searches)?;
         let unknown =
-            |_| Known { nodes: Numbering::new(control), rows: MemoryRows::new(control, reading) };
+            |_| Known { nodes: Numbering::new(control), rows: MemoryRows::new(control, sense) };
         let known = (searches > 1).then(|| std::array::from_fn(unknown));
         let probe = || {
             let probe = reader.type_probe();
             allowance.afford(&probe, 0.0).then(|| probe.for_each(None, |_| true))
         };
         (!scan.reads_foreign_tables() || if_types_match(probe).flatten().is_some()).then(|| Self {
-            reading,
+            sense,
             allowance,
             best: control.buf(),
             has_all: false,
@@ -63,7 +63,7 @@ impl Indexed {
             &probes[..if reader.weights_can_underflow() { 4 } else { 2 }]
         {
             let statement = reader.sorted_rows(descending, 1, comparison);
-            let sign = self.reading.sign();
+            let sign = self.sense.sign();
             let mut widen = |_, _, weight: f64| {
                 (least, greatest) = (least.min(weight * sign), greatest.max(weight * sign));
                 Ok(())
@@ -89,12 +89,12 @@ impl Indexed {
     ) -> Result<Option<()>> {
         let mut limit = count + count / 8 + 8;
         while self.lacks_best(count) {
-            let statement = reader.sorted_rows(!self.reading.lightest, limit, None);
-            let (reading, mut rows, mut fetched, mut last_signed_weight) =
-                (self.reading, control.buf(), 0, 0.0);
+            let statement = reader.sorted_rows(!self.sense.lightest, limit, None);
+            let (sense, mut rows, mut fetched, mut last_signed_weight) =
+                (self.sense, control.buf(), 0, 0.0);
             let mut collect = |source, target, weight| {
-                (fetched, last_signed_weight) = (fetched + 1, weight * reading.sign());
-                rows.extend(reading.row(source, target, weight))
+                (fetched, last_signed_weight) = (fetched + 1, weight * sense.sign());
+                rows.extend(sense.row(source, target, weight))
             };
             if !self.allowance.read(
                 control,
@@ -135,8 +135,7 @@ impl Indexed {
         nodes: &[Key],
         side: Side,
     ) -> Result<Option<Buf<Row>>> {
-        let (reading, place) =
-            (self.reading, if self.reading.directed { side as usize } else { 0 });
+        let (sense, place) = (self.sense, if self.sense.directed { side as usize } else { 0 });
         let Some(known) = &self.known else { return self.fetch_at(control, reader, nodes, side) };
         let mut new = control.buf();
         for block in control.blocks(nodes.len()) {
@@ -153,8 +152,8 @@ impl Indexed {
         control.without_deadline(|| {
             for &Row { ends, signed_weight } in rows.iter() {
                 control.tick(8)?;
-                if reading.directed || ends.iter().all(|&end| known.nodes.get(end).is_none()) {
-                    known.rows.push(ends[0], ends[1], signed_weight * reading.sign())?;
+                if sense.directed || ends.iter().all(|&end| known.nodes.get(end).is_none()) {
+                    known.rows.push(ends[0], ends[1], signed_weight * sense.sign())?;
                 }
             }
             new.iter().try_for_each(|&node| {
@@ -173,9 +172,9 @@ impl Indexed {
         nodes: &[Key],
         side: Side,
     ) -> Result<Option<Buf<Row>>> {
-        let (reading, mut rows) = (self.reading, control.buf());
+        let (sense, mut rows) = (self.sense, control.buf());
         let sides = [side, side.opposite()];
-        let sides = &sides[..if reading.directed { 1 } else { 2 }];
+        let sides = &sides[..if sense.directed { 1 } else { 2 }];
         self.allowance.charge_lookups(nodes.len() * sides.len());
         let mut looked_up = Numbering::new(control);
         for &side in sides.iter().filter(|_| !nodes.is_empty()) {
@@ -192,7 +191,7 @@ impl Indexed {
                 };
                 let mut collect = |source, target, weight| {
                     let is_new = looked_up.get([target, source][side as usize]).is_none();
-                    rows.extend(reading.row(source, target, weight).filter(|_| is_new))
+                    rows.extend(sense.row(source, target, weight).filter(|_| is_new))
                 };
                 let lookup = (&statement, Some(batch));
                 if !self.allowance.read(control, reader, lookup, expected, &mut collect)? {

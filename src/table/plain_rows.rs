@@ -3,10 +3,10 @@
 use super::ids::NodeIds;
 use super::overflow::copy_in;
 use super::sink::{Edge, Sink};
-use hpp_engine::{Chosen, Control, EdgeSource, Key, MemoryRows, Reading, Result, Row};
+use hpp_engine::{Chosen, Control, EdgeSource, Key, MemoryRows, Result, Row, Sense};
 
 pub struct PlainRows {
-    pub reading: Reading,
+    pub sense: Sense,
     pub rows: MemoryRows,
 }
 
@@ -25,7 +25,7 @@ impl Sink for PlainRows {
     }
 
     fn clear(&mut self, control: &Control) -> Result<()> {
-        self.rows = MemoryRows::new(control, self.reading);
+        self.rows = MemoryRows::new(control, self.sense);
         Ok(())
     }
 }
@@ -34,13 +34,13 @@ impl Sink for PlainRows {
 pub fn load(
     control: &Control,
     chosen: Chosen,
-    reading: Reading,
+    sense: Sense,
     ids: &mut NodeIds,
 ) -> Result<MemoryRows> {
-    let mut rows = MemoryRows::new(control, reading);
+    let mut rows = MemoryRows::new(control, sense);
     rows.reserve(chosen.count())?;
     copy_in(control, chosen, ids, |Row { ends, signed_weight }, _| {
-        rows.push(ends[0], ends[1], signed_weight * reading.sign())
+        rows.push(ends[0], ends[1], signed_weight * sense.sign())
     })?;
     Ok(rows)
 }

@@ -14,7 +14,7 @@ use super::sink::Sink;
 use crate::pg::spi::Statement;
 use crate::pg::temp_file::TempFiles;
 use hpp_engine::{
-    Aggregate, Buf, Control, EdgeSource, Key, MemoryRows, Query, Reading, Result, Row, Side, Spill,
+    Aggregate, Buf, Control, EdgeSource, Key, MemoryRows, Query, Result, Row, Sense, Side, Spill,
     Stop,
 };
 
@@ -32,7 +32,7 @@ enum Spoiled {
 pub struct TableSource {
     pub reader: Reader,
     pub overflow: Overflow,
-    reading: Reading,
+    sense: Sense,
     /// How many searches a call makes through indexes. Zero if it uses none.
     searches: usize,
     indexed: Option<Indexed>,
@@ -63,14 +63,14 @@ impl TableSource {
         };
         let searches = if query.disjoint { query.count.max(1) } else { 1 };
         let searches = if query.algorithm.reads_selectively() { searches } else { 0 };
-        Self::unread(Reader::new(control, input, &selection), query.reading(), searches)
+        Self::unread(Reader::new(control, input, &selection), query.sense(), searches)
     }
 
-    fn unread(reader: Reader, reading: Reading, searches: usize) -> Self {
+    fn unread(reader: Reader, sense: Sense, searches: usize) -> Self {
         Self {
             reader,
             overflow: Overflow::default(),
-            reading,
+            sense,
             searches,
             indexed: None,
             partitions: None,
@@ -87,7 +87,7 @@ impl TableSource {
     pub fn successor(&mut self) -> Option<Self> {
         (self.spoiled == Some(Spoiled::Repartitioned)).then(|| Self {
             overflow: std::mem::take(&mut self.overflow),
-            ..Self::unread(self.reader.clone(), self.reading, self.searches)
+            ..Self::unread(self.reader.clone(), self.sense, self.searches)
         })
     }
 
@@ -122,7 +122,7 @@ impl TableSource {
         self.overflow.spill.take_if(|_| !self.is_spilled);
         self.overflow.open(&ids.borrow(), stop)?;
         if let Some(rows) = self.scanned.take() {
-            let rows = PlainRows { reading: self.reading, rows };
+            let rows = PlainRows { sense: self.sense, rows };
             self.overflow.copy_out(control, &ids.borrow(), &rows, stop)?;
             self.is_spilled = true;
         }
@@ -146,7 +146,7 @@ impl TableSource {
     /// Of a node of the overflow's census, which a directed path has on `side` of its edge.
     pub fn presence(&self, control: &Control, node: Key, side: Side) -> Result<Presence> {
         if self.indexed.is_some() {
-            let directed = self.reading.directed;
+            let directed = self.sense.directed;
             return in_time(control, || self.reader.presence(control, node, side, directed));
         }
         self.take_census(control)?;
@@ -196,8 +196,8 @@ impl TableSource {
 
     /// Leaves the rows in `scanned`, or in the spill if there is one by then.
     fn read_all(&mut self, control: &Control, all_rows: &Statement) -> Result<()> {
-        let reading = self.reading;
-        let mut sink = PlainRows { reading, rows: MemoryRows::new(control, reading) };
+        let sense = self.sense;
+        let mut sink = PlainRows { sense, rows: MemoryRows::new(control, sense) };
         self.reader.scan(control, all_rows, &mut sink, &mut self.overflow)?;
         self.is_spilled = self.overflow.spill.is_some();
         if !self.is_spilled {
@@ -218,7 +218,7 @@ impl TableSource {
         let (is_steady, partitions) = (!scan.may_vary(), Partitions::of(&scan));
         deadline::check(control)?;
         self.may_read_again = is_steady && !scan.reads_foreign_tables();
-        let open = || Indexed::new(control, self.reading, &self.reader, &scan, self.searches);
+        let open = || Indexed::new(control, self.sense, &self.reader, &scan, self.searches);
         self.indexed = (is_steady && self.searches > 0).then(open).flatten();
         if let Some(indexed) = &mut self.indexed {
             self.reader.stats.access = Access::Index;
@@ -303,7 +303,7 @@ impl EdgeSource for TableSource {
         }
         self.take_census(control)?;
         let rows = self.scanned.take().expect("it was just scanned");
-        let mut sink = PlainRows { reading: self.reading, rows };
+        let mut sink = PlainRows { sense: self.sense, rows };
         // A graph that does not fit takes the rows with it.
         let is_tight = sink.held() * GRAPH_BYTES_PER_ROW > control.budget().available();
         self.is_spilled = !self.may_read_again

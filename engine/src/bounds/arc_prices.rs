@@ -6,7 +6,7 @@ use super::prices::{BestWalk, Prices};
 use crate::model::graph::Node;
 use crate::model::network::Network;
 use crate::model::rule::Resource;
-use crate::rules::{Roles, RouteRules};
+use crate::rules::{NodeRoles, RouteRules};
 use crate::runtime::{Control, Result};
 
 /// The items: these, plus a node of the whole network, a route above or a resource.
@@ -19,7 +19,7 @@ pub struct Pricing<'a, 'rules> {
     pub control: &'rules Control<'rules>,
     pub rules: &'rules RouteRules<'rules>,
     pub network: &'a Network,
-    pub roles: &'a Roles,
+    pub roles: &'a NodeRoles,
     /// For the tables of the walks.
     pub bytes: usize,
     pub keeps_pairs: bool,

@@ -7,7 +7,7 @@ use super::walks::TwoBest;
 use super::windows::{keep_to_pairs, slide, spread};
 use crate::model::graph::{NONE, Node};
 use crate::model::network::{Entry, Network};
-use crate::rules::{Roles, RouteRules};
+use crate::rules::{NodeRoles, RouteRules};
 use crate::runtime::{Buf, Control, Result};
 use std::ops::Range;
 
@@ -29,7 +29,7 @@ pub struct Values {
 
 pub struct ArcWalks<'a> {
     network: &'a Network,
-    roles: &'a Roles,
+    roles: &'a NodeRoles,
     pub values: Values,
     length: usize,
     min_length: usize,
@@ -47,7 +47,7 @@ impl<'a> ArcWalks<'a> {
         control: &Control,
         rules: &RouteRules,
         network: &'a Network,
-        roles: &'a Roles,
+        roles: &'a NodeRoles,
         values: Values,
         bytes: usize,
     ) -> Result<Self> {

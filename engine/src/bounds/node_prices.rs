@@ -7,7 +7,7 @@ use super::prices::{BestWalk, Prices};
 use super::walks::{BOTH_SIDES, Walks};
 use crate::model::graph::{Edge, Graph, NONE, Node};
 use crate::model::limits::GraphLimits;
-use crate::model::rules::Rules;
+use crate::model::path_rules::PathRules;
 use crate::model::search::Search;
 use crate::runtime::Result;
 use crate::tuning::Technique;
@@ -22,7 +22,7 @@ fn item_of(route: u32) -> u64 {
 /// to `cutoff`.
 pub fn priced_walks(
     search: &Search,
-    (graph, rules): (&Graph, &Rules),
+    (graph, rules): (&Graph, &PathRules),
     prices: &mut Prices,
     cutoff: f64,
     work: u64,
@@ -50,7 +50,7 @@ pub fn priced_walks(
 /// A visit's price is paid in halves: by each of the node's two edges, or by ending there.
 fn charge(
     search: &Search,
-    (graph, rules): (&Graph, &Rules),
+    (graph, rules): (&Graph, &PathRules),
     prices: &Prices,
     walks: &mut Walks,
 ) -> Result<()> {
@@ -79,7 +79,7 @@ fn charge(
     Ok(())
 }
 
-fn best_walk(search: &Search, graph: &Graph, rules: &Rules, walks: &Walks) -> Result<BestWalk> {
+fn best_walk(search: &Search, graph: &Graph, rules: &PathRules, walks: &Walks) -> Result<BestWalk> {
     let ((origins, side), control) = (rules.origins(graph), search.control);
     let (mut value, mut first) = (f64::NEG_INFINITY, None);
     for origin in origins {

@@ -5,7 +5,7 @@
 
 use super::{Decomposition, EMPTY, FIRST_EDGE, Join, WHOLE};
 use crate::model::granularity::Granularity;
-use crate::model::rules::Rules;
+use crate::model::path_rules::PathRules;
 use crate::model::score::UNDERFLOW_MARGIN;
 use crate::model::search::Search;
 use crate::runtime::{Buf, Result, Stop, sort_by};
@@ -52,7 +52,7 @@ impl Decomposition<'_> {
     pub fn offer_paths(
         mut self,
         search: &mut Search,
-        rules: &Rules,
+        rules: &PathRules,
         granularity: Granularity,
     ) -> Result<bool> {
         let length = search.length() as f64;
@@ -183,7 +183,7 @@ impl Decomposition<'_> {
     fn list(
         &self,
         search: &mut Search,
-        rules: &Rules,
+        rules: &PathRules,
         counts: &Counts,
         floor: impl Fn(&Search) -> f64,
     ) -> Result<()> {
@@ -259,7 +259,7 @@ impl Decomposition<'_> {
     }
 
     /// Puts the edges of a path in order.
-    fn offer(&self, search: &mut Search, rules: &Rules, taken: &[u32]) -> Result<()> {
+    fn offer(&self, search: &mut Search, rules: &PathRules, taken: &[u32]) -> Result<()> {
         self.control.tick(32 * taken.len())?;
         let at_ends = |&edge: &u32| self.ends[edge as usize].map(|node| (node, edge));
         let mut links: Vec<_> = taken.iter().flat_map(at_ends).collect();

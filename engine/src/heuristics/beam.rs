@@ -6,8 +6,8 @@
 use crate::bounds::walks::Walks;
 use crate::model::graph::{Arc, Edge, Graph, Node};
 use crate::model::partials::{Partial, Partials, node_hash};
+use crate::model::path_rules::PathRules;
 use crate::model::rows::Side;
-use crate::model::rules::Rules;
 use crate::model::search::Search;
 use crate::runtime::{Buf, Result, Table, mix, sort_by};
 use crate::tuning::{self, Technique};
@@ -35,7 +35,7 @@ pub fn can_raise_cutoff(search: &Search, width: usize) -> bool {
 pub fn run(
     search: &mut Search,
     graph: &Graph,
-    rules: &Rules,
+    rules: &PathRules,
     width: usize,
     walks: Option<&Walks>,
 ) -> Result<()> {
@@ -89,7 +89,7 @@ pub fn run(
 
 struct Beam<'a> {
     graph: &'a Graph,
-    rules: &'a Rules,
+    rules: &'a PathRules,
     walks: Option<&'a Walks>,
     width: usize,
     tree: Partials,

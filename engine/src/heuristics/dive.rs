@@ -4,8 +4,8 @@
 //! a simple path, and grows long because dead ends are left for good.
 
 use crate::model::graph::{Edge, Graph, NONE, Node};
+use crate::model::path_rules::PathRules;
 use crate::model::rows::Side;
-use crate::model::rules::Rules;
 use crate::model::search::Search;
 use crate::runtime::{Bits, Result};
 use crate::tuning::Technique;
@@ -19,7 +19,7 @@ struct Frame {
     next_arc: u32,
 }
 
-pub fn run(search: &mut Search, graph: &Graph, rules: &Rules) -> Result<()> {
+pub fn run(search: &mut Search, graph: &Graph, rules: &PathRules) -> Result<()> {
     let (control, length) = (search.control, search.length());
     Technique::Dive.record(control);
     let mut visited = Bits::new(control, graph.node_count())?;
@@ -70,7 +70,7 @@ pub fn run(search: &mut Search, graph: &Graph, rules: &Rules) -> Result<()> {
 fn offer(
     search: &mut Search,
     graph: &Graph,
-    rules: &Rules,
+    rules: &PathRules,
     side: Side,
     path: &[Frame],
 ) -> Result<bool> {

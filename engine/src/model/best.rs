@@ -60,7 +60,7 @@ impl Paths {
 /// A path's score, the hash of its keys and its place, as one number that is greater the worse
 /// the score. Whole numbers compare without branches, which makes the heap twice as quick.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Ranked(u128);
+struct HeapKey(u128);
 
 /// The hash of a path's keys, and its place.
 #[derive(Clone, Copy)]
@@ -69,7 +69,7 @@ struct Slot {
     place: u32,
 }
 
-impl Ranked {
+impl HeapKey {
     fn new(score: f64, slot: Slot) -> Self {
         let bits = (score + 0.0).to_bits();
         let worse_is_more = if score < 0.0 { bits } else { !bits & (u64::MAX >> 1) };
@@ -127,7 +127,7 @@ pub trait Incumbents {
 pub struct Best {
     count: usize,
     paths: Paths,
-    worst_first: Heap<Ranked>,
+    worst_first: Heap<HeapKey>,
     by_keys: Table<Slot>,
     top: Option<f64>,
 }
@@ -196,7 +196,7 @@ impl Incumbents for Best {
             self.paths.push(score, keys, signed_weights)?;
             control.hold(keys.len());
         }
-        self.worst_first.push(Ranked::new(score, slot))?;
+        self.worst_first.push(HeapKey::new(score, slot))?;
         self.by_keys.insert(control, slot, Slot::wide_hash)?;
         self.top = Some(self.top.map_or(score, |top| top.max(score)));
         Ok(true)

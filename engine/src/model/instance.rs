@@ -2,11 +2,11 @@
 
 use super::granularity::Granularity;
 use super::graph::Graph;
-use super::rules::Rules;
+use super::path_rules::PathRules;
 
 #[derive(Clone, Copy)]
 pub struct Instance<'a> {
     pub graph: &'a Graph,
-    pub rules: &'a Rules,
+    pub rules: &'a PathRules,
     pub granularity: Granularity,
 }

@@ -1,8 +1,8 @@
 //! Partial paths that share their beginnings: each is an older one plus an edge at either end.
 
 use crate::model::graph::{Arc, Edge, Graph, NONE, Node};
+use crate::model::path_rules::PathRules;
 use crate::model::rows::Side;
-use crate::model::rules::Rules;
 use crate::model::search::Search;
 use crate::runtime::{Buf, Control, Result, Stamps, Stop, mix};
 use std::collections::VecDeque;
@@ -108,7 +108,7 @@ impl Partials {
         &mut self,
         search: &mut Search,
         graph: &Graph,
-        rules: &Rules,
+        rules: &PathRules,
         path: Partial,
     ) -> Result<bool> {
         self.lineage.clear();

@@ -1,6 +1,6 @@
 //! What a search for paths is asked for.
 
-use crate::model::rows::{Key, Reading};
+use crate::model::rows::{Key, Sense};
 use crate::tuning::Tuning;
 use serde::Serialize;
 
@@ -75,8 +75,8 @@ impl Query {
         }
     }
 
-    pub fn reading(&self) -> Reading {
-        Reading { directed: self.directed, lightest: self.lightest }
+    pub fn sense(&self) -> Sense {
+        Sense { directed: self.directed, lightest: self.lightest }
     }
 
     /// Whether a path and its reverse are equally valid ways to write one answer.

@@ -10,12 +10,12 @@ pub type KeyOrder<'a> = &'a dyn Fn(Key, Key) -> Ordering;
 
 /// How a table's rows are to be understood.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Reading {
+pub struct Sense {
     pub directed: bool,
     pub lightest: bool,
 }
 
-impl Reading {
+impl Sense {
     /// A weight times this is its signed weight, and the other way round.
     #[inline]
     pub fn sign(self) -> f64 {

@@ -8,7 +8,7 @@ use super::steps::{Step, Steps};
 use super::time::Timing;
 use crate::runtime::{Control, Result};
 
-/// A route counts if some way of reading it passes `extends` at every step, the relaxation, and
+/// A route counts if some traversal of it passes `extends` at every step, the relaxation, and
 /// `accepts`, for every rule.
 pub trait Rule: Sync {
     /// Whether a route may begin with these steps, given that it may with all but the last. Any

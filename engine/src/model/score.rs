@@ -48,7 +48,7 @@ impl Scoring {
         let mut scoring = Self {
             aggregate: query.aggregate,
             length: query.length as f64,
-            sign: query.reading().sign(),
+            sign: query.sense().sign(),
             scale: if huge { OVERFLOW_GUARD.recip() } else { 1.0 },
             top: 0.0,
             gain: 0.0,

@@ -6,7 +6,7 @@ use super::graph::{NONE, Node};
 use super::network::{Entry, Exit, Network};
 use super::query::Aggregate;
 use super::route_rows::RouteRows;
-use super::rows::Reading;
+use super::rows::Sense;
 use super::score::Scoring;
 use super::time::{Clock, Time, Timing};
 use crate::runtime::{Buf, Control, CountingSort, Result, sort_by};
@@ -16,7 +16,7 @@ use std::ops::Range;
 /// All that a timetable depends on, beside the rows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Plan {
-    pub reading: Reading,
+    pub sense: Sense,
     pub aggregate: Aggregate,
     pub timing: Option<Timing>,
     /// Whether rows and time run backwards, so that routes are found from their ends.
@@ -58,7 +58,7 @@ impl Plan {
 
     #[inline]
     pub fn signed_weight(&self, rows: &RouteRows, leg: Leg) -> f64 {
-        rows.weight(leg.row()) * self.reading.sign() + 0.0
+        rows.weight(leg.row()) * self.sense.sign() + 0.0
     }
 
     /// Orders the legs from one node. Only those of equal rows are equal.
@@ -104,7 +104,7 @@ impl Timetable {
             };
             narrow_windows(control, &mut network, timing, times)?;
         }
-        let shift = u32::from(plan.reading.directed);
+        let shift = u32::from(plan.sense.directed);
         let mut arcs = control.filled((2 * rows.len()) >> shift, NONE)?;
         for block in control.blocks(legs.len()) {
             block?.for_each(|arc| arcs[(legs[arc].0 >> shift) as usize] = arc as u32);
@@ -114,12 +114,12 @@ impl Timetable {
 
     /// The arc of the same row the other way, if there is one.
     pub fn reverse(&self, arc: u32) -> Option<u32> {
-        (!self.plan.reading.directed).then(|| self.arcs[self.legs[arc as usize].0 as usize ^ 1])
+        (!self.plan.sense.directed).then(|| self.arcs[self.legs[arc as usize].0 as usize ^ 1])
     }
 
     /// The arc for a row of a route as it is shown, which takes the row backwards or not.
     pub fn arc_of(&self, row: u32, is_backwards: bool) -> u32 {
-        self.arcs[match self.plan.reading.directed {
+        self.arcs[match self.plan.sense.directed {
             true => row as usize,
             false => 2 * row as usize + usize::from(is_backwards != self.plan.is_mirrored),
         }]
@@ -141,10 +141,9 @@ fn sorted_legs(
     rows: &RouteRows,
     plan: Plan,
 ) -> Result<(Buf<Leaving>, Buf<[u32; 2]>)> {
-    let (nodes, count) =
-        (rows.numbered().1.len(), rows.len() << usize::from(!plan.reading.directed));
+    let (nodes, count) = (rows.numbered().1.len(), rows.len() << usize::from(!plan.sense.directed));
     let legs_of = |block: Range<usize>| {
-        let legs = block.map(|index| match plan.reading.directed {
+        let legs = block.map(|index| match plan.sense.directed {
             true => Leg(2 * index as u32 + u32::from(plan.is_mirrored)),
             false => Leg(index as u32),
         });

@@ -1,12 +1,12 @@
 //! Every path, depth first, with no regard to weights.
 
 use crate::model::graph::{Edge, Graph, NONE, Node};
+use crate::model::path_rules::PathRules;
 use crate::model::rows::Side;
-use crate::model::rules::Rules;
 use crate::model::search::Search;
 use crate::runtime::{Buf, Result};
 
-pub fn run(search: &mut Search, graph: &Graph, rules: &Rules) -> Result<()> {
+pub fn run(search: &mut Search, graph: &Graph, rules: &PathRules) -> Result<()> {
     let mut enumerator = Enumerator::new(search, graph, rules)?;
     let (origins, side) = rules.origins(graph);
     let position = if side == Side::Target { 0 } else { search.length() };
@@ -22,7 +22,7 @@ pub fn run(search: &mut Search, graph: &Graph, rules: &Rules) -> Result<()> {
 /// Lists the paths that contain a given piece at a given position.
 pub struct Enumerator<'a> {
     graph: &'a Graph,
-    rules: &'a Rules,
+    rules: &'a PathRules,
     visited: Buf<bool>,
     nodes: Vec<Node>,
     edges: Vec<Edge>,
@@ -33,7 +33,7 @@ pub struct Enumerator<'a> {
 }
 
 impl<'a> Enumerator<'a> {
-    pub fn new(search: &Search, graph: &'a Graph, rules: &'a Rules) -> Result<Self> {
+    pub fn new(search: &Search, graph: &'a Graph, rules: &'a PathRules) -> Result<Self> {
         let visited = search.control.filled(graph.node_count(), false)?;
         let (nodes, edges) = (vec![NONE; search.length() + 1], vec![NONE; search.length()]);
         Ok(Self {

@@ -5,14 +5,14 @@
 
 use crate::model::graph::Graph;
 use crate::model::partials::{Partial, Partials, node_hash};
-use crate::model::rules::Rules;
+use crate::model::path_rules::PathRules;
 use crate::model::search::Search;
 use crate::runtime::{Buf, Result, sort_by};
 
 /// A partial path, and a hash of its set of nodes.
 type State = (u64, Partial);
 
-pub fn run(search: &mut Search, graph: &Graph, rules: &Rules) -> Result<()> {
+pub fn run(search: &mut Search, graph: &Graph, rules: &PathRules) -> Result<()> {
     let (control, length) = (search.control, search.length());
     let mut tree = Partials::new(control, graph)?;
     let (mut layer, mut next): (Buf<(u64, u32)>, Buf<State>) = (control.buf(), control.buf());

@@ -8,8 +8,8 @@
 
 use crate::model::graph::{Arc, Edge, Graph, NONE};
 use crate::model::partials::{Partial, Partials};
+use crate::model::path_rules::PathRules;
 use crate::model::rows::Side;
-use crate::model::rules::Rules;
 use crate::model::search::Search;
 use crate::runtime::{Heap, Result};
 use crate::tuning::Technique;
@@ -34,7 +34,7 @@ struct Extension {
 struct Rsa<'a, 'search> {
     search: &'a mut Search<'search>,
     graph: &'a Graph,
-    rules: &'a Rules,
+    rules: &'a PathRules,
     tree: Partials,
     /// By length. Paths of the full length go straight to the search.
     buffers: Vec<Heap<Extension>>,
@@ -45,7 +45,7 @@ struct Rsa<'a, 'search> {
 }
 
 /// Returns whether the search was complete within `work`.
-pub fn run(search: &mut Search, graph: &Graph, rules: &Rules, work: u64) -> Result<bool> {
+pub fn run(search: &mut Search, graph: &Graph, rules: &PathRules, work: u64) -> Result<bool> {
     let (control, length, scoring) = (search.control, search.length(), search.scoring);
     Technique::Rsa.record(control);
     let limit = control.work().saturating_add(work);

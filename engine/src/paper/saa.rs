@@ -2,11 +2,11 @@
 
 use super::dfs::Enumerator;
 use crate::model::graph::{Edge, Graph};
-use crate::model::rules::Rules;
+use crate::model::path_rules::PathRules;
 use crate::model::search::Search;
 use crate::runtime::Result;
 
-pub fn run(search: &mut Search, graph: &Graph, rules: &Rules) -> Result<()> {
+pub fn run(search: &mut Search, graph: &Graph, rules: &PathRules) -> Result<()> {
     let mut enumerator = Enumerator::new(search, graph, rules)?;
     let length = search.length();
     for edge in 0..graph.edge_count() as Edge {

@@ -9,9 +9,9 @@ use crate::runtime::{Control, Result};
 /// A route's cost may be over the budget by this share of it.
 const TOLERANCE: f64 = 5e-13;
 
-pub struct Budget(f64);
+pub struct CostBudget(f64);
 
-impl Budget {
+impl CostBudget {
     pub fn of(request: &Request) -> Option<Self> {
         request.options.budget.filter(|&budget| budget < f64::INFINITY).map(Self)
     }
@@ -22,7 +22,7 @@ impl Budget {
     }
 }
 
-impl Rule for Budget {
+impl Rule for CostBudget {
     fn accepts(&self, _: &Control, route: Steps) -> Result<bool> {
         Ok(exact_sum(route.iter().map(Step::cost)) <= self.stretched(TOLERANCE))
     }

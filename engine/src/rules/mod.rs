@@ -11,6 +11,6 @@ mod rule_set;
 mod shared_weight;
 mod span;
 
-pub use roles::{Roles, Scope};
+pub use roles::{NodeRoles, Scope};
 pub use route_rules::RouteRules;
 pub use rule_set::RuleSet;

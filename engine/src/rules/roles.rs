@@ -23,22 +23,22 @@ impl<'a> Scope<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub struct Role {
+pub struct NodeRole {
     pub may_end: bool,
     pub may_be_passed: bool,
 }
 
-pub struct Roles {
+pub struct NodeRoles {
     /// The nodes that may be first, rising, each with the arcs that may be.
     pub starts: Buf<(Node, Range<u32>)>,
-    by_node: Buf<Role>,
+    by_node: Buf<NodeRole>,
     /// The arcs that may be first, and last. Absent where any may.
     by_arc: [Option<Bits>; 2],
     /// How many nodes can be in a route.
     pub usable_nodes: usize,
 }
 
-impl Roles {
+impl NodeRoles {
     pub fn new(
         control: &Control,
         rules: &RouteRules,
@@ -54,7 +54,7 @@ impl Roles {
             let is_dealt_with =
                 lowest.is_some_and(|&lowest| node < lowest && rules.may_start(node));
             usable_nodes += usize::from(!is_dealt_with);
-            Role { may_end, may_be_passed: !is_only_end && !is_dealt_with }
+            NodeRole { may_end, may_be_passed: !is_only_end && !is_dealt_with }
         })?;
         let mut starts = control.buf();
         let mut add = |node: Node| {
@@ -82,7 +82,8 @@ impl Roles {
             by_node[*node as usize].may_end = true;
         }
         if let [(only, _)] = starts[..] {
-            by_node[only as usize] = Role { may_end: rules.request.cycle, may_be_passed: false };
+            by_node[only as usize] =
+                NodeRole { may_end: rules.request.cycle, may_be_passed: false };
         }
         let Relaxation { firsts, lasts, .. } = &rules.relaxation;
         let [firsts, lasts] = [firsts, lasts].map(|tests| {
@@ -116,7 +117,7 @@ impl Roles {
     }
 
     #[inline]
-    pub fn of(&self, node: Node) -> Role {
+    pub fn of(&self, node: Node) -> NodeRole {
         self.by_node[node as usize]
     }
 }

@@ -81,7 +81,7 @@ impl<'a> RouteRules<'a> {
         if !search.has_room_for(score) || !self.admit(search.control, arcs)? {
             return Ok(false);
         }
-        let arcs = self.first_reading(search.control, arcs, &mut |a, b| a < b)?;
+        let arcs = self.first_traversal(search.control, arcs, &mut |a, b| a < b)?;
         if self.set.has_taken(self.view, &arcs) {
             return Ok(false);
         }
@@ -94,7 +94,7 @@ impl<'a> RouteRules<'a> {
         match (self.request.paths.aggregate, self.request.timing) {
             (Aggregate::Duration, Some(Timing { clock, .. })) => {
                 let duration = clock.between(route.first().start(), route.last().arrival());
-                self.request.paths.reading().sign() * clock.number(duration) + 0.0
+                self.request.paths.sense().sign() * clock.number(duration) + 0.0
             }
             (Aggregate::Arrival, _) => {
                 self.start_value(arcs[0]) + self.end_value(arcs[arcs.len() - 1])
@@ -132,13 +132,13 @@ impl<'a> RouteRules<'a> {
         let origin =
             if is_duration && clock == Clock::Whole { self.step(0).start() } else { epoch };
         let number = clock.number(clock.between(origin, time));
-        let value = sign * self.request.paths.reading().sign() * number + 0.0;
+        let value = sign * self.request.paths.sense().sign() * number + 0.0;
         let is_rounded = is_duration && clock == Clock::Whole && number.abs() >= 2f64.powi(52);
         if is_rounded { value + 4.0 * f64::EPSILON * value.abs() } else { value }
     }
 
     /// Of the valid ways to read a valid route's rows, the one that comes before all others.
-    pub fn first_reading(
+    pub fn first_traversal(
         &self,
         control: &Control,
         arcs: &[u32],
@@ -149,20 +149,20 @@ impl<'a> RouteRules<'a> {
         // A route that is read from another end may stand for another of the distinct ends.
         let ends =
             |arcs| [self.view.steps(arcs).first().tail(), self.view.steps(arcs).last().head()];
-        let is_alike = |reading: &[u32]| {
-            let (own, steps) = (ends(arcs), self.view.steps(reading));
+        let is_alike = |traversal: &[u32]| {
+            let (own, steps) = (ends(arcs), self.view.steps(traversal));
             self.request.distinct_ends() == [false; 2]
                 || own == [steps.first().tail(), steps.last().head()]
         };
         let rotations = if is_cycle { arcs.len() } else { 1 };
         for mut way in [is_cycle.then(|| arcs.to_vec()), reversed].into_iter().flatten() {
             way.extend_from_within(..rotations - 1);
-            for reading in way.windows(arcs.len()) {
-                if is_before(reading, &first)
-                    && is_alike(reading)
-                    && self.admit(control, reading)?
+            for traversal in way.windows(arcs.len()) {
+                if is_before(traversal, &first)
+                    && is_alike(traversal)
+                    && self.admit(control, traversal)?
                 {
-                    first.copy_from_slice(reading);
+                    first.copy_from_slice(traversal);
                 }
             }
         }

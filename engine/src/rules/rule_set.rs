@@ -2,7 +2,7 @@
 
 use super::distinct::{OneOfAKind, likeness};
 use super::shared_weight::SharedWeight;
-use super::{budget::Budget, ends::Ends, gaps::Gaps, overlap::Overlap, span::Span};
+use super::{budget::CostBudget, ends::Ends, gaps::Gaps, overlap::Overlap, span::Span};
 use crate::model::best_routes::hash_of;
 use crate::model::graph::NONE;
 use crate::model::request::Request;
@@ -32,7 +32,7 @@ impl<'a> RuleSet<'a> {
             Ends::of(&request),
             Gaps::of(&request),
             Span::of(&request),
-            Budget::of(&request),
+            CostBudget::of(&request),
             OneOfAKind::of(&request)
         ];
         let between_rows =
@@ -68,7 +68,7 @@ impl<'a> RuleSet<'a> {
         self.iter().map(Rule::bears).fold(Shortcuts::ALL, Shortcuts::and)
     }
 
-    /// Makes a route, in the reading in which it is offered, one of those above.
+    /// Makes a route, in the traversal in which it is offered, one of those above.
     pub fn take(&mut self, control: &Control, view: View, arcs: &[u32]) -> Result<()> {
         self.between_rows.iter_mut().try_for_each(|rule| rule.take(control, view.steps(arcs)))?;
         let mut own = Vec::new();

@@ -8,8 +8,8 @@ use super::lanes::{Finds, Lanes, Tree, offer_path, share};
 use crate::bounds::walks::Walks;
 use crate::model::granularity::Granularity;
 use crate::model::graph::{Arc, Edge, Graph, NONE, Node};
+use crate::model::path_rules::PathRules;
 use crate::model::rows::Side;
-use crate::model::rules::Rules;
 use crate::model::search::Search;
 use crate::runtime::{Bits, Result};
 
@@ -17,7 +17,7 @@ use crate::runtime::{Bits, Result};
 pub fn run(
     search: &mut Search,
     graph: &Graph,
-    rules: &Rules,
+    rules: &PathRules,
     walks: Option<&Walks>,
     work: u64,
 ) -> Result<bool> {
@@ -28,7 +28,7 @@ pub fn run(
 
 pub struct Anchored<'a> {
     graph: &'a Graph,
-    rules: &'a Rules,
+    rules: &'a PathRules,
     length: usize,
     walks: Option<&'a Walks>,
     priced_walks: Option<&'a Walks>,
@@ -137,7 +137,7 @@ impl<'a> Anchored<'a> {
     /// taken as anchors.
     pub fn new(
         graph: &'a Graph,
-        rules: &'a Rules,
+        rules: &'a PathRules,
         length: usize,
         [walks, priced_walks]: [Option<&'a Walks>; 2],
         finished: Edge,

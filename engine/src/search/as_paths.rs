@@ -13,7 +13,7 @@ use crate::model::network::Network;
 use crate::model::query::Query;
 use crate::model::rows::{Key, Row};
 use crate::model::search::Search;
-use crate::rules::{Roles, RouteRules};
+use crate::rules::{NodeRoles, RouteRules};
 use crate::runtime::{Buf, Control, Result};
 use crate::tuning::Technique;
 
@@ -27,7 +27,7 @@ pub fn run(
     search: &mut Search,
     rules: &RouteRules,
     network: &Network,
-    roles: &Roles,
+    roles: &NodeRoles,
 ) -> Result<()> {
     Technique::AsPaths.record(search.control);
     let (control, parallel) = (search.control, ParallelRows::new(search.control, rules, network)?);

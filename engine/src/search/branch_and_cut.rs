@@ -4,9 +4,9 @@
 //! promising than the best open one, it leaves the rest in a shared pool and takes that one.
 
 use super::lanes::{Finds, Tree, offer_path};
-use crate::bounds::linear::{NEGLIGIBLE, Relaxation, Verdict};
+use crate::bounds::linear::{LinearRelaxation, NEGLIGIBLE, Verdict};
 use crate::model::graph::{Edge, Graph, NONE, Node};
-use crate::model::rules::Rules;
+use crate::model::path_rules::PathRules;
 use crate::model::search::Search;
 use crate::runtime::{Buf, Heap, Result};
 use crate::simplex::Room;
@@ -55,7 +55,7 @@ enum State {
 }
 
 pub struct Lane {
-    relaxation: Relaxation,
+    relaxation: LinearRelaxation,
     state: State,
     levels: Buf<Level>,
     trail: Buf<Undo>,
@@ -74,8 +74,8 @@ struct Loss {
 
 pub struct BranchAndCut<'a> {
     graph: &'a Graph,
-    rules: &'a Rules,
-    root: &'a Relaxation,
+    rules: &'a PathRules,
+    root: &'a LinearRelaxation,
     /// Decisions and the indexes of their parents.
     history: Buf<(Decision, u32)>,
     pool: Heap<(OrderedFloat<f64>, u32)>,
@@ -93,8 +93,8 @@ impl<'a> BranchAndCut<'a> {
     pub fn new(
         search: &Search,
         graph: &'a Graph,
-        rules: &'a Rules,
-        root: &'a Relaxation,
+        rules: &'a PathRules,
+        root: &'a LinearRelaxation,
         restart_cutoff: f64,
     ) -> Result<Self> {
         let control = search.control;
@@ -126,9 +126,8 @@ impl<'a> BranchAndCut<'a> {
                 lane.relaxation.require(self.graph, node, true);
                 lane.trail.push_reserved(Undo::Release(node));
             }
-            (Some(node), false) => {
-                Relaxation::columns_at(self.graph, node).for_each(|column| lane.fix(column, false))
-            }
+            (Some(node), false) => LinearRelaxation::columns_at(self.graph, node)
+                .for_each(|column| lane.fix(column, false)),
             (None, has) => lane.fix(decision.item as usize, has),
         }
         lane.relaxation.restart();
@@ -186,7 +185,7 @@ impl<'a> BranchAndCut<'a> {
     }
 
     /// The fractional node or edge whose two decisions are expected to lower the bound most.
-    fn choose_fractional(&self, relaxation: &Relaxation) -> Option<Decision> {
+    fn choose_fractional(&self, relaxation: &LinearRelaxation) -> Option<Decision> {
         let edges = self.graph.edge_count();
         let nodes =
             relaxation.separator.support().iter().filter(|&&node| !relaxation.is_required(node));
@@ -197,7 +196,7 @@ impl<'a> BranchAndCut<'a> {
         let is_free = |item: u32| match self.node_of(item) {
             Some(node) => {
                 let bounds = || {
-                    Relaxation::columns_at(self.graph, node)
+                    LinearRelaxation::columns_at(self.graph, node)
                         .map(|column| relaxation.simplex.bounds(column))
                 };
                 bounds().any(|bounds| bounds[1] > 0.0) && bounds().all(|bounds| bounds[0] == 0.0)

@@ -4,7 +4,7 @@ use crate::bounds::components::Components;
 use crate::decomposition::Decomposition;
 use crate::model::graph::{Edge, Graph, Node};
 use crate::model::instance::Instance;
-use crate::model::rules::Rules;
+use crate::model::path_rules::PathRules;
 use crate::model::search::Search;
 use crate::runtime::{Bits, Buf, Control, Result, if_it_fits, sort_by};
 use crate::tuning::{self, Technique};
@@ -69,7 +69,12 @@ impl Decomposer {
 
 /// The linear relaxation of several components would take a little of each. Returns false, with
 /// nothing done, unless they are a few and none is nearly all, which keeps the recursion shallow.
-pub fn solve_each(search: &mut Search, graph: &Graph, rules: &Rules, solve: Solve) -> Result<bool> {
+pub fn solve_each(
+    search: &mut Search,
+    graph: &Graph,
+    rules: &PathRules,
+    solve: Solve,
+) -> Result<bool> {
     let control = search.control;
     let parts = Parts::new(control, graph, rules, search.length(), |_| true)?;
     let first_few = parts.iter().take(tuning::MOST_COMPONENTS + 1);
@@ -103,7 +108,7 @@ impl<'a> Parts<'a> {
     fn new(
         control: &Control,
         graph: &'a Graph,
-        rules: &Rules,
+        rules: &PathRules,
         length: usize,
         has: impl Fn(Edge) -> bool,
     ) -> Result<Self> {

@@ -12,13 +12,13 @@ use super::branch_and_cut::BranchAndCut;
 use super::lanes::Lanes;
 use super::rounds::{Rounds, ranked};
 use crate::bounds::Bound;
-use crate::bounds::linear::{Relaxation, Verdict};
+use crate::bounds::linear::{LinearRelaxation, Verdict};
 use crate::bounds::walks::Walks;
 use crate::heuristics::beam;
 use crate::model::granularity::Granularity;
 use crate::model::graph::{Edge, Graph, NONE};
 use crate::model::instance::Instance;
-use crate::model::rules::Rules;
+use crate::model::path_rules::PathRules;
 use crate::model::search::Search;
 use crate::runtime::{Buf, Result};
 use crate::simplex::Room;
@@ -28,8 +28,8 @@ use crate::tuning::{self, Technique};
 /// much larger than the rounds' graph has become.
 pub fn solve(search: &mut Search, rounds: &mut Rounds) -> Result<bool> {
     let graph = rounds.graph().subgraph(search.control, rounds.graph().edge_count(), |_| true)?;
-    let Some(rules) = Rules::new(search, &graph)? else { return Ok(true) };
-    let root = Relaxation::new(search, &graph, &rules, room_for(&graph))?;
+    let Some(rules) = PathRules::new(search, &graph)? else { return Ok(true) };
+    let root = LinearRelaxation::new(search, &graph, &rules, room_for(&graph))?;
     Technique::LinearRelaxation.record(search.control);
     let last_work = rounds.last_work.clamp(rounds.effort, tuning::ROUND_EFFORTS * rounds.effort);
     let mut turns = Turns {
@@ -112,8 +112,8 @@ struct Survey {
 
 struct Problem {
     graph: Graph,
-    rules: Rules,
-    root: Relaxation,
+    rules: PathRules,
+    root: LinearRelaxation,
 }
 
 impl Problem {
@@ -122,7 +122,7 @@ impl Problem {
         let (control, edges) = (search.control, self.graph.edge_count());
         let keep = |edge: Edge| bounds[edge as usize] > least;
         let graph = self.graph.subgraph(control, edges, keep)?;
-        let Some(rules) = Rules::new(search, &graph)? else { return Ok(None) };
+        let Some(rules) = PathRules::new(search, &graph)? else { return Ok(None) };
         let mut columns = control.filled(edges + self.graph.node_count(), NONE)?;
         for (new, old) in (0..).zip((0..edges as Edge).filter(|&edge| keep(edge))) {
             control.tick(4)?;

@@ -11,7 +11,7 @@ use crate::model::query::{Aggregate, Query};
 use crate::model::rows::Key;
 use crate::model::score::Scoring;
 use crate::model::search::Search;
-use crate::rules::{Roles, RouteRules, Scope};
+use crate::rules::{NodeRoles, RouteRules, Scope};
 use crate::runtime::{Control, Result};
 
 /// Offers `search` such routes until its answer is full.
@@ -24,7 +24,7 @@ pub fn fill_answer(
     let control = search.control;
     let mut network = network.part(control, |_| true)?;
     network.scores.fill(-1.0);
-    let roles = &Roles::new(control, rules, &network, scope)?;
+    let roles = &NodeRoles::new(control, rules, &network, scope)?;
     let terrain = Terrain { rules, network: &network, roles };
     let query = Query { aggregate: Aggregate::Sum, ..search.query };
     let mut outer = Outer { search, rules };

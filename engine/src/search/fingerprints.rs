@@ -5,8 +5,8 @@
 //! the same routes above. A given or banned node may be a twin too, as it is in all partial paths or in none.
 
 use crate::model::graph::{Graph, Node};
+use crate::model::path_rules::PathRules;
 use crate::model::rows::Side;
-use crate::model::rules::Rules;
 use crate::runtime::{Buf, Control, Result, sort_by};
 use std::num::Wrapping;
 use xxhash_rust::xxh3::xxh3_128_with_seed;
@@ -26,7 +26,7 @@ fn hash(value: u128, seed: u64) -> Fingerprint {
     Wrapping(xxh3_128_with_seed(&value.to_le_bytes(), seed))
 }
 
-pub fn mark_nodes(control: &Control, graph: &Graph, rules: &Rules) -> Result<Buf<Marks>> {
+pub fn mark_nodes(control: &Control, graph: &Graph, rules: &PathRules) -> Result<Buf<Marks>> {
     let own_name = |node: Node| hash(graph.key(node).into(), 0);
     let mut names = control.tabulate(graph.node_count(), |node| own_name(node as Node))?;
     let signatures = signatures(control, graph, rules)?;
@@ -45,7 +45,11 @@ pub fn mark_nodes(control: &Control, graph: &Graph, rules: &Rules) -> Result<Buf
 ///
 /// Twins have the same arcs but for those between them. With one more to itself, of the score that
 /// such an arc has, each has just the same.
-fn signatures(control: &Control, graph: &Graph, rules: &Rules) -> Result<Buf<(Fingerprint, Node)>> {
+fn signatures(
+    control: &Control,
+    graph: &Graph,
+    rules: &PathRules,
+) -> Result<Buf<(Fingerprint, Node)>> {
     let sides = graph.sides();
     let of_arc = |side: Side, to: Node, score: f64| {
         hash(u128::from(score.to_bits()) << 64 | u128::from(to) << 1 | side as u128, 3)

@@ -3,7 +3,7 @@
 use crate::model::graph::Node;
 use crate::model::network::Network;
 use crate::model::time::Time;
-use crate::rules::{Roles, RouteRules, Scope};
+use crate::rules::{NodeRoles, RouteRules, Scope};
 use crate::runtime::{Buf, Control, Result};
 use crate::tuning;
 
@@ -30,7 +30,7 @@ enum By {
 impl<'a> Halves<'a> {
     /// Walks know neither a cycle's first node nor when a span began. `None` if those matter
     /// little. A tour is likely to have any given node, so its first half is one node.
-    pub fn by_starts(self, roles: &Roles, is_tour: bool) -> Option<Self> {
+    pub fn by_starts(self, roles: &NodeRoles, is_tour: bool) -> Option<Self> {
         let has_starts = self.rules.request.cycle && self.starts.len() > 1;
         let share = if has_starts { tuning::CYCLE_SPAN_SHARE } else { tuning::SPAN_SHARE };
         let by_times = self
@@ -102,7 +102,7 @@ impl<'a> Halves<'a> {
         control: &Control,
         rules: &'a RouteRules<'a>,
         network: &'a Network,
-        roles: &Roles,
+        roles: &NodeRoles,
         scope: Scope,
     ) -> Result<Self> {
         let (mut earliest, mut latest) = (Time::MAX, Time::MIN);

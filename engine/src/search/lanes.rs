@@ -6,7 +6,7 @@
 
 use crate::model::granularity::Granularity;
 use crate::model::graph::Graph;
-use crate::model::rules::Rules;
+use crate::model::path_rules::PathRules;
 use crate::model::search::Search;
 use crate::runtime::{Buf, Result, if_it_fits};
 use crate::tuning;
@@ -59,7 +59,12 @@ impl Finds {
 }
 
 /// Offers a find that is a path's nodes and then its edges.
-pub fn offer_path(search: &mut Search, graph: &Graph, rules: &Rules, find: &[u32]) -> Result<()> {
+pub fn offer_path(
+    search: &mut Search,
+    graph: &Graph,
+    rules: &PathRules,
+    find: &[u32],
+) -> Result<()> {
     let (nodes, edges) = find.split_at(find.len() / 2 + 1);
     rules.offer(search, graph, nodes, edges).map(drop)
 }

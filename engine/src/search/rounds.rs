@@ -15,7 +15,7 @@ use crate::heuristics::local_search::{LocalSearch, LocalTurns};
 use crate::model::granularity::Granularity;
 use crate::model::graph::{Edge, Graph};
 use crate::model::instance::Instance;
-use crate::model::rules::Rules;
+use crate::model::path_rules::PathRules;
 use crate::model::score::Bar;
 use crate::model::search::Search;
 use crate::runtime::{Buf, Control, Result, Stop, if_it_fits, sort_by};
@@ -71,12 +71,12 @@ struct LastEfforts {
 }
 
 struct Graphs<'a> {
-    original: (&'a Graph, &'a Rules),
-    shrunk: Option<(Graph, Rules)>,
+    original: (&'a Graph, &'a PathRules),
+    shrunk: Option<(Graph, PathRules)>,
 }
 
 impl Graphs<'_> {
-    fn present(&self) -> (&Graph, &Rules) {
+    fn present(&self) -> (&Graph, &PathRules) {
         self.shrunk.as_ref().map_or(self.original, |shrunk| (&shrunk.0, &shrunk.1))
     }
 
@@ -114,7 +114,7 @@ impl<'a> Rounds<'a> {
     pub fn new(
         search: &Search,
         graph: &'a Graph,
-        rules: &'a Rules,
+        rules: &'a PathRules,
         round: fn(&mut Rounds, &mut Search) -> Step,
     ) -> Result<Self> {
         // Where all edges tie and no path has turned up, the question is whether there is one.
@@ -146,7 +146,7 @@ impl<'a> Rounds<'a> {
         self.graphs.present().0
     }
 
-    fn rules(&self) -> &Rules {
+    fn rules(&self) -> &PathRules {
         self.graphs.present().1
     }
 
@@ -170,7 +170,7 @@ impl<'a> Rounds<'a> {
             Err(Exit::Stopped(stop)) => return Err(stop),
             Err(Exit::Shrunk(graph)) => *graph,
         };
-        let Some(rules) = Rules::new(search, &graph)? else { return Ok(true) };
+        let Some(rules) = PathRules::new(search, &graph)? else { return Ok(true) };
         // What a large graph called for may be far more than a small one needs.
         let shrinkage = (self.graph().edge_count() / graph.edge_count()) as u64;
         if shrinkage >= tuning::FRESH_START_SHRINKAGE {
@@ -419,7 +419,7 @@ impl<'a> Rounds<'a> {
         let core = graph.subgraph(control, graph.edge_count(), |edge| {
             (edge as usize) < size || bounds[edge as usize] > least
         })?;
-        let (cutoff, rules) = (self.cutoff(search), Rules::new(search, &core)?);
+        let (cutoff, rules) = (self.cutoff(search), PathRules::new(search, &core)?);
         // Among ties the core may miss what leads from a given end.
         let whole = self.graphs.present();
         let (graph, rules) = rules.as_ref().map_or(whole, |rules| (&core, rules));

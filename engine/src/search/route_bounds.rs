@@ -8,7 +8,7 @@ use crate::model::granularity::Granularity;
 use crate::model::network::Network;
 use crate::model::rule::Resource;
 use crate::model::search::Search;
-use crate::rules::{Roles, RouteRules};
+use crate::rules::{NodeRoles, RouteRules};
 use crate::runtime::{Buf, Result};
 use crate::tuning::{self, Technique};
 
@@ -19,7 +19,7 @@ pub fn walk_work(search: &Search, network: &Network) -> u64 {
 
 pub struct RouteBounds<'a> {
     network: &'a Network,
-    roles: &'a Roles,
+    roles: &'a NodeRoles,
     /// For the tables of one kind of walks.
     bytes: usize,
     keeps_pairs: bool,
@@ -34,7 +34,7 @@ impl<'a> RouteBounds<'a> {
         search: &Search,
         rules: &RouteRules,
         network: &'a Network,
-        roles: &'a Roles,
+        roles: &'a NodeRoles,
         effort: u64,
     ) -> Result<Self> {
         let control = search.control;

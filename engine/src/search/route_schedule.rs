@@ -15,7 +15,7 @@ use crate::model::granularity::Granularity;
 use crate::model::network::Network;
 use crate::model::query::Algorithm;
 use crate::model::search::Search;
-use crate::rules::{Roles, RouteRules, Scope};
+use crate::rules::{NodeRoles, RouteRules, Scope};
 use crate::runtime::{Result, Stop, if_it_fits, sort_by};
 use crate::tuning::{self, Technique};
 
@@ -38,7 +38,7 @@ pub fn solve_routes(
         stop_at: u64::MAX,
         depth: 0,
     };
-    let roles = Roles::new(search.control, rules, network, scope)?;
+    let roles = NodeRoles::new(search.control, rules, network, scope)?;
     let (by_scores, by_prices, by_resources) = (None, None, &[][..]);
     let plain = Bounded { network, roles: &roles, by_scores, by_prices, by_resources, granularity };
     let plain_search = |search: &mut Search, work| {
@@ -141,7 +141,7 @@ impl Piece<'_> {
     ) -> Result<Outcome> {
         let (tuning, query) = (search.query.tuning, &self.rules.request);
         let work = effort.saturating_mul(walk_work(search, network).max(tuning.first_effort));
-        let roles = Roles::new(search.control, self.rules, network, self.scope)?;
+        let roles = NodeRoles::new(search.control, self.rules, network, self.scope)?;
         let may_be_paths = tuning.uses(Technique::AsPaths) && self.rules.bears.as_paths;
         let is_tour = may_be_paths && tuning.tour_share * query.paths.length > roles.usable_nodes;
         let may_split = tuning.uses(Technique::Splitting) && self.depth < tuning::MOST_HALVINGS;

@@ -6,8 +6,8 @@ use super::{anchored, bottleneck, by_relaxation};
 use crate::bounds::walks::Walks;
 use crate::heuristics::{beam, dive};
 use crate::model::graph::Graph;
+use crate::model::path_rules::PathRules;
 use crate::model::query::Algorithm;
-use crate::model::rules::Rules;
 use crate::model::score::Bar;
 use crate::model::search::Search;
 use crate::paper::{dfs, dp, rsa, saa};
@@ -16,7 +16,7 @@ use crate::tuning::{self, Technique};
 
 /// Offers `search` every path of `graph` that improves its answer.
 pub fn solve(search: &mut Search, graph: &Graph) -> Result<()> {
-    let Some(rules) = Rules::new(search, graph)? else { return Ok(()) };
+    let Some(rules) = PathRules::new(search, graph)? else { return Ok(()) };
     match search.query.algorithm {
         Algorithm::Auto => auto(search, graph, &rules),
         Algorithm::Rsa => rsa::run(search, graph, &rules, u64::MAX).map(drop),
@@ -27,7 +27,7 @@ pub fn solve(search: &mut Search, graph: &Graph) -> Result<()> {
 }
 
 /// Each line ends the search, or gives way to the next when it runs out of work or memory.
-fn auto(search: &mut Search, graph: &Graph, rules: &Rules) -> Result<()> {
+fn auto(search: &mut Search, graph: &Graph, rules: &PathRules) -> Result<()> {
     if if_it_fits(try_rsa(search, graph, rules, search.query.tuning.rsa_work))? == Some(true) {
         return Ok(());
     }
@@ -41,7 +41,7 @@ fn auto(search: &mut Search, graph: &Graph, rules: &Rules) -> Result<()> {
     )
 }
 
-fn with_bounds(search: &mut Search, graph: &Graph, rules: &Rules) -> Result<()> {
+fn with_bounds(search: &mut Search, graph: &Graph, rules: &PathRules) -> Result<()> {
     let tuning = search.query.tuning;
     if search.scoring.is_additive() {
         if if_it_fits(run_rounds(search, graph, rules))?.is_none() {
@@ -114,7 +114,7 @@ fn round(rounds: &mut Rounds, search: &mut Search) -> Step {
 }
 
 /// Rounds alone at first, and in turns with the linear relaxation once the search proves hard.
-fn run_rounds(search: &mut Search, graph: &Graph, rules: &Rules) -> Result<()> {
+fn run_rounds(search: &mut Search, graph: &Graph, rules: &PathRules) -> Result<()> {
     let tuning = search.query.tuning;
     let mut rounds = Rounds::new(search, graph, rules, round)?;
     let mut most_edges = if tuning.uses(Technique::LinearRelaxation) { usize::MAX } else { 0 };
@@ -139,7 +139,7 @@ fn run_rounds(search: &mut Search, graph: &Graph, rules: &Rules) -> Result<()> {
 
 /// Like `solve`, but gives up after about `work`. Returns whether the search was complete.
 pub fn attempt(search: &mut Search, graph: &Graph, work: u64) -> Result<bool> {
-    let Some(rules) = Rules::new(search, graph)? else { return Ok(true) };
+    let Some(rules) = PathRules::new(search, graph)? else { return Ok(true) };
     if try_rsa(search, graph, &rules, search.query.tuning.rsa_work)? {
         return Ok(true);
     }
@@ -149,7 +149,7 @@ pub fn attempt(search: &mut Search, graph: &Graph, work: u64) -> Result<bool> {
 
 /// Offers `search` some good paths of `graph`, in time about linear in its size.
 pub fn find_good_paths(search: &mut Search, graph: &Graph) -> Result<()> {
-    let Some(rules) = Rules::new(search, graph)? else { return Ok(()) };
+    let Some(rules) = PathRules::new(search, graph)? else { return Ok(()) };
     let (edges, length, count) = (graph.edge_count(), search.length(), search.query.count);
     if try_rsa(search, graph, &rules, 8 * edges as u64)? {
         return Ok(());
@@ -163,19 +163,19 @@ pub fn find_good_paths(search: &mut Search, graph: &Graph) -> Result<()> {
     beam::run(search, graph, &rules, width.max(tuning::LEAST_BEAM_WIDTH).max(count / 4), None)
 }
 
-fn try_rsa(search: &mut Search, graph: &Graph, rules: &Rules, work: u64) -> Result<bool> {
+fn try_rsa(search: &mut Search, graph: &Graph, rules: &PathRules, work: u64) -> Result<bool> {
     Ok(search.query.tuning.uses(Technique::Rsa) && rsa::run(search, graph, rules, work)?)
 }
 
 /// Offers `search` the paths that the quickest heuristics find.
 pub fn fill_answer_of(search: &mut Search, graph: &Graph) -> Result<()> {
-    let Some(rules) = Rules::new(search, graph)? else { return Ok(()) };
+    let Some(rules) = PathRules::new(search, graph)? else { return Ok(()) };
     beam::run(search, graph, &rules, tuning::FIRST_BEAM_WIDTHS[0], None)?;
     fill_answer(search, graph, &rules)
 }
 
 /// Widens the beam a few times until every place in the answer is taken.
-fn fill_answer(search: &mut Search, graph: &Graph, rules: &Rules) -> Result<()> {
+fn fill_answer(search: &mut Search, graph: &Graph, rules: &PathRules) -> Result<()> {
     let mut may_dive = search.query.tuning.uses(Technique::Dive);
     for width in tuning::FIRST_BEAM_WIDTHS {
         let is_cheap = width * search.length().pow(2) < tuning::FIRST_BEAM_WORK;
@@ -190,7 +190,12 @@ fn fill_answer(search: &mut Search, graph: &Graph, rules: &Rules) -> Result<()> 
 }
 
 /// Returns whether `work` was enough to complete the search.
-fn search_briefly(search: &mut Search, graph: &Graph, rules: &Rules, work: u64) -> Result<bool> {
+fn search_briefly(
+    search: &mut Search,
+    graph: &Graph,
+    rules: &PathRules,
+    work: u64,
+) -> Result<bool> {
     if !search.scoring.is_additive() {
         return try_rsa(search, graph, rules, work);
     }

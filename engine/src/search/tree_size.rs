@@ -6,10 +6,10 @@
 use super::forward::Closers;
 use crate::model::graph::{Arc, Graph, Node};
 use crate::model::network::Network;
+use crate::model::path_rules::PathRules;
 use crate::model::rows::Side;
-use crate::model::rules::Rules;
 use crate::model::search::Search;
-use crate::rules::{Roles, RouteRules};
+use crate::rules::{NodeRoles, RouteRules};
 use crate::runtime::{Control, Result, if_it_fits, mix};
 use crate::tuning::{self, Technique};
 use std::ops::Range;
@@ -105,7 +105,7 @@ fn estimate<T: Choices>(control: &Control, tree: &T, depth: usize, width: usize)
 /// A node, and then the place of each arc among those of its node.
 pub struct AllPaths<'a> {
     pub graph: &'a Graph,
-    pub rules: &'a Rules,
+    pub rules: &'a PathRules,
 }
 
 impl AllPaths<'_> {
@@ -141,7 +141,7 @@ impl Choices for AllPaths<'_> {
 pub struct AllRoutes<'a> {
     pub rules: &'a RouteRules<'a>,
     pub network: &'a Network,
-    pub roles: &'a Roles,
+    pub roles: &'a NodeRoles,
 }
 
 impl Choices for AllRoutes<'_> {

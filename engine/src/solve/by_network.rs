@@ -17,7 +17,7 @@ use crate::model::granularity::Granularity;
 use crate::model::graph::Node;
 use crate::model::request::{Per, Request};
 use crate::model::search::Search;
-use crate::rules::{Roles, RouteRules, RuleSet, Scope};
+use crate::rules::{NodeRoles, RouteRules, RuleSet, Scope};
 use crate::runtime::{Buf, Result, Stop};
 use crate::search::{Ranked, solve_routes};
 use crate::tuning::{self, Technique};
@@ -155,7 +155,7 @@ impl Family<'_> {
         }
         let set = RuleSet::new(control, request);
         let rules = &RouteRules::new(&set, view);
-        let roles = &Roles::new(control, rules, network, Scope::from(&self.prepared.starts))?;
+        let roles = &NodeRoles::new(control, rules, network, Scope::from(&self.prepared.starts))?;
         let terrain = Terrain { rules, network, roles };
         let Some(mut ranked) =
             Ranked::new(control, terrain, scoring.is_additive(), self.granularity)?

@@ -15,7 +15,7 @@ use crate::model::query::Algorithm;
 use crate::model::request::Request;
 use crate::model::search::Search;
 use crate::model::steps::View;
-use crate::rules::{Roles, RouteRules, RuleSet, Scope};
+use crate::rules::{NodeRoles, RouteRules, RuleSet, Scope};
 use crate::runtime::{Buf, Result, if_it_fits};
 use crate::search::{Drafts, RouteBounds, eliminate, solve_routes, walk_work};
 use crate::tuning::{self, Technique};
@@ -90,7 +90,7 @@ impl EachStart<'_, '_> {
         let rules = &RouteRules::new(&set, self.view);
         let mut no_routes = Best::new(control, self.request.paths.length, 1);
         let all = Search::new(control, self.request.paths, scoring, &mut no_routes);
-        let roles = Roles::new(control, rules, network, Scope::from(starts))?;
+        let roles = NodeRoles::new(control, rules, network, Scope::from(starts))?;
         let mut bounds =
             RouteBounds::new(&all, rules, network, &roles, tuning::SHARED_WALKS_EFFORT)?;
         if !rules.resources().is_empty() && scoring.is_additive() {

@@ -13,7 +13,7 @@ use crate::runtime::{Control, Result, Stop, if_it_fits};
 use crate::sources::{EdgeSource, Edges, RouteTable};
 use crate::tuning::{self, Technique};
 
-pub enum Table<'a> {
+pub enum EdgeTable<'a> {
     /// Of several rows for one pair of nodes, the best counts. The request has one length, and no
     /// rule but given end nodes and `disjoint`.
     Pairs(&'a mut Edges<dyn EdgeSource>),
@@ -26,7 +26,7 @@ pub enum Table<'a> {
 /// `orders` are asked only about keys that the table has given out.
 pub fn search(
     control: &Control,
-    table: Table,
+    table: EdgeTable,
     request: &Request,
     orders: Orders,
 ) -> Result<Answer> {
@@ -38,14 +38,14 @@ pub fn search(
         (progress.wanted, progress.has_groups) = (request.paths.count, request.per.is_some());
     });
     let outcome = match table {
-        Table::Pairs(edges) => edges.scoring(control, &request.paths).and_then(|scoring| {
+        EdgeTable::Pairs(edges) => edges.scoring(control, &request.paths).and_then(|scoring| {
             let method = Method::Paths.begun(control);
             let mut findings =
                 Findings::new(control, request, scoring, Ties { orders, rows: None });
             by_paths::solve(&mut findings, edges)?;
             rank(findings, method)
         }),
-        Table::Rows(table) => unhurried(
+        EdgeTable::Rows(table) => unhurried(
             control,
             || {
                 table.start_over();

@@ -21,6 +21,6 @@ mod subsets;
 mod ties;
 mod top_down;
 
-pub use front::{Table, search};
+pub use front::{EdgeTable, search};
 pub use spilled::{may_spill, search_spill};
 pub use ties::Orders;

@@ -45,10 +45,10 @@ impl<'a> NetworkFinder<'a> {
         if timetable.plan.is_mirrored { arcs.rev().collect() } else { arcs.collect() }
     }
 
-    /// The reading in which a route is offered, and so known as taken.
+    /// The traversal in which a route is offered, and so known as taken.
     fn offered(&self, route: Found) -> Result<Vec<u32>> {
         let rules = RouteRules::new(&self.set, self.view);
-        rules.first_reading(self.control, &self.arcs_of(route), &mut |a, b| a < b)
+        rules.first_traversal(self.control, &self.arcs_of(route), &mut |a, b| a < b)
     }
 }
 
@@ -87,7 +87,7 @@ impl Finder for NetworkFinder<'_> {
         let [mut one, mut other] = [Shown::default(), Shown::default()];
         control.without_deadline(|| {
             best.iter().try_for_each(|(score, arcs)| {
-                let arcs = rules.first_reading(control, arcs, &mut |a, b| {
+                let arcs = rules.first_traversal(control, arcs, &mut |a, b| {
                     self.ties.order(&one.of(view, a, 0.0), &other.of(view, b, 0.0)).is_lt()
                 })?;
                 assert!(rules.admit(control, &arcs)?, "a search found a route that breaks a rule");

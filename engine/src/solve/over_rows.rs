@@ -125,7 +125,7 @@ impl Bundles {
                 own.rows.extend(pair.map(|pair| (pair, row)))?;
             }
         }
-        let sign = request.paths.reading().sign();
+        let sign = request.paths.sense().sign();
         let order = |a: &(u32, u32), b: &(u32, u32)| {
             let by_weight = || (all.weight(b.1) * sign).total_cmp(&(all.weight(a.1) * sign));
             a.0.cmp(&b.0).then_with(by_weight).then_with(|| all.values(a.1).cmp(&all.values(b.1)))

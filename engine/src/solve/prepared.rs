@@ -8,7 +8,7 @@ use crate::model::rows::{Key, Side};
 use crate::model::score::Scoring;
 use crate::model::steps::View;
 use crate::model::timetable::Plan;
-use crate::rules::{Roles, RouteRules, RuleSet, Scope};
+use crate::rules::{NodeRoles, RouteRules, RuleSet, Scope};
 use crate::runtime::{Bits, Buf, Control, Result, sort_distinct};
 use crate::sources::RouteTable;
 
@@ -36,12 +36,12 @@ impl<'a> Prepared<'a> {
         let goes_by_end = asked.is_per_end()
             && (!asked.is_per_start() || size(asked.ends) > size(asked.starts))
             || asked.per.is_none() && asked.distinct_on == Some(Distinct::End);
-        let (reading, aggregate) = (asked.paths.reading(), asked.paths.aggregate);
+        let (sense, aggregate) = (asked.paths.sense(), asked.paths.aggregate);
         let is_mirrored = goes_by_end && RuleSet::new(control, asked).bears().mirroring;
         let request = if is_mirrored { asked.mirrored() } else { asked };
         let view = table.timetable(
             control,
-            Plan { reading, aggregate, timing: request.timing, is_mirrored },
+            Plan { sense, aggregate, timing: request.timing, is_mirrored },
             scoring,
         )?;
         let set = RuleSet::new(control, request);
@@ -93,7 +93,7 @@ impl<'a> Prepared<'a> {
         // One group's last node may be passed in another.
         let set = RuleSet::new(control, Request { per: None, ..self.request });
         let rules = &RouteRules::new(&set, self.view);
-        let roles = &Roles::new(control, rules, network, Scope::from(&self.starts))?;
+        let roles = &NodeRoles::new(control, rules, network, Scope::from(&self.starts))?;
         let terrain = Terrain { rules, network, roles };
         let goal = Goal {
             values,

@@ -22,7 +22,7 @@ pub fn rank(findings: Findings, method: Method) -> Result<Answer> {
         for group in groups.iter().map(|&group| &findings.groups[group]) {
             sort_routes(&findings, group, sorts_ties, &mut routes)?;
             answer.places.extend((0..).zip(routes.iter()).map(
-                |(above, &Ranked { weight, route, .. })| Place {
+                |(above, &RankedRoute { weight, route, .. })| Place {
                     route,
                     rank: above + 1,
                     weight: weight.to_f64(),
@@ -71,7 +71,7 @@ fn order_of_groups(findings: &Findings, groups: [usize; 2]) -> Ordering {
 }
 
 #[derive(Clone, Copy)]
-struct Ranked {
+struct RankedRoute {
     weight: Weight,
     /// Settles most ties without a look at the routes, which lie far apart in memory.
     prefix: u64,
@@ -83,7 +83,7 @@ fn sort_routes(
     findings: &Findings,
     group: &Group,
     sorts_ties: bool,
-    routes: &mut Buf<Ranked>,
+    routes: &mut Buf<RankedRoute>,
 ) -> Result<()> {
     let (control, query) = (findings.control, findings.request.paths);
     let (mut factors, mut nodes) = (Vec::new(), Vec::new());
@@ -103,10 +103,10 @@ fn sort_routes(
             false => Weight::of(route.edge_weights, query.aggregate, query.lightest, &mut factors),
         };
         // The searches leave room for rounding at the threshold.
-        let sign = query.reading().sign();
+        let sign = query.sense().sign();
         if findings.request.threshold.is_none_or(|least| sign * weight.to_f64() >= sign * least) {
             let prefix = prefixes.as_ref().map_or(0, |all| all[number - group.routes.start]);
-            routes.push(Ranked { weight, prefix, route: number as u32 })?;
+            routes.push(RankedRoute { weight, prefix, route: number as u32 })?;
         }
     }
     sort_by(control, routes, &|a, b| {

@@ -3,7 +3,7 @@
 use super::by_node::RowsByNode;
 use super::filter::Filter;
 use super::source::EdgeSource;
-use crate::model::rows::{Key, Reading, Row, Side};
+use crate::model::rows::{Key, Row, Sense, Side};
 use crate::runtime::{Buf, Control, Result, mix, sort_by};
 use crate::tuning;
 
@@ -13,7 +13,7 @@ const SPLIT_SHARE: usize = 12;
 const SORT_AT_ONCE: usize = 1024;
 
 pub struct MemoryRows {
-    reading: Reading,
+    sense: Sense,
     rows: Buf<Row>,
     range: (f64, f64),
     /// This many rows are in their final places.
@@ -32,9 +32,9 @@ enum Lookups {
 }
 
 impl MemoryRows {
-    pub fn new(control: &Control, reading: Reading) -> Self {
+    pub fn new(control: &Control, sense: Sense) -> Self {
         let range = (f64::MAX, f64::MIN);
-        Self { reading, rows: control.buf(), range, sorted: 0, splits: Vec::new(), lookups: None }
+        Self { sense, rows: control.buf(), range, sorted: 0, splits: Vec::new(), lookups: None }
     }
 
     pub fn reserve(&mut self, rows: usize) -> Result<()> {
@@ -45,11 +45,11 @@ impl MemoryRows {
     #[inline]
     pub fn push(&mut self, source: Key, target: Key, weight: f64) -> Result<()> {
         // Self-loops count towards the range, as they do when it is read from an index.
-        let signed_weight = weight * self.reading.sign();
+        let signed_weight = weight * self.sense.sign();
         if signed_weight < self.range.0 || signed_weight > self.range.1 {
             self.range = (self.range.0.min(signed_weight), self.range.1.max(signed_weight));
         }
-        self.reading.row(source, target, weight).map_or(Ok(()), |row| self.rows.push(row))
+        self.sense.row(source, target, weight).map_or(Ok(()), |row| self.rows.push(row))
     }
 
     /// Gives back the room for more rows.
@@ -123,7 +123,7 @@ impl EdgeSource for MemoryRows {
         least_signed_weight: f64,
         visit: &mut dyn FnMut(Row) -> Result<()>,
     ) -> Result<()> {
-        let side = self.reading.directed.then_some(side);
+        let side = self.sense.directed.then_some(side);
         let lookups = self.lookups.as_mut().filter(|_| self.rows.len() <= i32::MAX as usize);
         if let Some(lookups) = lookups.map(|both| &mut both[side.map_or(0, |side| side as usize)]) {
             if let Lookups::Passes(tuning::PASSES_WORTH_LISTS) = lookups {

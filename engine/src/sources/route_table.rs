@@ -4,7 +4,7 @@ use super::edges::Edges;
 use super::memory::MemoryRows;
 use crate::model::query::{Aggregate, Query};
 use crate::model::route_rows::RouteRows;
-use crate::model::rows::Reading;
+use crate::model::rows::Sense;
 use crate::model::score::Scoring;
 use crate::model::steps::View;
 use crate::model::timetable::{Plan, Timetable};
@@ -15,7 +15,7 @@ pub struct RouteTable {
     rows: RouteRows,
     weight_range: Option<(f64, f64)>,
     timetable: Option<Timetable>,
-    pairs: Option<((Reading, Aggregate), Edges<MemoryRows>)>,
+    pairs: Option<((Sense, Aggregate), Edges<MemoryRows>)>,
     expects_more: bool,
 }
 
@@ -93,11 +93,11 @@ impl RouteTable {
         query: &Query,
     ) -> Result<(&RouteRows, &mut Edges<MemoryRows>)> {
         self.timetable = None;
-        let way = (query.reading(), query.aggregate);
+        let way = (query.sense(), query.aggregate);
         let pairs = match self.pairs.take().filter(|known| known.0 == way && known.1.is_usable()) {
             Some(known) => known,
             None => {
-                let mut pairs = MemoryRows::new(control, query.reading());
+                let mut pairs = MemoryRows::new(control, query.sense());
                 pairs.reserve(self.rows.len())?;
                 for block in control.blocks(self.rows.len()) {
                     for row in block?.map(|row| row as u32) {

@@ -4,8 +4,8 @@ use crate::support::{PLENTY, draw_weight};
 use fastrand::Rng;
 use hpp_engine::runtime::Quiet;
 use hpp_engine::{
-    Aggregate, Algorithm, Answer, Control, Edges, Key, MemoryRows, Orders, Query, Request, Result,
-    Table, Tuning,
+    Aggregate, Algorithm, Answer, Control, EdgeTable, Edges, Key, MemoryRows, Orders, Query,
+    Request, Result, Tuning,
 };
 
 pub const ALGORITHMS: [Algorithm; 5] =
@@ -80,7 +80,7 @@ impl Case {
     }
 
     pub fn answer(&self, control: &Control) -> Result<Answer> {
-        let mut rows = MemoryRows::new(control, self.query.reading());
+        let mut rows = MemoryRows::new(control, self.query.sense());
         for &(source, target, weight) in &self.rows {
             rows.push(source, target, weight)?;
         }
@@ -90,7 +90,12 @@ impl Case {
 
     pub fn search(&self, control: &Control, edges: &mut Edges<MemoryRows>) -> Result<Answer> {
         let orders = Orders { nodes: &|a, b| a.cmp(&b), ids: &|a, b| a.cmp(&b) };
-        hpp_engine::search(control, Table::Pairs(edges), &Request::of_paths(&self.query), orders)
+        hpp_engine::search(
+            control,
+            EdgeTable::Pairs(edges),
+            &Request::of_paths(&self.query),
+            orders,
+        )
     }
 
     pub fn run_under(&self, control: &Control) -> Result<Vec<Found>> {

@@ -1,10 +1,10 @@
 //! Every algorithm and option against brute force.
 
 mod case;
-mod cramped;
 mod oracle;
 mod properties;
 mod scenarios;
 mod spills;
 mod support;
 mod threads;
+mod tight_spill;

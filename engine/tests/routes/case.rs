@@ -4,8 +4,8 @@ use crate::support::{PLENTY, draw_weight};
 use fastrand::Rng;
 use hpp_engine::runtime::Quiet;
 use hpp_engine::{
-    Aggregate, Algorithm, Answer, Clock, Control, Distinct, Key, Orders, Per, Query, Request,
-    Result, RouteColumns, RouteRow, RouteRows, RouteTable, Rule, Table, Time, Timing, Tuning,
+    Aggregate, Algorithm, Answer, Clock, Control, Distinct, EdgeTable, Key, Orders, Per, Query,
+    Request, Result, RouteColumns, RouteRow, RouteRows, RouteTable, Rule, Time, Timing, Tuning,
     UNLIMITED,
 };
 
@@ -213,7 +213,7 @@ impl Case {
         self.rows.iter().try_for_each(|row| rows.push(control, row))?;
         let orders = Orders { nodes: &|a, b| a.cmp(&b), ids: &|a, b| a.cmp(&b) };
         let request = Request { rules, ..self.request() };
-        hpp_engine::search(control, Table::Rows(&mut RouteTable::new(rows)), &request, orders)
+        hpp_engine::search(control, EdgeTable::Rows(&mut RouteTable::new(rows)), &request, orders)
     }
 
     pub fn run_under(&self, control: &Control) -> Result<Vec<Found>> {

@@ -1,9 +1,9 @@
 //! Every mix of the options of routes against brute force.
 
-#[path = "../paths/cramped.rs"]
-mod cramped;
 #[path = "../paths/support.rs"]
 mod support;
+#[path = "../paths/tight_spill.rs"]
+mod tight_spill;
 
 mod any_length;
 mod case;

@@ -10,7 +10,7 @@ type Way = (Vec<Key>, Vec<Values>);
 
 type OwnRule<'a> = &'a dyn Fn(&[Key], &[Values]) -> bool;
 
-/// By group, reading and rows.
+/// By group, traversal and rows.
 type Ways = BTreeMap<([u64; 2], Option<[Key; 2]>, Vec<Values>), Way>;
 
 pub struct Oracle<'a> {
@@ -82,7 +82,7 @@ impl<'a> Oracle<'a> {
 
     fn is_short_of_threshold(&self, value: f64) -> bool {
         let paths = &self.case.query.paths;
-        let (sign, weight) = (paths.reading().sign(), weight_of(paths, value));
+        let (sign, weight) = (paths.sense().sign(), weight_of(paths, value));
         self.case.query.threshold.is_some_and(|least| sign * weight < sign * least)
     }
 
@@ -96,8 +96,8 @@ impl<'a> Oracle<'a> {
         }
     }
 
-    /// Where routes are distinct by an end, each pair of ends makes a reading a route of its own.
-    fn reading_of(&self, nodes: &[Key]) -> Option<[Key; 2]> {
+    /// Where routes are distinct by an end, each pair of ends makes a traversal a route of its own.
+    fn traversal_of(&self, nodes: &[Key]) -> Option<[Key; 2]> {
         let on = self.case.query.distinct_on.filter(|&on| on != Distinct::Nodes);
         on.map(|_| [nodes[0], nodes[nodes.len() - 1]])
     }
@@ -147,7 +147,7 @@ impl<'a> Oracle<'a> {
             && (self.rule)(&way.0, &way.1)
         {
             let shown = all
-                .entry((self.group_of(&way.0), self.reading_of(&way.0), sorted(&way.1)))
+                .entry((self.group_of(&way.0), self.traversal_of(&way.0), sorted(&way.1)))
                 .or_insert(way.clone());
             if sort_key(way) < sort_key(shown) {
                 *shown = way.clone();
@@ -207,7 +207,7 @@ impl<'a> Oracle<'a> {
             let shared = counted.iter().filter(|node| other.nodes.contains(node)).count();
             query.options.max_shared.is_none_or(|most| shared <= most)
                 && (sorted(&other.rows) != sorted(rows)
-                    || self.reading_of(&other.nodes) != self.reading_of(nodes))
+                    || self.traversal_of(&other.nodes) != self.traversal_of(nodes))
                 && !self.are_alike(&other.nodes, nodes)
                 && self.overlaps_little(other, nodes)
         })
@@ -309,7 +309,7 @@ impl<'a> Oracle<'a> {
             let rows: Vec<_> =
                 found.iter().filter(|row| self.group_of(&row.nodes) == *group).cloned().collect();
             if let Some(best) = routes.iter().find(|route| self.may_follow(&rows, &route.1)) {
-                let lead = paths.reading().sign() * (weight_of(paths, best.0) - bound);
+                let lead = paths.sense().sign() * (weight_of(paths, best.0) - bound);
                 assert!(
                     lead <= 1e-9 * bound.abs() + 1e-300 || lead.is_nan(),
                     "{context}: {best:?} beats {bound}"

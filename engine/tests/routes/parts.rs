@@ -1,27 +1,27 @@
 //! Routes from a part of the table: what is left of a spill, or what is within reach of some nodes.
 
 use crate::case::{Case, Found};
-use crate::cramped::Cramped;
 use crate::oracle::Oracle;
 use crate::support::{PLENTY, seeds};
+use crate::tight_spill::TightSpill;
 use hpp_engine::runtime::Quiet;
 use hpp_engine::{
     Algorithm, Chosen, Control, Key, Reach, Request, Result, RouteRows, Side, Stop, Tuning,
 };
 
-fn run_spilled(case: &Case, cramped: &Cramped) -> Result<Vec<Found>> {
+fn run_spilled(case: &Case, tight: &TightSpill) -> Result<Vec<Found>> {
     let rows = case.rows.iter().map(|row| (row.ends, row.weight));
-    let mut spill = cramped.spill(case.query.paths.reading(), rows);
-    let keys = |set: &Vec<Key>| set.iter().map(|&node| cramped.key(node)).collect::<Vec<_>>();
+    let mut spill = tight.spill(case.query.paths.sense(), rows);
+    let keys = |set: &Vec<Key>| set.iter().map(|&node| tight.key(node)).collect::<Vec<_>>();
     let (starts, ends) = (case.starts.as_ref().map(keys), case.ends.as_ref().map(keys));
     let query = Request { starts: starts.as_deref(), ends: ends.as_deref(), ..case.query };
     let control = Control::new(&Quiet, PLENTY);
     let search = |chosen: Chosen, [fewest, most]: [usize; 2]| {
         let query = case.query.with_lengths(fewest, most);
-        let part = Case { rows: cramped.load(chosen, &case.rows)?, query, ..case.clone() };
+        let part = Case { rows: tight.load(chosen, &case.rows)?, query, ..case.clone() };
         Ok((part.answer(&control, &[])?, part))
     };
-    let outcome = hpp_engine::search_spill(&cramped.control, &mut spill, &query, 256, search)?;
+    let outcome = hpp_engine::search_spill(&tight.control, &mut spill, &query, 256, search)?;
     let answers = outcome.into_iter().map(|each| each.expect("there is no deadline"));
     Ok(answers.flat_map(|(answer, part)| part.rows_of(&answer)).collect())
 }
@@ -34,7 +34,7 @@ fn a_spill_gives_the_answer_or_an_error() {
         let tuning = if seed.is_multiple_of(2) { tuning.eager() } else { tuning };
         let case = Case::draw(seed, 60, 3, 4).with(Algorithm::Auto, tuning);
         let sets = if case.query.cycle { 2 } else { case.starts.iter().chain(&case.ends).count() };
-        match run_spilled(&case, &Cramped::draw(seed, case.rows.len(), sets)) {
+        match run_spilled(&case, &TightSpill::draw(seed, case.rows.len(), sets)) {
             Ok(rows) => {
                 Oracle::new(&case).check(&rows, &format!("seed {seed}"));
                 answers += usize::from(!rows.is_empty());

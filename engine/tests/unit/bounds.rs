@@ -1,7 +1,7 @@
 //! The promise of [`Bound`], for each way to work one out, against a list of all paths.
 
 use super::Bound;
-use super::linear::Relaxation;
+use super::linear::LinearRelaxation;
 use super::ng_routes::Augmentation;
 use super::node_prices::priced_walks;
 use super::prices::Prices;
@@ -11,9 +11,9 @@ use crate::model::best::Best;
 use crate::model::granularity::Granularity;
 use crate::model::graph::{Edge, Graph, Node};
 use crate::model::instance::Instance;
+use crate::model::path_rules::PathRules;
 use crate::model::query::Query;
 use crate::model::rows::Side;
-use crate::model::rules::Rules;
 use crate::model::score::Scoring;
 use crate::model::search::Search;
 use crate::runtime::{Buf, Control, Quiet, Result};
@@ -27,7 +27,7 @@ const ROUNDING: f64 = 1e-9;
 struct Case<'a> {
     search: &'a Search<'a>,
     graph: &'a Graph,
-    rules: &'a Rules,
+    rules: &'a PathRules,
     cutoff: f64,
 }
 
@@ -86,8 +86,7 @@ fn check(compute: impl Fn(&Case) -> Result<Option<Buf<f64>>>) {
         let (control, rng) = (&Control::new(&Quiet, 1 << 28), &mut Rng::with_seed(seed));
         let (query, table) = draw(rng);
         let mut rows = control.buf();
-        rows.extend(table.iter().filter_map(|row| query.reading().row(row.0, row.1, row.2)))
-            .unwrap();
+        rows.extend(table.iter().filter_map(|row| query.sense().row(row.0, row.1, row.2))).unwrap();
         let weights = || rows.iter().map(|row| row.signed_weight);
         let scoring = Scoring::new(
             &query,
@@ -97,7 +96,7 @@ fn check(compute: impl Fn(&Case) -> Result<Option<Buf<f64>>>) {
         let mut incumbents = Best::new(control, query.length, query.count);
         let search = &Search::new(control, query, scoring, &mut incumbents);
         let graph = &Graph::from_rows(control, rows, search.layout()).unwrap();
-        let Some(rules) = &Rules::new(search, graph).unwrap() else { continue };
+        let Some(rules) = &PathRules::new(search, graph).unwrap() else { continue };
         let best = best_paths(graph, &query);
         let Some(top) = best.iter().copied().filter(|score| score.is_finite()).reduce(f64::max)
         else {
@@ -147,7 +146,7 @@ fn walks_under_node_prices_keep_the_promise() {
 fn walks_under_reduced_costs_keep_the_promise() {
     check(|case @ &Case { search, graph, rules, cutoff }| {
         let room = Room { rows: 200, entries: 1 << 14 };
-        let mut relaxation = Relaxation::new(search, graph, rules, room)?;
+        let mut relaxation = LinearRelaxation::new(search, graph, rules, room)?;
         relaxation.persistence = 10;
         relaxation.improve(graph, cutoff, u64::MAX);
         case.bounds_by(&relaxation.walks(search, graph, rules)?)

@@ -4,9 +4,9 @@ use super::Decomposition;
 use crate::model::best::Best;
 use crate::model::granularity::Granularity;
 use crate::model::graph::{Edge, Graph, Node};
+use crate::model::path_rules::PathRules;
 use crate::model::query::Query;
 use crate::model::rows::Side;
-use crate::model::rules::Rules;
 use crate::model::score::Scoring;
 use crate::model::search::Search;
 use crate::runtime::{Control, Quiet};
@@ -20,7 +20,7 @@ fn draw(control: &Control, rng: &mut Rng) -> (Query, Graph) {
     let (nodes, most, mut rows) = (rng.u64(3..15), [1, 3, 99][rng.usize(..3)], control.buf());
     for _ in 0..rng.u64(nodes..2 * nodes) << u32::from(query.directed) {
         let (ends, weight) = ([rng.u64(..nodes), rng.u64(..nodes)], rng.i32(-most..=most));
-        rows.extend(query.reading().row(ends[0], ends[1], weight.into())).unwrap();
+        rows.extend(query.sense().row(ends[0], ends[1], weight.into())).unwrap();
     }
     let mut none = Best::new(control, query.length, 1);
     let layout = Search::new(control, query, scoring(&query), &mut none).layout();
@@ -61,7 +61,7 @@ fn it_offers_the_best_paths_of_the_length() {
     for_each_case(|seed, control, (query, graph), paths| {
         let mut best = Best::new(control, query.length, query.count);
         let mut search = Search::new(control, query, scoring(&query), &mut best);
-        let Some(rules) = Rules::new(&search, graph).unwrap() else { return };
+        let Some(rules) = PathRules::new(&search, graph).unwrap() else { return };
         let granularity = Granularity::new(&search, graph.scores()).unwrap();
         assert!(paths.offer_paths(&mut search, &rules, granularity).unwrap(), "seed {seed}");
 

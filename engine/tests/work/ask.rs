@@ -4,8 +4,8 @@ use crate::enters::Enters;
 use crate::queries::{Question, With};
 use crate::shapes::{Leg, generate};
 use hpp_engine::{
-    Aggregate, Clock, Control, Distinct, Edges, MemoryRows, Orders, Per, Query, Request, Result,
-    RouteColumns, RouteRow, RouteRows, RouteTable, Spill, Store, Table, Timing, Tuning, UNLIMITED,
+    Aggregate, Clock, Control, Distinct, EdgeTable, Edges, MemoryRows, Orders, Per, Query, Request,
+    Result, RouteColumns, RouteRow, RouteRows, RouteTable, Spill, Store, Timing, Tuning, UNLIMITED,
 };
 
 pub fn ask(control: &Control, question: Question, tuning: Tuning) -> Result<()> {
@@ -14,10 +14,10 @@ pub fn ask(control: &Control, question: Question, tuning: Tuning) -> Result<()> 
     let order = &|a: u64, b: u64| a.cmp(&b);
     let orders = Orders { nodes: order, ids: order };
     let find_paths = |legs: &[Leg]| {
-        let mut rows = MemoryRows::new(control, query.paths.reading());
+        let mut rows = MemoryRows::new(control, query.paths.sense());
         legs.iter().try_for_each(|leg| rows.push(leg.ends[0], leg.ends[1], leg.weight))?;
         rows.finish();
-        hpp_engine::search(control, Table::Pairs(&mut Edges::new(rows)), &query, orders)
+        hpp_engine::search(control, EdgeTable::Pairs(&mut Edges::new(rows)), &query, orders)
     };
     let found = if options.contains(&With::Routes) {
         let (start, cost) = (query.timing.is_some(), query.options.budget.is_some());
@@ -27,11 +27,12 @@ pub fn ask(control: &Control, question: Question, tuning: Tuning) -> Result<()> 
                 RouteRow { ends, weight, start: time, arrival: time, cost, ..Default::default() };
             rows.push(control, &row)?;
         }
-        hpp_engine::search(control, Table::Rows(&mut RouteTable::new(rows)), &query, orders)?.len()
+        hpp_engine::search(control, EdgeTable::Rows(&mut RouteTable::new(rows)), &query, orders)?
+            .len()
     } else if options.contains(&With::Spill) {
         let mut spill = Spill::new(Box::new(Bytes::default()));
         for (number, Leg { ends, weight, .. }) in legs.iter().enumerate() {
-            let row = query.paths.reading().row(ends[0], ends[1], *weight).unwrap();
+            let row = query.paths.sense().row(ends[0], ends[1], *weight).unwrap();
             spill.push(control, row, &[&number.to_le_bytes()])?;
         }
         let found = hpp_engine::search_spill(control, &mut spill, &query, 128, |rows, _| {

@@ -149,7 +149,7 @@ impl Around {
         caller: &mut RouteSource,
         request: &Request,
     ) -> Result<Option<Extent>> {
-        let (known, sign) = (self.rows.len(), request.paths.reading().sign());
+        let (known, sign) = (self.rows.len(), request.paths.sense().sign());
         loop {
             for ball in 0..self.balls.len() {
                 let (side, nodes) = (self.balls[ball].0, self.balls[ball].1.next_nodes(control)?);

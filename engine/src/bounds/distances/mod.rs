@@ -7,7 +7,7 @@ mod dijkstra;
 mod topological;
 
 use crate::model::network::Network;
-use crate::rules::{Roles, RouteRules};
+use crate::rules::{NodeRoles, RouteRules};
 use crate::runtime::{Buf, Control, Result};
 
 /// A walk's value, and its edges. Of equal walks the shorter is the better.
@@ -36,7 +36,7 @@ impl Walk {
 pub struct Terrain<'a> {
     pub rules: &'a RouteRules<'a>,
     pub network: &'a Network,
-    pub roles: &'a Roles,
+    pub roles: &'a NodeRoles,
 }
 
 pub struct Goal<'a> {

@@ -8,5 +8,5 @@ mod cuts;
 mod relaxation;
 mod separate;
 
-pub use relaxation::{Relaxation, Verdict};
+pub use relaxation::{LinearRelaxation, Verdict};
 pub use separate::NEGLIGIBLE;

@@ -9,8 +9,8 @@ use super::separate::{Cut, ENTERING, LEAVING, Separator};
 use crate::bounds::walks::{BOTH_SIDES, Walks};
 use crate::model::graph::{Edge, Graph, NONE, Node};
 use crate::model::limits::GraphLimits;
+use crate::model::path_rules::PathRules;
 use crate::model::rows::Side;
-use crate::model::rules::Rules;
 use crate::model::search::Search;
 use crate::runtime::{Buf, Control, Result};
 use crate::simplex::{Duals, Entry, Room, Simplex, Step};
@@ -29,7 +29,7 @@ pub enum Verdict {
     Settled,
 }
 
-pub struct Relaxation {
+pub struct LinearRelaxation {
     pub simplex: Simplex,
     pub separator: Separator,
     length: usize,
@@ -50,8 +50,8 @@ pub struct Relaxation {
     pub is_full: bool,
 }
 
-impl Relaxation {
-    fn empty(search: &Search, graph: &Graph, rules: &Rules, room: Room) -> Result<Self> {
+impl LinearRelaxation {
+    fn empty(search: &Search, graph: &Graph, rules: &PathRules, room: Room) -> Result<Self> {
         let (control, length) = (search.control, search.length());
         let (edges, nodes) = (graph.edge_count(), graph.node_count());
         let columns = edges + nodes;
@@ -120,7 +120,7 @@ impl Relaxation {
         Ok(())
     }
 
-    pub fn new(search: &Search, graph: &Graph, rules: &Rules, room: Room) -> Result<Self> {
+    pub fn new(search: &Search, graph: &Graph, rules: &PathRules, room: Room) -> Result<Self> {
         let mut relaxation = Self::empty(search, graph, rules, room)?;
         relaxation.simplex.put_columns_to_sleep();
         let (edges, columns) = (graph.edge_count(), relaxation.reduced.len());
@@ -141,7 +141,7 @@ impl Relaxation {
         &self,
         search: &Search,
         graph: &Graph,
-        rules: &Rules,
+        rules: &PathRules,
         columns: Option<&[u32]>,
         room: Room,
     ) -> Result<Self> {
@@ -277,7 +277,7 @@ impl Relaxation {
 
     /// Walks under the reduced costs. `bound` takes each column at its best, so a path can only
     /// lose against it.
-    pub fn walks(&self, search: &Search, graph: &Graph, rules: &Rules) -> Result<Walks> {
+    pub fn walks(&self, search: &Search, graph: &Graph, rules: &PathRules) -> Result<Walks> {
         let mut walks = Walks::blank(search, graph, rules)?;
         let (edges, ends) = walks.values_mut();
         for (column, loss) in edges.iter_mut().chain(ends).enumerate() {
@@ -298,7 +298,7 @@ impl Relaxation {
     pub fn read_path(
         &self,
         graph: &Graph,
-        rules: &Rules,
+        rules: &PathRules,
         nodes: &mut Vec<Node>,
         edges: &mut Vec<Edge>,
         taken: impl Fn(Edge) -> bool,

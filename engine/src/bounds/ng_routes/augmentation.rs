@@ -5,8 +5,8 @@ use super::neighbourhoods::{Item, Member, Neighbourhoods};
 use super::states::States;
 use super::tables::NgRoutes;
 use crate::model::graph::{Graph, Node};
+use crate::model::path_rules::PathRules;
 use crate::model::rows::{Key, Side};
-use crate::model::rules::Rules;
 use crate::model::search::Search;
 use crate::runtime::{Buf, Control, Result, Table, mix};
 use crate::tuning::{self, Technique};
@@ -32,7 +32,7 @@ impl Augmentation {
         &self,
         search: &Search,
         graph: &'a Graph,
-        rules: &'a Rules,
+        rules: &'a PathRules,
         most_moves: usize,
     ) -> Result<Option<NgRoutes<'a>>> {
         let neighbourhoods =
@@ -48,7 +48,7 @@ impl Augmentation {
         &mut self,
         search: &Search,
         graph: &Graph,
-        rules: &Rules,
+        rules: &PathRules,
         cutoff: f64,
         work: u64,
     ) -> Result<()> {

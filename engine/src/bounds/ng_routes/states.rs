@@ -2,8 +2,8 @@
 
 use super::neighbourhoods::Neighbourhoods;
 use crate::model::graph::{Edge, Graph, Node};
+use crate::model::path_rules::PathRules;
 use crate::model::rows::Side;
-use crate::model::rules::Rules;
 use crate::runtime::{Buf, Control, Numbering, Result};
 
 #[derive(Clone, Copy)]
@@ -25,7 +25,7 @@ impl States {
     pub fn new(
         control: &Control,
         graph: &Graph,
-        rules: &Rules,
+        rules: &PathRules,
         side: Side,
         neighbourhoods: &Neighbourhoods,
         most_moves: usize,

@@ -3,14 +3,14 @@
 use super::states::States;
 use crate::bounds::walks::TwoBest;
 use crate::model::graph::{Graph, NONE, Node};
+use crate::model::path_rules::PathRules;
 use crate::model::rows::Side;
-use crate::model::rules::Rules;
 use crate::model::search::Search;
 use crate::runtime::{Buf, Control, Result, sort_by};
 
 pub struct NgRoutes<'a> {
     pub graph: &'a Graph,
-    pub rules: &'a Rules,
+    pub rules: &'a PathRules,
     pub side: Side,
     pub length: usize,
     pub states: States,
@@ -22,7 +22,7 @@ impl<'a> NgRoutes<'a> {
     pub fn new(
         search: &Search,
         graph: &'a Graph,
-        rules: &'a Rules,
+        rules: &'a PathRules,
         side: Side,
         states: States,
     ) -> Result<Self> {

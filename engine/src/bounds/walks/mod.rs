@@ -9,8 +9,8 @@ pub use two_best::TwoBest;
 
 use super::Bound;
 use crate::model::graph::{Edge, Graph, NONE, Node};
+use crate::model::path_rules::PathRules;
 use crate::model::rows::Side;
-use crate::model::rules::Rules;
 use crate::model::search::Search;
 use crate::runtime::{Buf, Control, Result};
 use crate::tuning::{self, Technique};
@@ -31,7 +31,7 @@ pub struct Walks {
 
 impl Walks {
     /// The best walks by the edges' own scores.
-    pub fn by_scores(search: &Search, graph: &Graph, rules: &Rules) -> Result<Option<Self>> {
+    pub fn by_scores(search: &Search, graph: &Graph, rules: &PathRules) -> Result<Option<Self>> {
         if !search.query.tuning.uses(Technique::Walks) {
             return Ok(None);
         }
@@ -45,11 +45,11 @@ impl Walks {
     }
 
     /// Walks whose values are yet to be set, and whose tables are yet to be computed.
-    pub fn blank(search: &Search, graph: &Graph, rules: &Rules) -> Result<Self> {
+    pub fn blank(search: &Search, graph: &Graph, rules: &PathRules) -> Result<Self> {
         Self::new(search, graph, rules, graph.edge_count() + graph.node_count())
     }
 
-    fn new(search: &Search, graph: &Graph, rules: &Rules, values: usize) -> Result<Self> {
+    fn new(search: &Search, graph: &Graph, rules: &PathRules, values: usize) -> Result<Self> {
         let control = search.control;
         let values = control.filled(values, 0.0)?;
         let bytes = tuning::MOST_WALK_BYTES.min(control.budget().available() / 2);
@@ -76,7 +76,7 @@ impl Walks {
         &mut self,
         control: &Control,
         graph: &Graph,
-        rules: &Rules,
+        rules: &PathRules,
         slope: f64,
         sides: &[Side],
     ) -> Result<()> {

@@ -2,8 +2,8 @@
 
 use super::two_best::TwoBest;
 use crate::model::graph::{Graph, Node};
+use crate::model::path_rules::PathRules;
 use crate::model::rows::Side;
-use crate::model::rules::Rules;
 use crate::runtime::{Buf, Control, Result};
 
 /// What walks are worth: a value for each edge, and optionally one for ending in each node, by
@@ -34,7 +34,7 @@ impl Tables {
     pub fn new(
         control: &Control,
         graph: &Graph,
-        rules: &Rules,
+        rules: &PathRules,
         length: usize,
         bytes: usize,
     ) -> Result<Self> {
@@ -62,7 +62,7 @@ impl Tables {
         &mut self,
         control: &Control,
         graph: &Graph,
-        rules: &Rules,
+        rules: &PathRules,
         values: Values,
         slope: f64,
         sides: &[Side],
@@ -130,7 +130,7 @@ impl Tables {
 struct Stepper<'a> {
     control: &'a Control<'a>,
     graph: &'a Graph,
-    rules: &'a Rules,
+    rules: &'a PathRules,
     values: Values<'a>,
     side: Side,
 }

@@ -11,8 +11,8 @@ mod turns;
 pub use turns::LocalTurns;
 
 use crate::model::graph::{Graph, Node};
+use crate::model::path_rules::PathRules;
 use crate::model::rows::Side;
-use crate::model::rules::Rules;
 use crate::model::search::Search;
 use crate::runtime::Result;
 use crate::tuning::{self, Technique};
@@ -23,7 +23,12 @@ pub struct LocalSearch<'a>(Moves<'a>);
 
 impl<'a> LocalSearch<'a> {
     /// `random` is a seed.
-    pub fn new(search: &Search, graph: &'a Graph, rules: &'a Rules, random: u64) -> Result<Self> {
+    pub fn new(
+        search: &Search,
+        graph: &'a Graph,
+        rules: &'a PathRules,
+        random: u64,
+    ) -> Result<Self> {
         let (tour, size) = (Tour::new(search, graph, rules)?, search.length() + 2);
         Ok(Self(Moves { tour, size, stiffness: 0.0, random, detour: Vec::new() }))
     }

@@ -1,8 +1,8 @@
 //! A simple path of any length, closed to a ring by a *gap*, so that its ends need no moves of their own.
 
 use crate::model::graph::{Arc, Edge, Graph, NONE, Node};
+use crate::model::path_rules::PathRules;
 use crate::model::rows::Side;
-use crate::model::rules::Rules;
 use crate::model::search::Search;
 use crate::runtime::{Buf, Result};
 use crate::tuning;
@@ -21,7 +21,7 @@ pub struct Stretch {
 
 pub struct Tour<'a> {
     pub graph: &'a Graph,
-    pub rules: &'a Rules,
+    pub rules: &'a PathRules,
     /// It is written towards this side. Turning it round lets one move serve both directions.
     pub side: Side,
     /// An edge's *gain* is its score less this.
@@ -39,7 +39,7 @@ pub struct Tour<'a> {
 }
 
 impl<'a> Tour<'a> {
-    pub fn new(search: &Search, graph: &'a Graph, rules: &'a Rules) -> Result<Self> {
+    pub fn new(search: &Search, graph: &'a Graph, rules: &'a PathRules) -> Result<Self> {
         Ok(Self {
             graph,
             rules,

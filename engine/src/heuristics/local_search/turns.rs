@@ -2,8 +2,8 @@
 
 use super::LocalSearch;
 use crate::model::graph::Graph;
+use crate::model::path_rules::PathRules;
 use crate::model::rows::Side;
-use crate::model::rules::Rules;
 use crate::model::search::Search;
 use crate::runtime::{Result, if_it_fits};
 use crate::tuning::{self, Technique};
@@ -20,7 +20,12 @@ impl LocalTurns {
     }
 
     /// A turn is due when the work has grown by half since the last.
-    pub fn take_if_due(&mut self, search: &mut Search, graph: &Graph, rules: &Rules) -> Result<()> {
+    pub fn take_if_due(
+        &mut self,
+        search: &mut Search,
+        graph: &Graph,
+        rules: &PathRules,
+    ) -> Result<()> {
         let (all, since) = (search.control.work() - self.began, search.control.work() - self.ended);
         if search.query.tuning.uses(Technique::LocalSearch) && 3 * since >= all {
             if_it_fits(Self::take(search, graph, rules, since / tuning::ANNEALING_SHARE, all))?;
@@ -32,7 +37,7 @@ impl LocalTurns {
     fn take(
         search: &mut Search,
         graph: &Graph,
-        rules: &Rules,
+        rules: &PathRules,
         mut work: u64,
         most: u64,
     ) -> Result<()> {

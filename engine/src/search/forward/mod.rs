@@ -18,7 +18,7 @@ use crate::model::network::Network;
 use crate::model::query::Algorithm;
 use crate::model::score::Scoring;
 use crate::model::search::Search;
-use crate::rules::{Roles, RouteRules};
+use crate::rules::{NodeRoles, RouteRules};
 use crate::runtime::{Buf, Reservation, Result, mix, sort_by};
 use crate::tuning;
 use std::cmp::Ordering;
@@ -31,7 +31,7 @@ const MOST_ARCS: u32 = 1 << 10;
 #[derive(Clone, Copy)]
 pub struct Bounded<'a> {
     pub network: &'a Network,
-    pub roles: &'a Roles,
+    pub roles: &'a NodeRoles,
     pub by_scores: Option<&'a ArcWalks<'a>>,
     pub by_prices: Option<&'a ArcWalks<'a>>,
     /// By the negated amounts of each of the rules' resources, or of none.

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use hpp_engine::runtime::Quiet;
-use hpp_engine::{Chosen, Control, Key, Reading, Result, Row, Spill, Stop, Store};
+use hpp_engine::{Chosen, Control, Key, Result, Row, Sense, Spill, Stop, Store};
 
 #[derive(Default)]
 struct Bytes(Vec<u8>);
@@ -21,7 +21,7 @@ impl Store for Bytes {
     }
 }
 
-pub struct Cramped {
+pub struct TightSpill {
     /// For the passes only.
     pub control: Control<'static>,
     /// There are so many keys for all the nodes.
@@ -30,7 +30,7 @@ pub struct Cramped {
     most_rows: usize,
 }
 
-impl Cramped {
+impl TightSpill {
     /// `sets` is how many sets of nodes are given, each of which takes a filter.
     pub fn draw(seed: u64, rows: usize, sets: usize) -> Self {
         let mut rng = Rng::with_seed(seed);
@@ -46,14 +46,12 @@ impl Cramped {
     }
 
     /// Each row has its number as a field, after one that is sometimes long.
-    pub fn spill(&self, reading: Reading, rows: impl Iterator<Item = ([Key; 2], f64)>) -> Spill {
+    pub fn spill(&self, sense: Sense, rows: impl Iterator<Item = ([Key; 2], f64)>) -> Spill {
         let mut spill = Spill::new(Box::new(Bytes::default()));
         spill.has_exact_keys = self.keys == Key::MAX;
         for (number, (ends, weight)) in rows.enumerate().filter(|(_, row)| row.0[0] != row.0[1]) {
-            let row = Row {
-                ends: ends.map(|node| self.key(node)),
-                signed_weight: weight * reading.sign(),
-            };
+            let row =
+                Row { ends: ends.map(|node| self.key(node)), signed_weight: weight * sense.sign() };
             let padding = vec![7; [30_000, 254, 255].get(number % 97).copied().unwrap_or(0)];
             spill.push(&self.control, row, &[&padding, &number.to_le_bytes()]).unwrap();
         }

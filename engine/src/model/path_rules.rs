@@ -9,7 +9,7 @@ use crate::runtime::{Buf, Result};
 /// The distance of a node that no path can reach.
 const FAR: u16 = u16::MAX;
 
-pub struct Rules {
+pub struct PathRules {
     length: usize,
     /// For each node, the fewest edges that must lie before it and after it. Absent if all are
     /// zero.
@@ -20,7 +20,7 @@ pub struct Rules {
     pub limits: Option<GraphLimits>,
 }
 
-impl Rules {
+impl PathRules {
     /// `None` if the graph plainly has no path.
     pub fn new(search: &Search, graph: &Graph) -> Result<Option<Self>> {
         let (control, length) = (search.control, search.length());
