@@ -9,8 +9,9 @@ PYTHON := .venv/bin/python
 OTHER_SERVERS ?= $(if $(shell command -v micromamba),18 17 16)
 # They run only the tests of how hpp uses the server's own interfaces, which differ by version.
 TESTS_ON_OTHER_SERVERS := @tests/on_every_server.txt
+CLIPPY_FIRST := $(if $(filter lint,$(MAKECMDGOALS)),lint-rust)
 
-.PHONY: all build install package demo bench lint format work-table clean
+.PHONY: all build install package demo bench lint lint-rust lint-rest format work-table clean
 .PHONY: test test-suites test-engine test-sql test-pg16 test-pg17 test-pg18 test-load
 .PHONY: test-tools test-packages test-cargo-pgrx
 
@@ -57,11 +58,11 @@ test-packages:
 	@scripts/node-modules.sh
 
 # Tests copy the build directory, so clippy must not be writing to it.
-test-tools: test-packages | $(filter lint,$(MAKECMDGOALS))
+test-tools: test-packages | $(CLIPPY_FIRST)
 	scripts/build.sh
 
 # Clippy can use every core, and the build after it cannot.
-test-engine: | $(filter lint,$(MAKECMDGOALS))
+test-engine: | $(CLIPPY_FIRST)
 	@scripts/provision.sh build
 	cargo test --locked -p hpp-engine -p hpp-analysis
 
@@ -92,10 +93,15 @@ bench:
 	@scripts/venv.sh requirements/harness.txt bench/requirements.txt
 	$(PYTHON) -m bench $(BENCH_ARGS)
 
-lint:
-	@scripts/provision.sh build lint
+lint: lint-rust lint-rest
+
+lint-rust:
+	@scripts/provision.sh build
 	cargo fmt --all --check
 	scripts/cargo.sh clippy --workspace --all-targets -- -D warnings
+
+lint-rest:
+	@scripts/provision.sh lint
 	@scripts/venv.sh requirements/lint.txt
 	$(PYTHON) -m scripts.check_imports src engine/src analysis/src
 	@# A search must ask the rules what they bear, and not the request which it has.
