@@ -2,10 +2,10 @@
 
 use crate::case::Case;
 use crate::enters::Enters;
-use crate::support::PLENTY;
+use crate::support::{PLENTY, interrupted_at_poll};
 use hpp_engine::runtime::{Quiet, mix};
 use hpp_engine::{
-    Clock, Control, Key, Query, Request, RouteColumns, RouteRow, Time, Timing, UNLIMITED,
+    Clock, Control, Distinct, Key, Query, Request, RouteColumns, RouteRow, Time, Timing, UNLIMITED,
 };
 
 fn directed(rows: Vec<RouteRow>, length: usize) -> Case {
@@ -110,6 +110,26 @@ fn a_dead_end_is_soon_known_to_be_on_no_route() {
     let (crossing, dead_end) = (work_through(9050), work_through(20_000));
     assert_eq!((crossing.0, dead_end.0), (10, 0));
     assert!(dead_end.1 < crossing.1);
+}
+
+/// A poor end keeps one search for all pairs from ending. Those for each end then begin with nothing.
+#[test]
+fn a_later_deadline_loses_no_distinct_pair() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let row = |_| {
+        let ends = [rng.u64(..60), rng.u64(..60)];
+        let weight = rng.f64() - if ends[1] == 0 { 5.0 } else { 0.0 };
+        RouteRow { ends, weight, ..RouteRow::default() }
+    };
+    let mut case = directed((0..600).map(row).collect(), 12);
+    (case.query.paths.count, case.query.distinct_on) = (16, Some(Distinct::Pair));
+    (case.starts, case.ends) = (Some(vec![20, 21]), Some((0..8).collect()));
+    let rows_at = |poll| case.answer(interrupted_at_poll(poll), &[]).unwrap().len();
+    let early = rows_at(20);
+    assert!((1..16).contains(&early));
+    for poll in (24..240).step_by(4) {
+        assert!(rows_at(poll) >= early, "poll {poll}");
+    }
 }
 
 #[test]

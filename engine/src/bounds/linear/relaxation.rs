@@ -278,6 +278,7 @@ impl LinearRelaxation {
     /// Walks under the reduced costs. `bound` takes each column at its best, so a path can only
     /// lose against it.
     pub fn walks(&self, search: &Search, graph: &Graph, rules: &PathRules) -> Result<Walks> {
+        debug_assert!(self.bound < f64::INFINITY, "reduced costs come with the first bound");
         let mut walks = Walks::blank(search, graph, rules)?;
         let (edges, ends) = walks.values_mut();
         for (column, loss) in edges.iter_mut().chain(ends).enumerate() {
