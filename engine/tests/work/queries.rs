@@ -1,7 +1,9 @@
 //! The queries. Each takes a fraction of a second, and together they reach every technique.
 
-use crate::shapes::Shape::{self, Bipartite, Chain, Cliques, Grid, Hubs, PowerLaw, Random};
-use crate::shapes::Weights::{self, NearTied, Tied, Uniform, Wild};
+use crate::shapes::Shape::{
+    self, Bipartite, Chain, Cliques, Coauthors, Grid, Hubs, PowerLaw, Random,
+};
+use crate::shapes::Weights::{self, Fractions, NearTied, Tied, Uniform, Wild};
 use hpp_engine::Time;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -101,4 +103,5 @@ pub const QUESTIONS: &[Question] = &[
     Question(Chain, Uniform, 20_000, 8, &[Routes, MaxShared(3)]),
     Question(Grid, Uniform, 2000, 32, &[]),
     Question(Cliques, Uniform, 600, 16, &[]),
+    Question(Coauthors, Fractions, 1150, 35, &[Lightest]),
 ];

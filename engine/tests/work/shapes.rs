@@ -11,6 +11,8 @@ pub enum Shape {
     Cliques,
     /// Customers and a few shops, each of which is the more popular the lower its number.
     Bipartite,
+    /// Overlapping cliques, whose edges have the smaller share the larger they are.
+    Coauthors,
     Grid,
     /// Each node leads to the next few.
     Chain,
@@ -23,6 +25,8 @@ pub enum Shape {
 #[derive(Debug, Clone, Copy)]
 pub enum Weights {
     Tied,
+    /// Tied, but multiples of no common step.
+    Fractions,
     NearTied,
     Uniform,
     /// From one to a billion, each power of two as likely as the next.
@@ -71,6 +75,14 @@ fn edges(rng: &mut Rng, shape: Shape, nodes: u64) -> Vec<Edge> {
                 edges.push((customer, shop, if shop < shops / 4 { 1.0 } else { 0.5 }));
             }
         }
+        Shape::Coauthors => {
+            for _ in 0..nodes / 6 {
+                let size = rng.usize(4..=16).min(rng.usize(4..=16));
+                let authors: Vec<_> = (0..size).map(|_| rng.u64(..nodes)).collect();
+                let pairs = (0..size).flat_map(|a| (0..a).map(move |b| (a, b)));
+                edges.extend(pairs.map(|(a, b)| (authors[a], authors[b], 1.0 / size as f64)));
+            }
+        }
         Shape::Grid => {
             let side = nodes.isqrt();
             for (line, place) in (0..side).flat_map(|line| (1..side).map(move |at| (line, at))) {
@@ -105,6 +117,7 @@ pub fn generate(shape: Shape, weights: Weights, nodes: u64) -> Vec<Leg> {
         ends: if rng.bool() { [a, b] } else { [b, a] },
         weight: match weights {
             Weights::Tied => (100.0 * share).round(),
+            Weights::Fractions => share,
             Weights::NearTied => (100_000.0 * share).round() + f64::from(rng.u32(..1000)),
             Weights::Uniform => share * rng.f64(),
             Weights::Wild => (share * (1.0 + rng.f64()) * f64::from(1 << rng.u32(..30))).ceil(),

@@ -18,6 +18,9 @@ use crate::tuning;
 
 /// Work on the rows of one round of cuts, after which the rest wait, so that it can be cancelled.
 const MOST_CUT_WORK: u64 = 1 << 20;
+/// A bound that is above the cutoff by less than this share of it may owe that to the duals' rounding.
+/// Unless they are refined, every part whose best path ties with the cutoff is split further.
+const ROUNDING_GAP: f64 = 1e-6;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Verdict {
@@ -200,7 +203,7 @@ impl LinearRelaxation {
     /// Returns whether the bound has reached the cutoff.
     fn update_bound(&mut self, how: Duals, cutoff: f64) -> bool {
         self.bound = self.simplex.safe_bound(self.length + 2, how, &mut self.reduced);
-        if self.bound > cutoff && self.bound - cutoff < 1e-9 * cutoff.abs() {
+        if self.bound > cutoff && self.bound - cutoff < ROUNDING_GAP * cutoff.abs() {
             self.bound =
                 self.simplex.safe_bound(self.length + 2, Duals::Precise, &mut self.reduced);
         }
