@@ -111,6 +111,11 @@ impl Finder for PathFinder<'_> {
         counted.iter().try_for_each(|&key| self.banned.number(self.control, key).map(drop))
     }
 
+    fn forget_taken(&mut self) {
+        self.banned = Numbering::new(self.control);
+        self.above = Overlaps::new(self.control, self.above.most);
+    }
+
     fn admits(&self, route: Found) -> Result<bool> {
         let mut nodes = route.nodes.iter().copied();
         Ok(self.above.allow_all(nodes.clone(), &mut 0)

@@ -11,6 +11,9 @@ pub trait Finder {
     /// Puts a route above all that are still to be found.
     fn take(&mut self, route: Found) -> Result<()>;
 
+    /// Undoes every `take`.
+    fn forget_taken(&mut self);
+
     /// Whether a route that was once valid may stand below those taken.
     fn admits(&self, route: Found) -> Result<bool>;
 }

@@ -209,11 +209,13 @@ impl<'a> Findings<'a> {
         let (mut rows, mut proven, mut ceiling) =
             (Routes::new(control), old.proven, f64::NEG_INFINITY);
         let mut old_rows = old.routes.clone();
-        let keep = |rows: &mut Routes, finder: &mut dyn Finder, route: Found| {
-            control.without_deadline(|| finder.take(route).and(rows.push(route)))
+        let is_symmetric = RuleSet::new(control, self.request).is_symmetric();
+        let keep = |rows: &mut Routes, finder: &mut dyn Finder, route: Found, proven: usize| {
+            let movable = if is_symmetric { 0..0 } else { proven..rows.len() };
+            control.without_deadline(|| insert(control, rows, finder, route, movable))
         };
         for route in old_rows.by_ref().take(proven) {
-            keep(&mut rows, finder, self.routes.get(route))?;
+            keep(&mut rows, finder, self.routes.get(route), proven)?;
         }
         while rows.len() < count {
             control.update(|progress| progress.above = [rows.len(), proven]);
@@ -239,7 +241,7 @@ impl<'a> Findings<'a> {
                 found.routes.iter().filter(|route| route.score >= self.scoring.least_equal(top));
             let Some(first) = ties.min_by(|a, b| self.ties.order(a, b)) else { break };
             proven += usize::from(ceiling == f64::NEG_INFINITY);
-            keep(&mut rows, finder, first)?;
+            keep(&mut rows, finder, first, proven)?;
             // With time to spare, rows below one that is not proven are of no use.
             if ceiling > f64::NEG_INFINITY && !control.is_hurried() {
                 break;
@@ -248,7 +250,7 @@ impl<'a> Findings<'a> {
         for route in old_rows.map(|route| self.routes.get(route)) {
             let is_wanted = ceiling > f64::NEG_INFINITY && rows.len() < count;
             if is_wanted && control.without_deadline(|| finder.admits(route))? {
-                keep(&mut rows, finder, route)?;
+                keep(&mut rows, finder, route, proven)?;
             }
         }
         control.update(|progress| progress.above = [0; 2]);
@@ -275,3 +277,30 @@ impl<'a> Findings<'a> {
         })
     }
 }
+
+/// Adds a route that may stand below all `rows`. It will be ranked above any draft that it beats, so
+/// it goes there among the `movable` ones, and those that may not stand below it are dropped.
+fn insert(
+    control: &Control,
+    rows: &mut Routes,
+    finder: &mut dyn Finder,
+    route: Found,
+    mut movable: Range<usize>,
+) -> Result<()> {
+    let Some(place) = movable.find(|&row| rows.get(row).score < route.score) else {
+        return finder.take(route).and(rows.push(route));
+    };
+    let old = std::mem::replace(rows, Routes::new(control));
+    finder.forget_taken();
+    for row in old.iter().take(place).chain([route]).chain(old.iter().skip(place)) {
+        control.tick(row.nodes.len())?;
+        if finder.admits(row)? {
+            finder.take(row).and(rows.push(row))?;
+        }
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+#[path = "../../tests/unit/findings.rs"]
+mod tests;

@@ -89,6 +89,10 @@ impl Finder for Means<'_> {
         self.by_sums.take(route)
     }
 
+    fn forget_taken(&mut self) {
+        self.by_sums.forget_taken();
+    }
+
     fn admits(&self, route: Found) -> Result<bool> {
         self.by_sums.admits(route)
     }

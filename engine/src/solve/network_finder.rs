@@ -101,6 +101,10 @@ impl Finder for NetworkFinder<'_> {
         self.set.take(self.control, self.view, &self.offered(route)?)
     }
 
+    fn forget_taken(&mut self) {
+        self.set = RuleSet::new(self.control, self.set.request);
+    }
+
     fn admits(&self, route: Found) -> Result<bool> {
         let is_valid =
             RouteRules::new(&self.set, self.view).admit(self.control, &self.arcs_of(route))?;
