@@ -148,8 +148,8 @@ def _askers(run: Run) -> dict[str, Ask]:
         return outcome
 
     askers: dict[str, Ask] = {str(q): partial(ask_for_paths, q) for q in _path_questions(run)}
-    spilled = Question(large_graph(run.db, "pareto", rows), 4)
-    askers[f"{spilled}, in {little_memory}"] = partial(ask_in_little_memory, spilled)
+    for spilled in (Question(large_graph(run.db, "pareto", rows), l) for l in (3, 4)):
+        askers[f"{spilled}, in {little_memory}"] = partial(ask_in_little_memory, spilled)
     if routes_folder():
         askers |= {f"`{q}`": partial(ask_for_routes, q) for q in ROUTES}
         askers |= {f"`{q}`": partial(ask_for_best, q) for q in BEST_ROUTES}
