@@ -25,6 +25,8 @@ pub struct Findings<'a> {
     pub request: Request<'a>,
     pub scoring: Scoring,
     is_greedy: bool,
+    /// Whether rows may change places.
+    pub is_symmetric: bool,
     pub ties: Ties<'a>,
     /// Of all groups, with some that better ones have replaced.
     pub routes: Routes,
@@ -60,9 +62,9 @@ impl<'a> Findings<'a> {
     ) -> Self {
         control.set_held(0);
         let (routes, groups) = (Routes::new(control), control.buf());
-        let (is_greedy, counters) =
-            (RuleSet::new(control, request).is_greedy(), Counters::default());
-        Self { control, request, scoring, is_greedy, ties, routes, groups, counters }
+        let (set, counters) = (RuleSet::new(control, request), Counters::default());
+        let (is_greedy, is_symmetric) = (set.is_greedy(), set.is_symmetric());
+        Self { control, request, scoring, is_greedy, is_symmetric, ties, routes, groups, counters }
     }
 
     pub fn is_complete(&self) -> bool {
@@ -209,7 +211,7 @@ impl<'a> Findings<'a> {
         let (mut rows, mut proven, mut ceiling) =
             (Routes::new(control), old.proven, f64::NEG_INFINITY);
         let mut old_rows = old.routes.clone();
-        let is_symmetric = RuleSet::new(control, self.request).is_symmetric();
+        let is_symmetric = self.is_symmetric;
         let keep = |rows: &mut Routes, finder: &mut dyn Finder, route: Found, proven: usize| {
             let movable = if is_symmetric { 0..0 } else { proven..rows.len() };
             control.without_deadline(|| insert(control, rows, finder, route, movable))

@@ -5,7 +5,6 @@ use super::findings::{Findings, Group};
 use crate::model::answer::{Answer, Method, Place};
 use crate::model::request::Per;
 use crate::model::weight::Weight;
-use crate::rules::RuleSet;
 use crate::runtime::{Buf, Phase, Result, if_it_fits, sort_by};
 use std::cmp::Ordering;
 
@@ -13,14 +12,13 @@ use std::cmp::Ordering;
 pub fn rank(findings: Findings, method: Method) -> Result<Answer> {
     let control = findings.control;
     let mut answer = Answer::none(control);
-    let sorts_ties = RuleSet::new(control, findings.request).is_symmetric();
     let mut place_all = || {
         let mut groups = control.tabulate(findings.groups.len(), |group| group)?;
         sort_by(control, &mut groups, &|&a, &b| order_of_groups(&findings, [a, b]))?;
         // The best score of a route that may have been left out.
         let (mut left_out, mut routes) = (f64::NEG_INFINITY, control.buf());
         for group in groups.iter().map(|&group| &findings.groups[group]) {
-            sort_routes(&findings, group, sorts_ties, &mut routes)?;
+            sort_routes(&findings, group, &mut routes)?;
             answer.places.extend((0..).zip(routes.iter()).map(
                 |(above, &RankedRoute { weight, route, .. })| Place {
                     route,
@@ -79,12 +77,7 @@ struct RankedRoute {
 }
 
 /// Sets `routes` to the group's, best first. Ties that are not sorted stay as they were chosen.
-fn sort_routes(
-    findings: &Findings,
-    group: &Group,
-    sorts_ties: bool,
-    routes: &mut Buf<RankedRoute>,
-) -> Result<()> {
+fn sort_routes(findings: &Findings, group: &Group, routes: &mut Buf<RankedRoute>) -> Result<()> {
     let (control, query) = (findings.control, findings.request.paths);
     let (mut factors, mut nodes) = (Vec::new(), Vec::new());
     let mut prefixes = None;
@@ -113,7 +106,7 @@ fn sort_routes(
         let by_weight =
             if query.lightest { a.weight.cmp(&b.weight) } else { b.weight.cmp(&a.weight) };
         by_weight.then_with(|| {
-            if !sorts_ties {
+            if !findings.is_symmetric {
                 return a.route.cmp(&b.route);
             } else if a.prefix != b.prefix {
                 return a.prefix.cmp(&b.prefix);

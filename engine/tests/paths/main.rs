@@ -1,5 +1,6 @@
 //! Every algorithm and option against brute force.
 
+mod bytes;
 mod case;
 mod oracle;
 mod properties;

@@ -1,25 +1,9 @@
 //! A spill that is narrowed in very little memory.
 
+use crate::bytes::Bytes;
 use fastrand::Rng;
 use hpp_engine::runtime::Quiet;
-use hpp_engine::{Chosen, Control, Key, Result, Row, Sense, Spill, Stop, Store};
-
-#[derive(Default)]
-struct Bytes(Vec<u8>);
-
-impl Store for Bytes {
-    fn append(&mut self, bytes: &[u8]) {
-        self.0.extend_from_slice(bytes);
-    }
-
-    fn read(&mut self, offset: u64, bytes: &mut [u8]) {
-        bytes.copy_from_slice(&self.0[offset as usize..][..bytes.len()]);
-    }
-
-    fn another(&self) -> Box<dyn Store> {
-        Box::new(Self::default())
-    }
-}
+use hpp_engine::{Chosen, Control, Key, Result, Row, Sense, Spill, Stop};
 
 pub struct TightSpill {
     /// For the passes only.

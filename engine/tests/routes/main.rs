@@ -1,5 +1,7 @@
 //! Every mix of the options of routes against brute force.
 
+#[path = "../paths/bytes.rs"]
+mod bytes;
 #[path = "../paths/support.rs"]
 mod support;
 #[path = "../paths/tight_spill.rs"]

@@ -1,11 +1,12 @@
 //! Puts a question to the engine. Nothing else here knows its front door.
 
+use crate::bytes::Bytes;
 use crate::enters::Enters;
 use crate::queries::{Question, With};
 use crate::shapes::{Leg, generate};
 use hpp_engine::{
     Aggregate, Clock, Control, Distinct, EdgeTable, Edges, MemoryRows, Orders, Per, Query, Request,
-    Result, RouteColumns, RouteRow, RouteRows, RouteTable, Spill, Store, Timing, Tuning, UNLIMITED,
+    Result, RouteColumns, RouteRow, RouteRows, RouteTable, Spill, Timing, Tuning, UNLIMITED,
 };
 
 pub fn ask(control: &Control, question: Question, tuning: Tuning) -> Result<()> {
@@ -85,21 +86,4 @@ fn query_of(length: usize, options: &[With], tuning: Tuning) -> Request<'static>
         }
     }
     query
-}
-
-#[derive(Default)]
-struct Bytes(Vec<u8>);
-
-impl Store for Bytes {
-    fn append(&mut self, bytes: &[u8]) {
-        self.0.extend_from_slice(bytes);
-    }
-
-    fn read(&mut self, offset: u64, bytes: &mut [u8]) {
-        bytes.copy_from_slice(&self.0[offset as usize..][..bytes.len()]);
-    }
-
-    fn another(&self) -> Box<dyn Store> {
-        Box::new(Self::default())
-    }
 }

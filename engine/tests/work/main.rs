@@ -1,5 +1,7 @@
 //! How much work generated queries take, and which techniques do it.
 
+#[path = "../paths/bytes.rs"]
+mod bytes;
 #[path = "../routes/enters.rs"]
 mod enters;
 
